@@ -1,0 +1,33 @@
+# spanreel_library(NAME FOLDER USES layers... LINKS libraries...)
+# Makes the static library spanreel_NAME from a folder. Its files may include headers only from the folder itself and
+# from the layers that it USES, directly or through them; the build fails otherwise.
+function(spanreel_library name folder)
+    cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "USES;LINKS")
+    set(target spanreel_${name})
+    file(GLOB_RECURSE files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp ${PROJECT_SOURCE_DIR}/${folder}/*.h)
+    list(FILTER files EXCLUDE REGEX "/main\\.cpp$")
+    add_library(${target} STATIC ${files})
+    target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+    target_link_libraries(${target} PRIVATE ${arg_LINKS})
+
+    set(allowed ${folder})
+    foreach(used IN LISTS arg_USES)
+        target_link_libraries(${target} PUBLIC spanreel_${used})
+        get_target_property(inherited spanreel_${used} SPANREEL_FOLDERS)
+        list(APPEND allowed ${inherited})
+    endforeach()
+    list(REMOVE_DUPLICATES allowed)
+    set_target_properties(${target} PROPERTIES SPANREEL_FOLDERS "${allowed}")
+
+    list(JOIN allowed "|" pattern)
+    set(stamp ${CMAKE_CURRENT_BINARY_DIR}/${name}.layers)
+    add_custom_command(
+        OUTPUT ${stamp}
+        COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/${folder} -DALLOWED=${pattern} -DSTAMP=${stamp}
+                -P ${PROJECT_SOURCE_DIR}/cmake/CheckLayer.cmake
+        DEPENDS ${files}
+        COMMENT "Checking what ${folder} includes"
+        VERBATIM)
+    add_custom_target(${target}_layers DEPENDS ${stamp})
+    add_dependencies(${target} ${target}_layers)
+endfunction()

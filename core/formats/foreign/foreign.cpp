@@ -1,0 +1,138 @@
+#include "core/formats/foreign/foreign.h"
+
+#include "core/otlp/error.h"
+#include "core/otlp/text.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+namespace spanreel {
+namespace {
+
+constexpr std::array readers{readJaegerTrace,         readZipkinSpan,   readGoConsoleSpan,
+                             readPythonConsoleRecord, readBareOtlpSpan, readFlatSpan};
+
+bool readAt(const Value &value, ForeignData &data, int depth)
+{
+    constexpr int deepestWrapper = 4;
+    if (depth > deepestWrapper ||
+        !value.first({"resourceSpans", "resource_spans", "resourceLogs", "resource_logs", "batches"}).isNull())
+        return false;
+    try {
+        if (value.isObject() && std::ranges::any_of(readers, [&](auto read) { return read(value, data); }))
+            return true;
+    } catch (const Error &error) {
+        data.problems.push_back(std::string("a record was skipped: ") + error.what());
+        return true;
+    }
+    std::size_t read = 0;
+    for (const Value &item : value.items())
+        read += readAt(item, data, depth + 1) ? 1 : 0;
+    if (read > 0 && read < value.items().size())
+        data.problems.push_back(counted(value.items().size() - read, "item") + " among the spans could not be read");
+    for (const auto &member : value.members())
+        read += readAt(member.value, data, depth + 1) ? 1 : 0;
+    return read > 0;
+}
+
+TraceId decimalId(const Value &number)
+{
+    __extension__ using Wide = unsigned __int128;
+    Wide id = 0;
+    const std::string digits = number.toString();
+    for (const char digit : digits) {
+        if (!isDigit(digit) || __builtin_mul_overflow(id, 10, &id) || __builtin_add_overflow(id, digit - '0', &id))
+            throw Error(excerpt(digits, 50) + " is not an id");
+    }
+    return {static_cast<std::uint64_t>(id >> 64), static_cast<std::uint64_t>(id)};
+}
+
+} // namespace
+
+bool readForeign(const Value &document, ForeignData &data)
+{
+    return readAt(document, data, 0);
+}
+
+ScopeGroup &ForeignData::group(Value resourceAttributes, std::string_view scopeName, std::string_view scopeVersion)
+{
+    if (request.empty() || !(request.back().resource.attributes == resourceAttributes))
+        request.emplace_back().resource.attributes = std::move(resourceAttributes);
+    auto &scopes = request.back().scopes;
+    if (scopes.empty() || scopes.back().scope.name != scopeName || scopes.back().scope.version != scopeVersion) {
+        scopes.emplace_back().scope.name = scopeName;
+        scopes.back().scope.version = scopeVersion;
+    }
+    return scopes.back();
+}
+
+TraceId foreignTraceId(const Value &id)
+{
+    if (!id.isString())
+        return decimalId(id);
+    std::string digits(id.text());
+    if (digits.size() == 36) // written as a UUID
+        std::erase(digits, '-');
+    if (const auto parsed = parseTraceId(digits))
+        return *parsed;
+    throw Error("\"" + excerpt(id.text(), 40) + "\" is not a trace id");
+}
+
+SpanId foreignSpanId(const Value &id)
+{
+    if (!id.isString())
+        return decimalId(id).low;
+    if (const auto parsed = parseSpanId(id.text()))
+        return *parsed;
+    throw Error("\"" + excerpt(id.text(), 40) + "\" is not a span id");
+}
+
+Nanos foreignTime(const Value &time)
+{
+    if (time.isEmpty() || time.text().starts_with("0001-")) // Go's zero time
+        return 0;
+    if (time.items().size() == 2) // JavaScript's [seconds, nanoseconds]
+        return later(std::clamp<Nanos>(time.at(0).toInt().value_or(0), 0, 9 * second) * second,
+                     std::max<Nanos>(time.at(1).toInt().value_or(0), 0));
+    if (const auto number = time.toDouble(); number && *number >= 0) {
+        const Nanos unit = *number < 9e9 ? second : *number < 9e12 ? millisecond : *number < 9e15 ? microsecond : 1;
+        const auto whole = time.toInt();
+        return whole ? *whole * unit : toNanos(*number, unit);
+    }
+    if (const auto parsed = parseIsoTime(time.text()))
+        return *parsed;
+    throw Error("\"" + excerpt(time.toString(), 40) + "\" is not a time");
+}
+
+Nanos fromMicroseconds(const Value &count)
+{
+    const auto whole = count.toInt();
+    if (whole && *whole >= 0 && *whole < std::numeric_limits<Nanos>::max() / microsecond)
+        return *whole * microsecond;
+    return toNanos(count.toDouble().value_or(0), microsecond);
+}
+
+void addTaggedSpan(Span span, Value resourceAttributes, ForeignData &data)
+{
+    const Value &tags = span.attributes;
+    if (span.kind == 0)
+        span.kind = spanKindFromName(tags["span.kind"].text());
+    span.status = statusFromName(tags["otel.status_code"].text());
+    span.statusMessage = tags["otel.status_description"].text();
+    if (const Value &error = tags["error"]; !error.isNull() && error.toBool().value_or(true)) {
+        span.status = statusError;
+        if (span.statusMessage.empty() && !error.toBool())
+            span.statusMessage = error.toString();
+    }
+    ScopeGroup &group =
+        data.group(std::move(resourceAttributes), tags.first({"otel.scope.name", "otel.library.name"}).text(),
+                   tags.first({"otel.scope.version", "otel.library.version"}).text());
+    std::erase_if(span.attributes.editMembers(), [](const Value::Member &tag) {
+        return isOneOf(tag.key, {"span.kind", "otel.status_code", "otel.status_description", "otel.scope.name",
+                                 "otel.library.name", "otel.scope.version", "otel.library.version"});
+    });
+    group.spans.push_back(std::move(span));
+}
+
+} // namespace spanreel

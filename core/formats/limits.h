@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+
+namespace spanreel {
+
+/// One JSON document or protobuf request of a file. It is held in memory while it is indexed.
+constexpr std::uint64_t maxRecordBytes = std::uint64_t{2} << 30;
+/// One request to a receiver, also after decompression.
+constexpr std::uint64_t maxRequestBytes = std::uint64_t{64} << 20;
+/// A record that has to be repaired or converted is parsed into a tree, which takes several times its size.
+constexpr std::uint64_t maxConvertedBytes = std::uint64_t{512} << 20;
+/// What one compressed file may unpack to: this many times its size, but at least `unpackedFloor`.
+constexpr std::uint64_t maxUnpackRatio = 2000;
+constexpr std::uint64_t unpackedFloor = std::uint64_t{256} << 20;
+constexpr std::uint64_t maxUnpackedBytes = std::uint64_t{64} << 30;
+
+} // namespace spanreel

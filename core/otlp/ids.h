@@ -1,0 +1,38 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace spanreel {
+
+/// Zero means "none".
+using SpanId = std::uint64_t;
+
+struct TraceId {
+    std::uint64_t high = 0;
+    std::uint64_t low = 0;
+
+    bool isValid() const { return high != 0 || low != 0; }
+    auto operator<=>(const TraceId &) const = default;
+};
+
+struct TraceIdHash {
+    std::size_t operator()(const TraceId &id) const noexcept { return id.high * 0x9E3779B97F4A7C15ULL ^ id.low; }
+};
+
+std::string toHex(SpanId id);
+std::string toHex(TraceId id);
+std::string toBytes(SpanId id);
+std::string toBytes(TraceId id);
+
+/// Hex in either case (leading zeros may be missing, `0x` may lead) or padded base64. Empty text is the zero id.
+std::optional<SpanId> parseSpanId(std::string_view text);
+std::optional<TraceId> parseTraceId(std::string_view text);
+/// Big-endian bytes. A trace id may have 8 of them, as Zipkin's do.
+std::optional<SpanId> spanIdFromBytes(std::string_view bytes);
+std::optional<TraceId> traceIdFromBytes(std::string_view bytes);
+
+} // namespace spanreel

@@ -1,0 +1,228 @@
+#include "core/otlp/text.h"
+
+#include <simdjson.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+namespace spanreel {
+namespace {
+
+constexpr std::string_view base64Alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+constexpr auto base64Values = [] {
+    std::array<int, 256> values{};
+    values.fill(-1);
+    for (std::size_t i = 0; i < base64Alphabet.size(); ++i)
+        values[static_cast<unsigned char>(base64Alphabet[i])] = static_cast<int>(i);
+    values['-'] = 62;
+    values['_'] = 63;
+    return values;
+}();
+
+bool isContinuation(char c)
+{
+    return (static_cast<unsigned char>(c) & 0xC0) == 0x80;
+}
+
+template <class Number> std::optional<Number> parseWhole(std::string_view text)
+{
+    Number number{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc() || end != text.data() + text.size())
+        return std::nullopt;
+    return number;
+}
+
+} // namespace
+
+std::string_view trimmed(std::string_view text)
+{
+    while (!text.empty() && isSpace(text.front()))
+        text.remove_prefix(1);
+    while (!text.empty() && isSpace(text.back()))
+        text.remove_suffix(1);
+    return text;
+}
+
+std::string asciiLower(std::string_view text)
+{
+    std::string lower(text);
+    for (char &c : lower)
+        if (c >= 'A' && c <= 'Z')
+            c = static_cast<char>(c - 'A' + 'a');
+    return lower;
+}
+
+bool isOneOf(std::string_view text, std::initializer_list<std::string_view> choices)
+{
+    return std::ranges::find(choices, text) != choices.end();
+}
+
+bool contains(std::string_view text, std::string_view part)
+{
+    return text.find(part) != std::string_view::npos;
+}
+std::optional<std::int64_t> parseInteger(std::string_view text)
+{
+    return parseWhole<std::int64_t>(text);
+}
+std::optional<double> parseDouble(std::string_view text)
+{
+    return parseWhole<double>(text);
+}
+
+void appendUtf8(std::string &out, char32_t codePoint)
+{
+    if (codePoint > 0x10FFFF || (codePoint >= 0xD800 && codePoint < 0xE000))
+        codePoint = 0xFFFD;
+    if (codePoint < 0x80) {
+        out += static_cast<char>(codePoint);
+        return;
+    }
+    const int following = codePoint < 0x800 ? 1 : codePoint < 0x10000 ? 2 : 3;
+    out += static_cast<char>((0xFF80U >> following) | (codePoint >> (6 * following)));
+    for (int i = following - 1; i >= 0; --i)
+        out += static_cast<char>(0x80 | ((codePoint >> (6 * i)) & 0x3F));
+}
+
+bool isValidUtf8(std::string_view text)
+{
+    return text.empty() || simdjson::validate_utf8(text.data(), text.size());
+}
+
+std::size_t utf8SequenceLength(std::string_view text)
+{
+    const auto lead = static_cast<unsigned char>(text.front());
+    if (lead < 0x80)
+        return 1;
+    const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+    return length <= text.size() && isValidUtf8(text.substr(0, length)) ? length : 0;
+}
+
+std::string repairUtf8(std::string_view text)
+{
+    if (isValidUtf8(text))
+        return std::string(text);
+    std::string out;
+    while (!text.empty()) {
+        const std::size_t length = utf8SequenceLength(text);
+        out += length > 0 ? text.substr(0, length) : "\uFFFD";
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return out;
+}
+
+std::string_view utf8Prefix(std::string_view text, std::size_t bytes)
+{
+    if (text.size() <= bytes)
+        return text;
+    for (int back = 0; back < 3 && bytes > 0 && isContinuation(text[bytes]); ++back)
+        --bytes;
+    return text.substr(0, bytes);
+}
+
+std::string excerpt(std::string_view text, std::size_t bytes)
+{
+    text = trimmed(text);
+    std::string line;
+    for (const char c : utf8Prefix(text, bytes)) {
+        if (!isSpace(c))
+            line += c;
+        else if (!line.ends_with(' '))
+            line += ' ';
+    }
+    return repairUtf8(line) + (text.size() > bytes ? "…" : "");
+}
+
+std::string terminalSafe(std::string_view text)
+{
+    const std::string valid = repairUtf8(text);
+    std::string out;
+    for (std::size_t i = 0; i < valid.size(); ++i) {
+        const auto byte = static_cast<unsigned char>(valid[i]);
+        if (byte < 0x20 && byte != '\n' && byte != '\t') {
+            appendUtf8(out, 0x2400 + byte); // Unicode's control pictures
+        } else if (byte == 0x7F) {
+            out += "\u2421";
+        } else if (byte == 0xC2 && static_cast<unsigned char>(valid[i + 1]) < 0xA0) {
+            const auto control = static_cast<unsigned char>(valid[++i]);
+            out += std::string("\\x") + (control < 0x90 ? '8' : '9') + "0123456789abcdef"[control & 15];
+        } else {
+            out += valid[i];
+        }
+    }
+    return out;
+}
+
+std::string encodeBase64(std::string_view bytes)
+{
+    std::string out;
+    out.reserve((bytes.size() + 2) / 3 * 4);
+    for (std::size_t i = 0; i < bytes.size(); i += 3) {
+        const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
+        unsigned group = 0;
+        for (std::size_t k = 0; k < 3; ++k)
+            group = group << 8 | (k < count ? static_cast<unsigned char>(bytes[i + k]) : 0U);
+        for (std::size_t k = 0; k < 4; ++k)
+            out += k <= count ? base64Alphabet[(group >> (18 - 6 * k)) & 63] : '=';
+    }
+    return out;
+}
+
+std::optional<std::string> decodeBase64(std::string_view text)
+{
+    while (!text.empty() && (text.back() == '=' || isSpace(text.back())))
+        text.remove_suffix(1);
+    std::string out;
+    out.reserve(text.size() / 4 * 3 + 2);
+    unsigned group = 0;
+    int bits = 0;
+    for (const char c : text) {
+        const int value = base64Values[static_cast<unsigned char>(c)];
+        if (value < 0) {
+            if (c == '\n' || c == '\r')
+                continue;
+            return std::nullopt;
+        }
+        group = group << 6 | static_cast<unsigned>(value);
+        if (bits += 6; bits >= 8) {
+            bits -= 8;
+            out += static_cast<char>(group >> bits);
+        }
+    }
+    return out;
+}
+
+bool looksLikeBase64(std::string_view text)
+{
+    constexpr std::size_t shortest = 128;
+    constexpr std::size_t sampled = 4096;
+    if (text.size() < shortest)
+        return false;
+    const std::string_view sample = text.substr(0, std::min(sampled, text.size() - 2));
+    return std::ranges::all_of(sample, [](char c) { return base64Values[static_cast<unsigned char>(c)] >= 0; }) &&
+           std::ranges::any_of(sample, [](char c) { return c >= 'A' && c <= 'Z'; }) &&
+           std::ranges::any_of(sample, [](char c) { return c >= 'a' && c <= 'z'; });
+}
+
+std::uint64_t hashBytes(std::string_view bytes, std::uint64_t seed)
+{
+    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+std::uint64_t hashCombine(std::uint64_t a, std::uint64_t b)
+{
+    const std::array both{a, b};
+    return XXH3_64bits(both.data(), sizeof both);
+}
+
+std::string counted(std::size_t count, std::string_view noun)
+{
+    return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+} // namespace spanreel

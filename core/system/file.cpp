@@ -1,0 +1,188 @@
+#include "core/system/file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+
+namespace spanreel {
+namespace {
+
+template <class Call> auto checked(const std::string &what, Call call)
+{
+    for (;;) {
+        if (const auto result = call(); result >= 0)
+            return result;
+        if (errno != EINTR)
+            throw std::system_error(errno, std::generic_category(), what);
+    }
+}
+
+struct stat statusOf(int descriptor)
+{
+    struct stat status{};
+    checked("cannot read", [&] { return ::fstat(descriptor, &status); });
+    return status;
+}
+
+} // namespace
+
+std::optional<FileIdentity> identityOf(const std::filesystem::path &path)
+{
+    struct stat status{};
+    if (::stat(path.c_str(), &status) != 0)
+        return std::nullopt;
+    return FileIdentity{status.st_dev, status.st_ino};
+}
+
+std::shared_ptr<File> File::open(const std::filesystem::path &path)
+{
+    return std::make_shared<File>(checked("cannot open", [&] { return ::open(path.c_str(), O_RDONLY | O_CLOEXEC); }));
+}
+
+std::shared_ptr<File> File::standardInput()
+{
+    return std::make_shared<File>(checked("cannot open", [] { return ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0); }));
+}
+
+std::shared_ptr<File> File::openToAppend(const std::filesystem::path &path)
+{
+    return std::make_shared<File>(checked("cannot write " + path.string(), [&] {
+        return ::open(path.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    }));
+}
+
+std::shared_ptr<File> File::spool()
+{
+    // /var/tmp rather than /tmp, which is often held in memory.
+    const char *chosen = std::getenv("TMPDIR");
+    const std::string folder = chosen && *chosen ? chosen : ::access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+    std::string name = folder + "/spanreel-XXXXXX";
+    const int descriptor = checked("cannot create a scratch file in " + folder,
+                                   [&] { return ::mkostemp(name.data(), O_CLOEXEC | O_APPEND); });
+    ::unlink(name.c_str());
+    return std::make_shared<File>(descriptor);
+}
+
+File::~File()
+{
+    ::close(m_descriptor);
+}
+bool File::isRegular() const
+{
+    return S_ISREG(statusOf(m_descriptor).st_mode);
+}
+std::uint64_t File::size() const
+{
+    return static_cast<std::uint64_t>(statusOf(m_descriptor).st_size);
+}
+
+std::size_t File::readAt(std::uint64_t offset, char *buffer, std::size_t size) const
+{
+    std::size_t done = 0;
+    while (done < size) {
+        const auto got = checked("cannot read", [&] {
+            return ::pread(m_descriptor, buffer + done, size - done, static_cast<off_t>(offset + done));
+        });
+        if (got == 0)
+            break;
+        done += static_cast<std::size_t>(got);
+    }
+    return done;
+}
+
+std::string File::readAt(std::uint64_t offset, std::size_t size) const
+{
+    constexpr std::size_t roomForPadding = 128; // spares the JSON parser a copy
+    std::string bytes(size + roomForPadding, '\0');
+    bytes.resize(readAt(offset, bytes.data(), size));
+    return bytes;
+}
+
+std::optional<std::string> File::readStream() const
+{
+    constexpr int patienceMs = 100;
+    pollfd waiting{m_descriptor, POLLIN, 0};
+    if (checked("cannot read", [&] { return ::poll(&waiting, 1, patienceMs); }) == 0)
+        return std::nullopt;
+    std::string bytes(1 << 16, '\0');
+    const auto got = checked("cannot read", [&] { return ::read(m_descriptor, bytes.data(), bytes.size()); });
+    bytes.resize(static_cast<std::size_t>(got));
+    return bytes;
+}
+
+std::uint64_t File::append(std::initializer_list<std::string_view> pieces)
+{
+    const std::lock_guard lock(m_appending);
+    const std::uint64_t start = size();
+    try {
+        for (std::string_view piece : pieces)
+            while (!piece.empty())
+                piece.remove_prefix(static_cast<std::size_t>(
+                    checked("cannot write", [&] { return ::write(m_descriptor, piece.data(), piece.size()); })));
+    } catch (const std::system_error &) {
+        if (size() != start)
+            truncate(start);
+        throw;
+    }
+    return start;
+}
+
+void File::truncate(std::uint64_t size) const
+{
+    checked("cannot write", [&] { return ::ftruncate(m_descriptor, static_cast<off_t>(size)); });
+}
+
+void File::sync() const
+{
+    checked("cannot write", [&] { return ::fsync(m_descriptor); });
+}
+bool File::tryLock() const
+{
+    return ::flock(m_descriptor, LOCK_EX | LOCK_NB) == 0;
+}
+
+AtomicFile::AtomicFile(std::filesystem::path target)
+    : m_target(std::move(target)), m_temporary((m_target.parent_path() / ".spanreel-XXXXXX").string())
+{
+    std::error_code ignored;
+    if (std::filesystem::exists(m_target, ignored) && !std::filesystem::is_regular_file(m_target, ignored))
+        throw std::system_error(std::make_error_code(std::errc::invalid_argument),
+                                m_target.string() + " is not a regular file");
+    m_file = std::make_unique<File>(
+        checked("cannot write " + m_target.string(), [&] { return ::mkostemp(m_temporary.data(), O_CLOEXEC); }));
+}
+
+AtomicFile::~AtomicFile()
+{
+    if (m_file)
+        ::unlink(m_temporary.c_str());
+}
+
+void AtomicFile::write(std::string_view bytes)
+{
+    m_file->append({bytes});
+}
+
+void AtomicFile::commit()
+{
+    m_file->sync();
+    checked("cannot write " + m_target.string(), [&] { return ::rename(m_temporary.c_str(), m_target.c_str()); });
+    m_file.reset();
+}
+
+void createPrivateFolder(const std::filesystem::path &path)
+{
+    const std::filesystem::path folder = path.has_filename() ? path : path.parent_path();
+    std::error_code ignored; // mkdir reports what matters
+    std::filesystem::create_directories(folder.parent_path(), ignored);
+    checked("cannot create " + folder.string(),
+            [&] { return ::mkdir(folder.c_str(), S_IRWXU) == 0 || errno == EEXIST ? 0 : -1; });
+}
+
+} // namespace spanreel

@@ -1,0 +1,46 @@
+#include "core/system/parallel.h"
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace spanreel {
+
+void runOnCores(std::size_t most, const std::function<void()> &work)
+{
+    constexpr std::size_t ceiling = 8; // each thread has buffers of its own
+    std::mutex mutex;
+    std::exception_ptr failure;
+    const auto guarded = [&] {
+        try {
+            work();
+        } catch (...) {
+            const std::lock_guard lock(mutex);
+            failure = failure ? failure : std::current_exception();
+        }
+    };
+    {
+        std::vector<std::jthread> helpers;
+        try {
+            while (helpers.size() + 1 < std::min({most, ceiling, std::size_t{std::thread::hardware_concurrency()}}))
+                helpers.emplace_back(guarded);
+        } catch (const std::system_error &) { // NOLINT(bugprone-empty-catch): fewer threads do the same work
+        }
+        guarded();
+    }
+    if (failure)
+        std::rethrow_exception(failure);
+}
+
+void forEachChunk(std::size_t count, std::size_t chunk, const std::function<void(std::size_t, std::size_t)> &work)
+{
+    std::atomic<std::size_t> next = 0;
+    runOnCores((count + chunk - 1) / chunk, [&] {
+        for (std::size_t from = next.fetch_add(chunk); from < count; from = next.fetch_add(chunk))
+            work(from, std::min(from + chunk, count));
+    });
+}
+
+} // namespace spanreel

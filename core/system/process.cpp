@@ -1,0 +1,78 @@
+#include "core/system/process.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+
+namespace spanreel {
+namespace {
+
+sigset_t stopSignals()
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGINT);
+    sigaddset(&set, SIGTERM);
+    return set;
+}
+
+std::string environment(const char *name)
+{
+    const char *value = std::getenv(name);
+    return value ? value : "";
+}
+
+std::filesystem::path xdgFolder(const char *variable, const char *belowHome)
+{
+    const std::filesystem::path chosen = environment(variable);
+    return (chosen.is_absolute() ? chosen : std::filesystem::path(environment("HOME")) / belowHome) / "spanreel";
+}
+
+} // namespace
+
+void prepareProcess()
+{
+    if (rlimit files{}; ::getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        ::setrlimit(RLIMIT_NOFILE, &files);
+    }
+    std::signal(SIGXFSZ, SIG_IGN);
+}
+
+void holdStopSignals()
+{
+    const sigset_t set = stopSignals();
+    pthread_sigmask(SIG_BLOCK, &set, nullptr);
+    // A shell starts background jobs with SIGINT ignored, and an ignored signal may be discarded.
+    std::signal(SIGINT, SIG_DFL);
+}
+
+void waitForStopSignal()
+{
+    const sigset_t set = stopSignals();
+    int received = 0;
+    sigwait(&set, &received);
+}
+
+bool standardErrorIsTerminal()
+{
+    return ::isatty(STDERR_FILENO) != 0;
+}
+
+bool hasDisplay()
+{
+    return !(environment("DISPLAY") + environment("WAYLAND_DISPLAY") + environment("QT_QPA_PLATFORM")).empty();
+}
+
+std::filesystem::path dataFolder()
+{
+    return xdgFolder("XDG_DATA_HOME", ".local/share");
+}
+std::filesystem::path configFolder()
+{
+    return xdgFolder("XDG_CONFIG_HOME", ".config");
+}
+
+} // namespace spanreel

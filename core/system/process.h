@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+
+namespace spanreel {
+
+/// Lets the process keep many files open, and makes a closed socket or a file size limit an error, not a signal.
+void prepareProcess();
+/// Call before starting any thread, so that waitForStopSignal() alone sees SIGINT and SIGTERM.
+void holdStopSignals();
+void waitForStopSignal();
+
+bool standardErrorIsTerminal();
+/// Whether there is a display to open a window on, or Qt was told to use another platform.
+bool hasDisplay();
+
+/// Spanreel's folders under the user's XDG data and configuration folders.
+std::filesystem::path dataFolder();
+std::filesystem::path configFolder();
+
+} // namespace spanreel
