@@ -1,0 +1,37 @@
+#include "core/genai/dialect.h"
+#include "core/otlp/text.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"gcp.vertex.agent.session_id", Field::Session},
+    {"gen_ai.usage.experimental.reasoning_tokens", Field::ReasoningTokens},
+    {"gcp.vertex.agent.llm_response", Field::UsageJson},
+    {"gcp.vertex.agent.llm_request", Field::Input},
+    {"gcp.vertex.agent.llm_response", Field::Output},
+    {"gcp.vertex.agent.tool_call_args", Field::ToolArguments},
+    {"gcp.vertex.agent.tool_response", Field::ToolResult},
+});
+
+void refine(const Record &record, Facts &facts)
+{
+    if (record.name == "call_llm")
+        facts.kind = Kind::Chat; // a failed one has no attributes at all
+    else if (facts.kind == Kind::Tool && (contains(record.name, "(merged") || facts.subject.starts_with("(merged")))
+        facts.kind = Kind::Step; // it sums up parallel tools, which have their own spans
+}
+
+} // namespace
+
+extern const Dialect googleAdk{
+    .name = "Google ADK",
+    .rules = rules,
+    .namePrefix = "call_llm",
+    .refine = refine,
+    .captureSwitch = "set ADK_CAPTURE_MESSAGE_CONTENT_IN_SPANS=true.",
+};
+
+} // namespace spanreel::dialect

@@ -1,0 +1,61 @@
+#include "core/genai/dialect.h"
+#include "core/genai/reading.h"
+#include "core/otlp/text.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"langfuse.observation.type", Field::Kind},
+    {"langfuse.observation.model.name", Field::ResponseModel},
+    {"langfuse.session.id", Field::Session},
+    {"langfuse.observation.usage_details", Field::UsageJson},
+    {"langfuse.observation.cost_details", Field::Cost},
+    {"langfuse.observation.level", Field::Hint},
+    {"langfuse.observation.input", Field::Input},
+    {"langfuse.observation.output", Field::Output},
+    {"langfuse.observation.metadata.instructions", Field::Instructions},
+    {"langfuse.observation.metadata.tools", Field::Tools},
+    {"langfuse.observation.model.parameters", Field::Parameters},
+});
+
+constexpr auto kinds = std::to_array<KindRule>({
+    {"generation", Kind::Chat},
+    {"embedding", Kind::Embeddings},
+    {"tool", Kind::Tool},
+    {"agent", Kind::Agent},
+    {"retriever", Kind::Retrieval},
+    {"span", Kind::Step},
+    {"chain", Kind::Step},
+    {"event", Kind::Step},
+    {"evaluator", Kind::Step},
+    {"guardrail", Kind::Step},
+});
+
+void refine(const Record &record, Facts &facts)
+{
+    facts.failed = facts.failed || record["langfuse.observation.level"].text() == "ERROR";
+    // Its OpenAI wrapper calls every request a generation.
+    if (facts.kind == Kind::Chat && contains(facts.model, "embedding"))
+        facts.kind = Kind::Embeddings;
+}
+
+void read(const Record &record, Reading &reading)
+{
+    if (reading.facts.failed && reading.content.errorMessage.empty())
+        reading.content.errorMessage = record["langfuse.observation.status_message"].toString();
+}
+
+} // namespace
+
+extern const Dialect langfuse{
+    .name = "Langfuse",
+    .rules = rules,
+    .kinds = kinds,
+    .refine = refine,
+    .read = read,
+};
+
+} // namespace spanreel::dialect

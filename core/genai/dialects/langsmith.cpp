@@ -1,0 +1,50 @@
+#include "core/genai/dialect.h"
+#include "core/otlp/json.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"langsmith.span.kind", Field::Kind},
+    {"langsmith.metadata.ls_model_name", Field::Model},
+    {"langsmith.metadata.thread_id", Field::Session},
+    {"langsmith.metadata.session_id", Field::Session},
+    {"langsmith.metadata.conversation_id", Field::Session},
+    {"langsmith.usage_metadata", Field::UsageJson},
+    {"langsmith.metadata.usage_metadata", Field::UsageJson},
+    {"gen_ai.usage.input_token_details", Field::Hint},
+    {"gen_ai.usage.output_token_details", Field::Hint},
+});
+
+constexpr auto kinds = std::to_array<KindRule>({
+    {"llm", Kind::Chat},
+    {"embedding", Kind::Embeddings},
+    {"tool", Kind::Tool},
+    {"retriever", Kind::Retrieval},
+    {"chain", Kind::Step},
+    {"prompt", Kind::Step},
+    {"parser", Kind::Step},
+});
+
+void refine(const Record &record, Facts &facts)
+{
+    const Value input = salvageJson(record["gen_ai.usage.input_token_details"].text()).value;
+    const Value output = salvageJson(record["gen_ai.usage.output_token_details"].text()).value;
+    const Usage details = readUsage(Value::object({{"input_token_details", input}, {"output_token_details", output}}));
+    for (const auto detail : {&Usage::cacheRead, &Usage::cacheWrite, &Usage::reasoning})
+        facts.usage.*detail = facts.usage.*detail ? facts.usage.*detail : details.*detail;
+}
+
+} // namespace
+
+extern const Dialect langSmith{
+    .name = "LangSmith",
+    .rules = rules,
+    .kinds = kinds,
+    .refine = refine,
+    .captureSwitch = "unset LANGSMITH_HIDE_INPUTS and LANGSMITH_HIDE_OUTPUTS.",
+};
+
+} // namespace spanreel::dialect

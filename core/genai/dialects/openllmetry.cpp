@@ -1,0 +1,89 @@
+#include "core/genai/dialect.h"
+#include "core/genai/reading.h"
+#include "core/genai/shapes.h"
+#include "core/otlp/text.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"llm.request.type", Field::Kind},
+    {"traceloop.span.kind", Field::Kind},
+    {"traceloop.association.properties.session_id", Field::Session},
+    {"traceloop.association.properties.thread_id", Field::Session},
+    {"llm.usage.total_tokens", Field::TotalTokens},
+    {"gen_ai.usage.cache_read_input_tokens", Field::CacheRead},
+    {"gen_ai.usage.cache_creation_input_tokens", Field::CacheWrite},
+    {"gen_ai.usage.reasoning_tokens", Field::ReasoningTokens},
+    {"llm.usage.reasoning_tokens", Field::ReasoningTokens},
+    {"traceloop.entity.name", Field::Hint},
+    {"traceloop.entity.input", Field::Input},
+    {"traceloop.entity.output", Field::Output},
+    {"gen_ai.prompt.0.role", Field::Mark},
+    {"gen_ai.prompt.0.content", Field::Mark},
+    {"gen_ai.completion.0.role", Field::Mark},
+    {"gen_ai.completion.0.content", Field::Mark},
+});
+
+constexpr auto kinds = std::to_array<KindRule>({
+    {"chat", Kind::Chat},
+    {"completion", Kind::Chat},
+    {"embedding", Kind::Embeddings},
+    {"rerank", Kind::Retrieval},
+    {"tool", Kind::Tool},
+    {"agent", Kind::Agent},
+    {"workflow", Kind::Step},
+    {"task", Kind::Step},
+});
+
+void refine(const Record &record, Facts &facts)
+{
+    if (facts.subject.empty() && (facts.kind == Kind::Tool || facts.kind == Kind::Agent))
+        facts.subject = record["traceloop.entity.name"].text();
+    if (facts.kind == Kind::Other &&
+        (record.attributes.has("gen_ai.prompt.0.role") || record.attributes.has("gen_ai.prompt.0.content")))
+        facts.kind = Kind::Chat;
+}
+
+Value messagesAt(const Record &record, std::string_view prefix, std::string_view defaultRole)
+{
+    Value messages = unflatten(record.attributes, prefix);
+    for (Value &message : messages.editItems()) {
+        if (message["role"].isEmpty())
+            message.slot("role") = defaultRole;
+        // A message without content is written as the word null.
+        const bool absent =
+            message["role"].text() == role::assistant && isOneOf(message["content"].text(), {"null", "None"});
+        message.slot("content") = absent ? Value() : blocksOrText(message["content"]);
+    }
+    return messages;
+}
+
+void read(const Record &record, Reading &reading)
+{
+    reading.payload(Side::Input, messagesAt(record, "gen_ai.prompt.", role::user));
+    reading.payload(Side::Output, messagesAt(record, "gen_ai.completion.", role::assistant));
+    reading.tools(unflatten(record.attributes, "llm.request.functions."));
+}
+
+/// Only its JavaScript package does.
+bool excludesCache(std::string_view scope, const Facts &)
+{
+    return scope == "@traceloop/instrumentation-anthropic";
+}
+
+} // namespace
+
+extern const Dialect openLlmetry{
+    .name = "OpenLLMetry",
+    .rules = rules,
+    .kinds = kinds,
+    .refine = refine,
+    .read = read,
+    .excludesCache = excludesCache,
+    .captureSwitch = "set TRACELOOP_TRACE_CONTENT=true.",
+};
+
+} // namespace spanreel::dialect

@@ -1,0 +1,150 @@
+#include "core/genai/message.h"
+
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+std::uint64_t fingerprintOf(const Message &message)
+{
+    std::string text;
+    std::uint64_t tools = 0;
+    std::uint64_t others = 0;
+    for (const Part &part : message.parts) {
+        if (part.type == PartType::Text)
+            text += part.content;
+        else if (part.type == PartType::ToolCall)
+            tools = hashCombine(tools, hashBytes(part.name, part.data.isEmpty() ? 0 : essenceOf(part.data).hash()));
+        else if (part.type == PartType::ToolResult)
+            tools = hashCombine(tools, essenceOf(part.data).hash());
+        else if (part.type != PartType::Reasoning)
+            others = hashCombine(others, hashBytes(part.content, part.data.hash()));
+    }
+    std::erase_if(text, isSpace);
+    // Media and unknown parts are often dropped from the history, so they count only where there is nothing else.
+    return hashBytes(message.role, hashBytes(text, text.empty() && tools == 0 ? others : tools));
+}
+
+} // namespace
+
+bool Message::has(PartType type) const
+{
+    return std::ranges::find(parts, type, &Part::type) != parts.end();
+}
+
+bool Message::hasOnly(PartType type) const
+{
+    return !parts.empty() && std::ranges::all_of(parts, [type](const Part &part) { return part.type == type; });
+}
+
+std::string Message::text() const
+{
+    std::string joined;
+    for (const Part &part : parts)
+        if (part.type == PartType::Text)
+            joined.append(joined.empty() ? "" : "\n").append(part.content);
+    return joined;
+}
+
+MessagePtr share(Message message)
+{
+    message.fingerprint = fingerprintOf(message);
+    return std::make_shared<const Message>(std::move(message));
+}
+
+Value essenceOf(const Value &value)
+{
+    Value essence = value;
+    for (int layer = 0; layer < 4; ++layer) {
+        if (essence.isString() || essence.isBytes()) {
+            const std::string_view text = trimmed(essence.text());
+            const bool mayBeJson = !text.empty() && (contains("{[\"-", text.substr(0, 1)) || isDigit(text.front()));
+            auto parsed = mayBeJson ? parseJson(text) : std::nullopt;
+            if (!parsed)
+                return text;
+            essence = std::move(*parsed);
+            continue;
+        }
+        const Value &only = essence.at(0);
+        const Value &wrapped = only.first({"text", "json"});
+        if (essence.items().size() != 1 || wrapped.isNull() || only.members().size() != (only.has("type") ? 2U : 1U))
+            break;
+        essence = wrapped;
+    }
+    return essence;
+}
+
+bool isPlaceholder(std::string_view text)
+{
+    return isOneOf(text, {"__REDACTED__", "<REDACTED>", "[REDACTED]", "<replaced>", "<elided>", "<not serializable>",
+                          "<not specified>", "redacted-by-litellm"}) ||
+           (text.starts_with("[Scrubbed due to ") && text.ends_with(']'));
+}
+
+Value toValue(const Part &part)
+{
+    const auto media = [&part](const char *type, std::string_view key) {
+        Value json = Value::object(
+            {{"type", type}, {"modality", Value::orNull(part.modality)}, {"mime_type", Value::orNull(part.mimeType)}});
+        json.add(key, part.content);
+        if (!part.name.empty())
+            json.add("name", part.name);
+        return json;
+    };
+    switch (part.type) {
+    case PartType::Text: return Value::object({{"type", "text"}, {"content", part.content}});
+    case PartType::Reasoning: return Value::object({{"type", "reasoning"}, {"content", part.content}});
+    case PartType::ToolCall:
+        return Value::object({{"type", "tool_call"},
+                              {"id", Value::orNull(part.id)},
+                              {"name", Value::orNull(part.name)},
+                              {"arguments", part.data}});
+    case PartType::ToolResult: {
+        Value json =
+            Value::object({{"type", "tool_call_response"}, {"id", Value::orNull(part.id)}, {"response", part.data}});
+        if (part.failed)
+            json.add("is_error", true);
+        return json;
+    }
+    case PartType::Blob: return media("blob", "content");
+    case PartType::Uri: return media("uri", "uri");
+    case PartType::File: return media("file", "file_id");
+    case PartType::Card:
+        return Value::object(
+            {{"type", "card"}, {"title", part.name}, {"caption", Value::orNull(part.content)}, {"value", part.data}});
+    default: return part.data;
+    }
+}
+
+Value toValue(const Message &message)
+{
+    Value parts = Value::array();
+    for (const Part &part : message.parts)
+        parts.push(toValue(part));
+    Value json = Value::object({{"role", message.role}});
+    json.add("parts", std::move(parts));
+    if (!message.name.empty())
+        json.add("name", message.name);
+    if (!message.finishReason.empty())
+        json.add("finish_reason", message.finishReason);
+    return json;
+}
+
+Value toValue(const Messages &messages)
+{
+    Value list = Value::array();
+    for (const MessagePtr &message : messages)
+        list.push(toValue(*message));
+    return list;
+}
+
+Value toValue(const ToolDefinition &tool)
+{
+    return Value::object(
+        {{"name", tool.name}, {"description", Value::orNull(tool.description)}, {"parameters", tool.parameters}});
+}
+
+} // namespace spanreel

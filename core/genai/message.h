@@ -1,0 +1,66 @@
+#pragma once
+
+#include "core/otlp/value.h"
+
+#include <memory>
+
+namespace spanreel {
+
+/// `Card` is not part of a chat: a retrieved document, an evaluation, a step's input. `Other` is kept as recorded.
+enum class PartType : std::uint8_t { Text, Reasoning, ToolCall, ToolResult, Blob, Uri, File, Card, Other };
+
+struct Part {
+    PartType type = PartType::Text;
+    std::string content{}; ///< text, base64, a URI or a file id; a card's caption
+    std::string id{};      ///< of a tool call
+    std::string name{};    ///< of a tool or file; a card's title
+    std::string modality{};
+    std::string mimeType{};
+    Value data{}; ///< arguments, a result, a card's body, or the whole of an `Other` part
+    bool failed = false;
+
+    bool isMedia() const { return type == PartType::Blob || type == PartType::Uri || type == PartType::File; }
+};
+
+namespace role {
+constexpr std::string_view system = "system", user = "user", assistant = "assistant", tool = "tool";
+}
+
+struct Message {
+    std::string role;
+    std::vector<Part> parts{};
+    std::string name{};
+    std::string finishReason{};
+    /// Equal for a message and its re-sent copy, whatever emitters lose or respell. Set by share().
+    std::uint64_t fingerprint = 0;
+
+    bool has(PartType type) const;
+    bool hasOnly(PartType type) const;
+    /// Its text parts, joined.
+    std::string text() const;
+};
+
+using MessagePtr = std::shared_ptr<const Message>;
+using Messages = std::vector<MessagePtr>;
+
+MessagePtr share(Message message);
+
+/// A tool's arguments or result without its spelling: JSON text is parsed and a provider's lone wrapper taken off.
+Value essenceOf(const Value &value);
+
+/// Whether an emitter put this text in place of content that it withheld.
+bool isPlaceholder(std::string_view text);
+
+struct ToolDefinition {
+    std::string name;
+    std::string description;
+    Value parameters;
+};
+
+/// As the current OpenTelemetry conventions spell them.
+Value toValue(const Part &part);
+Value toValue(const Message &message);
+Value toValue(const Messages &messages);
+Value toValue(const ToolDefinition &tool);
+
+} // namespace spanreel

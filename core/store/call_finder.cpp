@@ -1,0 +1,164 @@
+#include "core/store/call_finder.h"
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+/// Beneath a tool or an agent, a call is a new call and not the one above seen again.
+bool isBoundary(const Node &node)
+{
+    return node.kind() == Kind::Tool || node.kind() == Kind::Agent;
+}
+bool hasUsage(const Node &node)
+{
+    return node.facts && (node.facts->usage.isRecorded() || node.facts->cost.value_or(0) > 0);
+}
+
+} // namespace
+
+void CallFinder::run()
+{
+    completeFromLogs();
+    const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
+    if (std::ranges::any_of(nodes, [](const Node &one) { return one.facts != nullptr; })) {
+        findCalls();
+        preferSpansToEvents();
+        countUsage();
+    }
+    assignConversations();
+}
+
+Facts &CallFinder::editFacts(Node &owner)
+{
+    Facts &copy = m_tree.m_completedFacts.emplace_front(owner.facts ? *owner.facts : Facts());
+    owner.facts = &copy;
+    return copy;
+}
+
+void CallFinder::completeFromLogs()
+{
+    for (int index = m_trace.firstNode; m_trace.endLog > m_trace.firstLog && index < m_trace.endNode; ++index) {
+        Facts *facts = nullptr;
+        for (const LogRow *log : m_tree.logsOf(index)) {
+            if (node(index).isEvent || !log->facts || log->facts->logRole == LogRole::None)
+                continue;
+            facts = facts ? facts : &editFacts(node(index));
+            complete(*facts, *log->facts);
+            facts->failed = facts->failed || log->facts->failed;
+        }
+    }
+}
+
+void CallFinder::findCalls()
+{
+    std::vector<int> innerCalls(static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode));
+    const auto inner = [&](int index) -> int & {
+        return innerCalls[static_cast<std::size_t>(index - m_trace.firstNode)];
+    };
+    for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
+        Node &current = node(index);
+        current.isCall = isModelKind(current.kind()) && inner(index) == 0;
+        if (current.parent >= 0 && !isBoundary(current) && !current.isEvent)
+            inner(current.parent) += current.isCall ? 1 : inner(index);
+    }
+    linkWrappers(innerCalls);
+}
+
+void CallFinder::linkWrappers(const std::vector<int> &innerCalls)
+{
+    // For each node, the nearest GenAI node above it.
+    std::vector<int> above(innerCalls.size(), -1);
+    const auto local = [this](int index) { return static_cast<std::size_t>(index - m_trace.firstNode); };
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        Node &current = node(index);
+        if (current.parent >= 0) {
+            const Node &parent = node(current.parent);
+            above[local(index)] =
+                isBoundary(parent) || isModelKind(parent.kind()) ? current.parent : above[local(current.parent)];
+        }
+        const int outer = above[local(index)];
+        // An MCP client span within a framework's tool span, and the server's within that, are one run.
+        const auto sameTool = [&] {
+            const std::string &a = node(outer).facts->subject;
+            const std::string &b = current.facts->subject;
+            return node(outer).kind() == Kind::Tool && (a.ends_with(b) || b.ends_with(a));
+        };
+        current.isToolRun = current.kind() == Kind::Tool && (outer < 0 || !sameTool());
+        if (!current.isCall || current.isEvent || outer < 0 || !isModelKind(node(outer).kind()) ||
+            innerCalls[local(outer)] != 1)
+            continue;
+        current.wrapper = outer;
+        Facts completed = *current.facts;
+        complete(completed, *node(outer).facts);
+        if (completed != *current.facts)
+            editFacts(current) = std::move(completed);
+    }
+}
+
+/// An emitter that has both describes each call twice: as a span, and as one or two logs.
+void CallFinder::preferSpansToEvents()
+{
+    const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
+    const auto rank = [](const Node &one) {
+        return !one.isEvent ? 2 : one.facts->logRole == LogRole::WholeCall ? 1 : 0;
+    };
+    int bestCall = 0;
+    int bestTool = 0;
+    for (const Node &one : nodes) {
+        bestCall = one.isCall ? std::max(bestCall, rank(one)) : bestCall;
+        bestTool = one.isToolRun ? std::max(bestTool, rank(one)) : bestTool;
+    }
+    for (Node &one : nodes) {
+        one.isCall = one.isCall && rank(one) == bestCall;
+        one.isToolRun = one.isToolRun && rank(one) == bestTool;
+    }
+}
+
+void CallFinder::countUsage()
+{
+    const auto count = static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode);
+    const auto local = [this](int index) { return static_cast<std::size_t>(index - m_trace.firstNode); };
+    std::vector<bool> withinCountedCall(count);
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
+        if (const int parent = node(index).parent; parent >= 0 && !isBoundary(node(index)))
+            withinCountedCall[local(index)] =
+                withinCountedCall[local(parent)] || (node(parent).isCall && hasUsage(node(parent)));
+
+    std::vector<bool> countedBelow(count);
+    for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
+        Node &current = node(index);
+        const bool standsIn = !current.isEvent && !countedBelow[local(index)] && !withinCountedCall[local(index)];
+        current.countsUsage = hasUsage(current) && (current.isCall || standsIn);
+        current.tokens += current.countsUsage ? current.facts->usage.total() : 0;
+        if (current.parent >= 0) {
+            node(current.parent).tokens += current.tokens;
+            if (current.countsUsage || countedBelow[local(index)])
+                countedBelow[local(current.parent)] = true;
+        }
+    }
+}
+
+void CallFinder::assignConversations()
+{
+    const auto named = [](const std::string &id) { return id.empty() ? nullptr : &id; };
+    const std::string *ofTrace = m_trace.session ? named(*m_trace.session) : nullptr;
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        Node &current = node(index);
+        current.conversation = current.facts ? named(current.facts->conversation) : nullptr;
+        if (!current.conversation && current.parent >= 0)
+            current.conversation = node(current.parent).conversation;
+        ofTrace = ofTrace ? ofTrace : current.conversation;
+    }
+    for (const LogRow *log : m_tree.logsOf(m_trace))
+        if (!ofTrace && log->facts)
+            ofTrace = named(log->facts->conversation);
+    for (int index = m_trace.firstNode; !ofTrace && index < m_trace.endNode; ++index)
+        if (const Origin *origin = m_tree.originOf(index))
+            ofTrace = named(origin->conversation);
+    for (int index = m_trace.firstNode; ofTrace && index < m_trace.endNode; ++index)
+        if (!node(index).conversation)
+            node(index).conversation = ofTrace;
+}
+
+} // namespace spanreel

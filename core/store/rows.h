@@ -1,0 +1,92 @@
+#pragma once
+
+#include "core/genai/facts.h"
+
+#include <deque>
+#include <memory>
+
+namespace spanreel {
+
+class File;
+
+struct Problem {
+    std::string file;
+    std::string where;
+    std::string message;
+
+    std::string describe() const { return file + (where == "whole file" ? "" : ", " + where) + ": " + message; }
+};
+
+/// What many records have in common: their file, resource and scope.
+struct Origin {
+    std::shared_ptr<File> file; ///< the input itself, or the spool that holds its conversion
+    std::string label;          ///< the input's name, for people
+    Encoding encoding = Encoding::Json;
+    Resource resource;
+    Scope scope;
+    std::string service;
+    std::string conversation;
+};
+
+/// Where a record's bytes are, and how to tell that they are still the same.
+struct Place {
+    const Origin *origin = nullptr;
+    std::uint64_t offset = 0;
+    std::uint32_t length = 0;
+    std::uint32_t checksum = 0;
+};
+
+/// Rows never change or move once they are in the store, so any thread may read them.
+struct SpanRow {
+    SpanId id = 0;
+    SpanId parent = 0;
+    Nanos start = 0;
+    Nanos end = 0;
+    Place place;
+    const std::string *name = nullptr;
+    const Facts *facts = nullptr;
+    const std::vector<Nanos> *eventTimes = nullptr;
+    std::uint32_t attributeCount = 0;
+    std::uint8_t kind = 0;
+    bool failed = false;
+};
+
+struct LogRow {
+    SpanId span = 0;
+    Nanos time = 0;
+    std::uint64_t hash = 0; ///< of its content, whatever the encoding
+    Place place;
+    const std::string *name = nullptr;
+    const Facts *facts = nullptr;
+    int severity = 0;
+};
+
+/// Whether the log is shown as a node of its own, whose span id is then its hash.
+inline bool standsForItself(const LogRow &log)
+{
+    return log.facts &&
+           (log.facts->logRole == LogRole::Event || (log.facts->logRole == LogRole::WholeCall && log.span == 0));
+}
+
+/// The rows of some requests, on their way into the store.
+struct Batch {
+    std::vector<SpanRow> spans;
+    std::vector<TraceId> spanTraces; ///< beside `spans`
+    std::vector<LogRow> logs;
+    std::vector<TraceId> logTraces;
+    std::vector<std::size_t> logRequestEnds; ///< where in `logs` each request ends
+    std::deque<Facts> facts;
+    std::deque<std::vector<Nanos>> eventTimes;
+    std::vector<Problem> problems;
+    std::size_t metrics = 0;
+    bool isTelemetry = false;
+};
+
+std::uint32_t checksumOf(std::string_view bytes);
+
+// These read a record back from its file, and throw Error if it has changed there.
+std::string readRaw(const Place &place);
+Span readSpan(const SpanRow &row);
+Log readLog(const LogRow &row);
+
+} // namespace spanreel

@@ -1,0 +1,189 @@
+#include "core/store/store.h"
+
+#include "core/otlp/text.h"
+#include "core/system/parallel.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace spanreel {
+
+const std::string *Store::intern(std::string_view text)
+{
+    const std::lock_guard lock(m_internMutex);
+    const auto found = m_strings.find(text);
+    return &*(found != m_strings.end() ? found : m_strings.emplace(text).first);
+}
+
+const Origin *Store::intern(Origin origin)
+{
+    std::uint64_t hash =
+        hashCombine(reinterpret_cast<std::uintptr_t>(origin.file.get()), static_cast<std::uint64_t>(origin.encoding));
+    for (const std::string *text : {&origin.label, &origin.resource.schemaUrl, &origin.scope.name,
+                                    &origin.scope.version, &origin.scope.schemaUrl})
+        hash = hashBytes(*text, hash);
+    for (const Attributed *owner : std::initializer_list<const Attributed *>{&origin.resource, &origin.scope})
+        hash = hashCombine(hash + owner->droppedAttributes, owner->attributes.hash());
+    const std::lock_guard lock(m_internMutex);
+    const auto [entry, isNew] = m_origins.try_emplace(hash, std::move(origin));
+    if (Origin &added = entry->second; isNew) {
+        added.service = added.resource.attributes["service.name"].toString();
+        added.conversation = conversationOf(added.resource);
+    }
+    return &entry->second;
+}
+
+TraceRows &Store::traceFor(TraceId id, const std::string *session)
+{
+    const auto next = static_cast<TraceIndex>(m_traces.size());
+    const TraceIndex index = session ? m_sessionIndex.try_emplace(session, next).first->second
+                                     : m_traceIndex.try_emplace(id, next).first->second;
+    if (index == next) {
+        m_traces.push_back({.index = index, .id = id, .session = session});
+        m_changed.push_back(true);
+    }
+    m_changed[index] = true;
+    return m_traces[index];
+}
+
+void Store::add(Batch batch)
+{
+    const std::lock_guard lock(m_mutex);
+    for (Problem &problem : batch.problems)
+        addProblem(m_problems, std::move(problem));
+    m_metrics += batch.metrics;
+    ++m_version;
+    if (batch.spans.empty() && batch.logs.empty())
+        return;
+    Batch &kept = m_batches.emplace_back(std::move(batch));
+    kept.spans.shrink_to_fit();
+    kept.logs.shrink_to_fit();
+    for (std::size_t first = 0, end = 0; first < kept.spans.size(); first = end) {
+        while (end < kept.spans.size() && kept.spanTraces[end] == kept.spanTraces[first])
+            ++end;
+        auto &spans = traceFor(kept.spanTraces[first], nullptr).spans;
+        if (spans.empty())
+            spans.reserve(end - first);
+        for (std::size_t row = first; row < end; ++row)
+            spans.push_back(&kept.spans[row]);
+    }
+    std::size_t first = 0;
+    for (const std::size_t end : kept.logRequestEnds)
+        addLogs(kept, std::exchange(first, end), end);
+    kept.spanTraces = std::vector<TraceId>();
+    kept.logTraces = std::vector<TraceId>();
+}
+
+/// Logs have no ids, and a history may really hold one message twice. So equal logs within a request all count, and
+/// a span's logs are dropped as re-sent only if every one of them came before.
+void Store::addLogs(const Batch &batch, std::size_t from, std::size_t to)
+{
+    std::unordered_map<std::uint64_t, std::uint64_t> occurrences;
+    std::unordered_set<SpanId> spansWithNews;
+    std::vector<bool> isNew;
+    for (std::size_t index = from; index < to; ++index) {
+        const LogRow &log = batch.logs[index];
+        isNew.push_back(m_seenLogs.insert(log.hash + occurrences[log.hash]++).second);
+        if (isNew.back() && log.span != 0 && log.facts && log.facts->logRole == LogRole::Detail)
+            spansWithNews.insert(log.span);
+    }
+    for (std::size_t index = from; index < to; ++index) {
+        const LogRow &log = batch.logs[index];
+        if (!isNew[index - from] && !spansWithNews.contains(log.span))
+            continue;
+        const TraceId trace = batch.logTraces[index];
+        const bool named = log.facts && !log.facts->conversation.empty();
+        const std::string *session =
+            trace.isValid() ? nullptr : intern(named ? log.facts->conversation : log.place.origin->conversation);
+        traceFor(trace, session).logs.push_back(&log);
+    }
+}
+
+void Store::report(Problem problem)
+{
+    const std::lock_guard lock(m_mutex);
+    addProblem(m_problems, std::move(problem));
+    ++m_version;
+}
+
+bool Store::copyRows(TraceIndex trace, TraceRows &into) const
+{
+    const std::lock_guard lock(m_mutex);
+    if (trace < m_traces.size())
+        into = m_traces[trace];
+    return trace < m_traces.size();
+}
+
+std::shared_ptr<const Overview> Store::overview()
+{
+    const std::lock_guard oneAtATime(m_overviewMutex);
+    if (auto latest = m_overview.lock(); latest && latest->version == m_version)
+        return latest;
+    auto overview = std::make_shared<Overview>();
+    overview->owner = shared_from_this();
+    std::vector<TraceIndex> changed;
+    {
+        const std::lock_guard lock(m_mutex);
+        overview->version = m_version;
+        overview->problems = m_problems;
+        overview->metrics = m_metrics;
+        m_summaries.resize(m_traces.size());
+        for (TraceIndex trace = 0; trace < m_traces.size(); ++trace)
+            if (m_changed[trace] || !m_summaries[trace])
+                changed.push_back(trace);
+        m_changed.assign(m_traces.size(), false);
+    }
+    forEachChunk(changed.size(), 256, [&](std::size_t from, std::size_t to) {
+        SpanTree tree;
+        TraceRows rows;
+        for (std::size_t index = from; index < to; ++index) {
+            copyRows(changed[index], rows);
+            tree.clear();
+            tree.append(rows);
+            m_summaries[changed[index]] = std::make_shared<const TraceSummary>(summariseTrace(tree));
+        }
+    });
+    overview->traces = m_summaries;
+    addUpTraces(*overview);
+    m_overview = overview;
+    return overview;
+}
+
+std::shared_ptr<const SpanTree> Store::tree(std::span<const TraceIndex> traces) const
+{
+    auto tree = std::make_shared<SpanTree>(shared_from_this());
+    TraceRows rows;
+    for (const TraceIndex trace : traces)
+        if (copyRows(trace, rows))
+            tree->append(rows);
+    return tree;
+}
+
+void Store::forEachTrace(const std::function<bool(const SpanTree &)> &visit) const
+{
+    SpanTree tree;
+    TraceRows rows;
+    for (TraceIndex trace = 0; copyRows(trace, rows); ++trace) {
+        tree.clear();
+        tree.append(rows);
+        if (!visit(tree))
+            return;
+    }
+}
+
+std::optional<NodeKey> Store::findSpan(SpanId id, std::optional<TraceId> trace) const
+{
+    const std::lock_guard lock(m_mutex);
+    for (const TraceRows &rows : m_traces)
+        if ((!trace || rows.id == *trace) && std::ranges::find(rows.spans, id, &SpanRow::id) != rows.spans.end())
+            return NodeKey{rows.index, 0, id};
+    // A call may be known from logs alone.
+    for (const TraceRows &rows : m_traces)
+        for (const LogRow *log : rows.logs)
+            if ((!trace || rows.id == *trace) && id != 0 && log->facts && log->facts->logRole != LogRole::None &&
+                (log->span == id || (log->hash == id && standsForItself(*log))))
+                return NodeKey{rows.index, 0, id};
+    return std::nullopt;
+}
+
+} // namespace spanreel

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "core/store/overview.h"
+
+#include <atomic>
+#include <functional>
+#include <mutex>
+#include <stop_token>
+#include <unordered_map>
+#include <unordered_set>
+
+namespace spanreel {
+
+/// The index of one data set. Any thread may add to it or take snapshots of it. Create it with make_shared.
+class Store : public std::enable_shared_from_this<Store> {
+public:
+    void add(Batch batch);
+    void report(Problem problem);
+
+    /// One copy of each name and origin, which lives as long as the store.
+    const std::string *intern(std::string_view text);
+    const Origin *intern(Origin origin);
+
+    /// Changes whenever something is added.
+    std::uint64_t version() const { return m_version; }
+    /// Takes time in proportion to the traces that changed, so it is not for the UI thread.
+    std::shared_ptr<const Overview> overview();
+    std::shared_ptr<const SpanTree> tree(std::span<const TraceIndex> traces) const;
+    std::shared_ptr<const SpanTree> tree(const ConversationSummary &conversation) const
+    {
+        return tree(conversation.traces);
+    }
+    /// Hands each trace's tree to `visit`, until that returns false.
+    void forEachTrace(const std::function<bool(const SpanTree &)> &visit) const;
+    /// The first span with this id, in `trace` if one is given.
+    std::optional<NodeKey> findSpan(SpanId id, std::optional<TraceId> trace = {}) const;
+
+private:
+    struct TextHash : std::hash<std::string_view> {
+        using is_transparent = void;
+    };
+
+    TraceRows &traceFor(TraceId id, const std::string *session);
+    void addLogs(const Batch &batch, std::size_t from, std::size_t to);
+    bool copyRows(TraceIndex trace, TraceRows &into) const;
+
+    mutable std::mutex m_mutex;
+    std::atomic<std::uint64_t> m_version = 0;
+    std::deque<Batch> m_batches;
+    std::deque<TraceRows> m_traces;
+    std::vector<bool> m_changed;
+    std::unordered_map<TraceId, TraceIndex, TraceIdHash> m_traceIndex;
+    std::unordered_map<const std::string *, TraceIndex> m_sessionIndex;
+    std::unordered_set<std::uint64_t> m_seenLogs;
+    std::vector<Problem> m_problems;
+    std::size_t m_metrics = 0;
+
+    std::mutex m_internMutex;
+    std::unordered_set<std::string, TextHash, std::equal_to<>> m_strings;
+    std::unordered_map<std::uint64_t, Origin> m_origins;
+
+    std::mutex m_overviewMutex;
+    std::vector<std::shared_ptr<const TraceSummary>> m_summaries;
+    std::weak_ptr<const Overview> m_overview;
+};
+
+} // namespace spanreel

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/genai/facts.h"
+
+namespace spanreel {
+
+struct Totals {
+    std::uint32_t spans = 0;
+    std::uint32_t calls = 0;
+    std::uint32_t tools = 0;
+    std::uint32_t failures = 0;
+    std::uint32_t unpriced = 0; ///< calls with tokens that `cost` leaves out
+    bool estimated = false;     ///< some of `cost` comes from the price table
+    Usage usage;
+    std::optional<double> cost;
+    Nanos start = 0; ///< 0 until something with a time is added
+    Nanos end = 0;
+
+    Nanos duration() const { return end - start; }
+    void addTime(Nanos from, Nanos to);
+    /// Adds the tokens and cost of one real call.
+    void addUsage(const Facts &facts, Nanos time);
+    /// Without the noise of floating-point sums, for output.
+    std::optional<double> roundedCost() const;
+    Totals &operator+=(const Totals &other);
+};
+
+} // namespace spanreel
