@@ -1,0 +1,228 @@
+#include "core/conversation/assembly.h"
+
+#include "core/otlp/text.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace spanreel {
+namespace {
+
+/// Entries are first made in the order of time, linked there, and at last moved into reading order.
+class Assembler {
+public:
+    Assembler(Story &story, const Plan &plan, const ToolContentSource &toolContent)
+        : m_story(story), m_tree(*story.tree), m_plan(plan), m_toolContent(toolContent)
+    {
+    }
+
+    void run(const std::vector<Passage> &passages)
+    {
+        const Nanos horizon =
+            m_story.complete ? std::numeric_limits<Nanos>::max() : m_plan.speakers[passages.size()].time;
+        for (std::size_t index = 0; index < passages.size(); ++index)
+            addPassage(m_plan.speakers[index], passages[index]);
+        const auto runsEnd = std::ranges::partition_point(
+            m_plan.toolRuns, [&](const Plan::Placed &run) { return m_tree[run.node].start < horizon; });
+        const auto unasked = linkTools(m_story, {m_plan.toolRuns.begin(), runsEnd}, m_toolContent);
+        for (int use = 0; use < std::ssize(m_story.tools); ++use)
+            if (m_story.tool(use).resultEntry < 0 && m_story.tool(use).node >= 0)
+                addResultFromSpan(use, m_stops[static_cast<std::size_t>(m_stopOfCall[static_cast<std::size_t>(
+                                                   m_story.entry(m_story.tool(use).callEntry).call)])]
+                                           .after);
+        for (const Plan::Placed &run : unasked)
+            addUnaskedRun(run);
+        for (const Plan::Placed &section : m_plan.sections)
+            if (m_tree[section.node].start < horizon)
+                addSection(section);
+        putInReadingOrder();
+    }
+
+private:
+    /// A speaker's entries, and what happened before the next speaker of its thread.
+    struct Stop {
+        int thread = 0;
+        Nanos time = 0;
+        std::vector<int> entries;
+        std::vector<int> after;
+    };
+    struct Section {
+        std::vector<int> stops; ///< by time
+        std::vector<int> before;
+    };
+
+    Entry &entry(int index) { return m_story.entries[static_cast<std::size_t>(index)]; }
+
+    int add(Entry added, int node, Nanos time, std::uint64_t place)
+    {
+        added.node = node;
+        added.time = time;
+        added.key = hashCombine(m_tree[node].key.hash(), place * 64 + static_cast<std::uint64_t>(added.type) * 16 +
+                                                             static_cast<std::uint64_t>(added.note));
+        m_story.entries.push_back(std::move(added));
+        return static_cast<int>(m_story.entries.size()) - 1;
+    }
+
+    void addPassage(const Plan::Speaker &speaker, const Passage &passage)
+    {
+        if (speaker.role == Plan::Role::Aside) {
+            placeAt(speaker.scope, speaker.time)
+                .push_back(add(passage.addition.entries.front(), speaker.node, speaker.time, 0));
+            return;
+        }
+        const int call = static_cast<int>(m_story.calls.size());
+        StoryCall &added = m_story.calls.emplace_back(passage.call);
+        added.node = speaker.node;
+        added.thread = passage.addition.thread;
+        added.previous = std::exchange(m_lastCallOfThread.try_emplace(added.thread, -1).first->second, call);
+        m_stopOfCall.push_back(static_cast<int>(m_stops.size()));
+        m_sections[speaker.scope].stops.push_back(m_stopOfCall.back());
+        Stop &stop = m_stops.emplace_back(Stop{added.thread, speaker.time});
+        for (Entry one : passage.addition.entries) {
+            one.call = call;
+            const int place = one.isAnswer()        ? -1 - one.choice
+                              : one.inputIndex >= 0 ? one.inputIndex
+                                                    : static_cast<int>(stop.entries.size());
+            const bool atEnd = one.note == Note::Failed || one.note == Note::Notice || one.type == Entry::Type::Aside;
+            const Nanos time = atEnd ? std::max(speaker.time, m_tree[speaker.node].end) : speaker.time;
+            stop.entries.push_back(add(std::move(one), speaker.node, time, static_cast<std::uint64_t>(place)));
+        }
+    }
+
+    /// The list that follows the last speaker of `scope` who began by `time`.
+    std::vector<int> &placeAt(int scope, Nanos time)
+    {
+        Section &section = m_sections[scope];
+        const auto next = std::ranges::upper_bound(
+            section.stops, time, {}, [this](int stop) { return m_stops[static_cast<std::size_t>(stop)].time; });
+        return next == section.stops.begin() ? section.before
+                                             : m_stops[static_cast<std::size_t>(*std::prev(next))].after;
+    }
+
+    void addResultFromSpan(int index, std::vector<int> &place)
+    {
+        ToolUse &use = m_story.tools[static_cast<std::size_t>(index)];
+        const Content &content = m_toolContent(use.node);
+        if (content.toolResult.isNull())
+            return;
+        const Part &call = m_story.callOf(use);
+        const Part result{.type = PartType::ToolResult,
+                          .id = call.id,
+                          .name = call.name,
+                          .data = content.toolResult,
+                          .failed = use.failed};
+        const Node &run = m_tree[use.node];
+        use.resultEntry = add({.message = share({std::string(role::tool), {result}}), .toolUses = {index}}, use.node,
+                              std::max(run.start, run.end), 1);
+        place.push_back(use.resultEntry);
+    }
+
+    /// A run whose call was not recorded. Without content of its own it is no message, but is still shown.
+    void addUnaskedRun(const Plan::Placed &run)
+    {
+        const Node &node = m_tree[run.node];
+        const Content &content = m_toolContent(run.node);
+        const Part call{.type = PartType::ToolCall,
+                        .id = content.toolCallId,
+                        .name = node.facts->subject,
+                        .data = content.toolArguments};
+        const int index = static_cast<int>(m_story.tools.size());
+        const bool hasContent = !content.toolArguments.isNull() || !content.toolResult.isNull();
+        const int callEntry = add({.type = hasContent ? Entry::Type::Message : Entry::Type::Aside,
+                                   .message = share({std::string(role::assistant), {call}}),
+                                   .toolUses = {index}},
+                                  run.node, node.start, 0);
+        m_story.tools.push_back(
+            {.callEntry = callEntry, .node = run.node, .failed = node.failed(), .error = describeError(content)});
+        std::vector<int> &place = placeAt(run.scope, node.start);
+        place.push_back(callEntry);
+        addResultFromSpan(index, place);
+    }
+
+    void addSection(const Plan::Placed &section)
+    {
+        const Node &node = m_tree[section.node];
+        placeAt(section.scope, node.start)
+            .push_back(add({.type = Entry::Type::Section, .text = node.facts->subject}, section.node, node.start, 0));
+    }
+
+    /// Thread after thread, each in the order of time.
+    std::vector<int> entriesOf(int scope)
+    {
+        const auto sortByTime = [this](std::vector<int> &list) {
+            std::ranges::stable_sort(list, {}, [this](int index) { return entry(index).time; });
+        };
+        Section &section = m_sections[scope];
+        sortByTime(section.before);
+        std::vector<int> order = section.before;
+        std::ranges::stable_sort(section.stops, {},
+                                 [this](int stop) { return m_stops[static_cast<std::size_t>(stop)].thread; });
+        int threads = 0;
+        int thread = -1;
+        for (const int index : section.stops) {
+            Stop &stop = m_stops[static_cast<std::size_t>(index)];
+            if (!stop.entries.empty() && std::exchange(thread, stop.thread) != stop.thread && ++threads > 1)
+                order.push_back(add({.type = Entry::Type::Note, .note = Note::Thread, .count = threads},
+                                    entry(stop.entries.front()).node, stop.time, 0));
+            sortByTime(stop.after);
+            order.insert(order.end(), stop.entries.begin(), stop.entries.end());
+            order.insert(order.end(), stop.after.begin(), stop.after.end());
+        }
+        return order;
+    }
+
+    void putInReadingOrder()
+    {
+        struct Open {
+            std::vector<int> entries;
+            std::size_t next = 0;
+            int header = -1;
+        };
+        std::vector<int> order;
+        for (std::vector<Open> path{{entriesOf(-1)}}; !path.empty();) {
+            Open &open = path.back();
+            if (open.next == open.entries.size()) {
+                if (open.header >= 0)
+                    entry(open.header).end = static_cast<int>(order.size());
+                path.pop_back();
+                continue;
+            }
+            const int index = open.entries[open.next++];
+            entry(index).depth = static_cast<int>(path.size()) - 1;
+            order.push_back(index);
+            if (entry(index).type == Entry::Type::Section)
+                path.push_back({entriesOf(entry(index).node), 0, index});
+        }
+        std::vector<int> moved(m_story.entries.size(), -1);
+        std::vector<Entry> ordered;
+        ordered.reserve(order.size());
+        for (const int index : order) {
+            moved[static_cast<std::size_t>(index)] = static_cast<int>(ordered.size());
+            ordered.push_back(std::move(entry(index)));
+        }
+        m_story.entries = std::move(ordered);
+        for (ToolUse &use : m_story.tools)
+            for (int *link : {&use.callEntry, &use.resultEntry})
+                *link = *link < 0 ? -1 : moved[static_cast<std::size_t>(*link)];
+    }
+
+    Story &m_story;
+    const SpanTree &m_tree;
+    const Plan &m_plan;
+    const ToolContentSource &m_toolContent;
+    std::vector<Stop> m_stops;
+    std::vector<int> m_stopOfCall;
+    std::unordered_map<int, int> m_lastCallOfThread;
+    std::unordered_map<int, Section> m_sections; ///< by node; -1 is the top
+};
+
+} // namespace
+
+void assembleStory(Story &story, const Plan &plan, const std::vector<Passage> &passages,
+                   const ToolContentSource &toolContent)
+{
+    Assembler(story, plan, toolContent).run(passages);
+}
+
+} // namespace spanreel

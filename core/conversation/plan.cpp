@@ -1,0 +1,91 @@
+#include "core/conversation/plan.h"
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+struct Marks {
+    int owner = -1; ///< the nearest tool or agent above
+    int scope = -1;
+    bool inConversation = false;
+    bool speaksBelow = false;
+    bool speaksForCalls = false;
+    bool spokenFor = false;
+    bool hasSpeakers = false; ///< directly, not within a further tool or agent
+    bool isNested = false;    ///< it is, or lies within, a tool or something else that has speakers
+};
+
+bool isOwner(const Node &node)
+{
+    return node.kind() == Kind::Tool || node.kind() == Kind::Agent;
+}
+
+} // namespace
+
+Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
+{
+    std::vector<Marks> allMarks(static_cast<std::size_t>(tree.size()));
+    const auto marks = [&allMarks](int node) -> Marks & { return allMarks[static_cast<std::size_t>(node)]; };
+    for (int index = tree.size() - 1; index >= 0; --index) {
+        const Node &node = tree[index];
+        const bool isChat = node.isCall && node.kind() == Kind::Chat;
+        marks(index).inConversation = node.facts && tree.conversationOf(index) == conversation.id &&
+                                      !(node.isEvent && conversation.ignoresEvents && node.kind() != Kind::Message);
+        if (node.parent >= 0 &&
+            (marks(index).speaksBelow || (isChat && node.facts->speaks) || node.kind() == Kind::Message))
+            marks(node.parent).speaksBelow = true;
+    }
+    const bool hasSaidEvents =
+        std::ranges::any_of(tree.nodes(), [](const Node &node) { return node.kind() == Kind::Message; });
+    for (int index = 0; index < tree.size(); ++index) {
+        const Node &node = tree[index];
+        Marks &own = marks(index);
+        if (node.parent >= 0) {
+            own.owner = isOwner(tree[node.parent]) ? node.parent : marks(node.parent).owner;
+            own.spokenFor = marks(node.parent).spokenFor || marks(node.parent).speaksForCalls;
+        }
+        own.speaksForCalls = own.inConversation && node.kind() == Kind::Agent && node.facts->speaks &&
+                             !own.speaksBelow && !own.spokenFor && !hasSaidEvents;
+        own.hasSpeakers = own.speaksForCalls;
+        if (own.inConversation && node.isCall && node.kind() == Kind::Chat && own.owner >= 0)
+            marks(own.owner).hasSpeakers = true;
+    }
+
+    Plan plan;
+    for (int index = 0; index < tree.size(); ++index) {
+        const Node &node = tree[index];
+        Marks &own = marks(index);
+        const int outerScope = node.parent >= 0 ? marks(node.parent).scope : -1;
+        const bool withinTool = own.owner >= 0 && (marks(own.owner).hasSpeakers || marks(own.owner).isNested);
+        own.isNested = isOwner(node) && (withinTool || (node.kind() == Kind::Tool && own.inConversation));
+        own.scope = own.isNested && own.hasSpeakers ? index : outerScope;
+        if (own.scope == index)
+            plan.sections.push_back({index, outerScope});
+        if (!own.inConversation)
+            continue;
+        if (node.isToolRun) {
+            plan.toolRuns.push_back({index, outerScope});
+        } else if (own.speaksForCalls) {
+            plan.speakers.push_back({index, Plan::Role::Opening, node.start, own.scope});
+            plan.speakers.push_back({index, Plan::Role::Closing, std::max(node.start, node.end), own.scope});
+        } else if (node.kind() == Kind::Message) {
+            plan.speakers.push_back({index, Plan::Role::Said, node.start, own.scope});
+        } else if (node.isCall || node.kind() == Kind::Retrieval) {
+            plan.speakers.push_back(
+                {index, node.kind() == Kind::Chat ? Plan::Role::Call : Plan::Role::Aside, node.start, own.scope});
+        }
+    }
+    // The ids break ties, so that the order of arrival never does.
+    std::ranges::sort(plan.speakers, {}, [&tree](const Plan::Speaker &speaker) {
+        const int rank = speaker.role == Plan::Role::Opening ? 0 : speaker.role == Plan::Role::Closing ? 2 : 1;
+        return std::tuple(speaker.time, rank, tree[speaker.node].end, tree[speaker.node].key.span,
+                          tree[speaker.node].key.twin);
+    });
+    std::ranges::sort(plan.toolRuns, {}, [&tree](const Plan::Placed &run) {
+        return std::pair(tree[run.node].start, tree[run.node].key.span);
+    });
+    return plan;
+}
+
+} // namespace spanreel

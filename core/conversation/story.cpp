@@ -1,0 +1,65 @@
+#include "core/conversation/story.h"
+
+#include "core/otlp/text.h"
+
+#include <algorithm>
+
+namespace spanreel {
+
+const Part &Story::callOf(const ToolUse &use) const
+{
+    return entry(use.callEntry).message->parts[static_cast<std::size_t>(use.callPart)];
+}
+
+const Part *Story::resultOf(const ToolUse &use) const
+{
+    return use.resultEntry < 0 ? nullptr : &entry(use.resultEntry).message->parts.front();
+}
+
+int Story::entryFor(int node) const
+{
+    if (const auto use = std::ranges::find(tools, node, &ToolUse::node); use != tools.end())
+        return use->callEntry;
+    const auto firstWhere = [this](auto matches) {
+        const auto found = std::ranges::find_if(entries, matches);
+        return found == entries.end() ? -1 : static_cast<int>(found - entries.begin());
+    };
+    const Node &wanted = (*tree)[node];
+    int found = firstWhere(
+        [node](const Entry &one) { return one.node == node && (one.isAnswer() || one.note == Note::Failed); });
+    if (found < 0)
+        found = firstWhere([&](const Entry &one) { return one.node >= node && one.node < wanted.subtreeEnd; });
+    if (found < 0)
+        found = firstWhere([&](const Entry &one) { return (*tree)[one.node].end >= wanted.start; });
+    return found;
+}
+
+std::string describeNote(const Entry &entry)
+{
+    const auto count = static_cast<std::size_t>(entry.count);
+    switch (entry.note) {
+    case Note::Dropped: return counted(count, "earlier message") + " left the context";
+    case Note::Compacted: return "History compacted: what follows replaces " + counted(count, "earlier message");
+    case Note::SystemChanged: return "The system prompt changed";
+    case Note::Failed: return entry.text.empty() ? "The call failed" : "The call failed: " + entry.text;
+    case Note::Retry: return "Retried with the same input (attempt " + std::to_string(count) + ")";
+    case Note::ContinuedChoice: return "Continued with choice " + std::to_string(count);
+    case Note::Branch:
+        return count == 0 ? "Back to an earlier branch"
+                          : "Branch: continues from an earlier point, without the last " + counted(count, "message");
+    case Note::ProviderHistory: return "Only new messages were sent; the provider may keep the history";
+    case Note::Thread: return "Thread " + std::to_string(count) + ": shares no history with the calls above";
+    default: return entry.text;
+    }
+}
+
+std::string describeError(const Content &content)
+{
+    constexpr std::size_t longest = 400;
+    const bool namesType = content.errorType.empty() || content.errorMessage.starts_with(content.errorType);
+    return excerpt(namesType ? content.errorMessage
+                             : content.errorType + (content.errorMessage.empty() ? "" : ": ") + content.errorMessage,
+                   longest);
+}
+
+} // namespace spanreel

@@ -1,0 +1,158 @@
+#include "core/conversation/assembly.h"
+
+#include "core/otlp/text.h"
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+std::uint64_t argumentsHash(const Value &arguments)
+{
+    const Value essence = essenceOf(arguments);
+    // OpenLLMetry records a Python call as it was made.
+    return essence.has("args") && essence.has("kwargs") ? essence["kwargs"].hash() : essence.hash();
+}
+
+class ToolLinker {
+public:
+    explicit ToolLinker(Story &story) : m_story(story) {}
+
+    void linkResults()
+    {
+        std::unordered_map<int, std::vector<int>> unanswered; // by thread
+        for (int index = 0; index < std::ssize(m_story.entries); ++index) {
+            Entry &entry = m_story.entries[static_cast<std::size_t>(index)];
+            if (entry.type != Entry::Type::Message ||
+                !(entry.message->has(PartType::ToolCall) || entry.message->has(PartType::ToolResult)))
+                continue;
+            std::vector<int> &open = unanswered[m_story.call(entry.call).thread];
+            for (const Part &part : entry.message->parts) {
+                int linked = -1;
+                if (part.type == PartType::ToolCall)
+                    open.push_back(linked = addUse(index, static_cast<int>(entry.toolUses.size())));
+                else if (part.type == PartType::ToolResult)
+                    linked = answer(open, part, index);
+                entry.toolUses.push_back(linked);
+            }
+        }
+    }
+
+    std::vector<Plan::Placed> linkRuns(std::span<const Plan::Placed> runs, const ToolContentSource &toolContent)
+    {
+        std::vector<Plan::Placed> rest(runs.begin(), runs.end());
+        // The surer kinds of evidence go first, so that a guess cannot take another run's call.
+        for (const Evidence evidence : {Evidence::Id, Evidence::Arguments, Evidence::Name})
+            std::erase_if(rest,
+                          [&](const Plan::Placed &run) { return claim(run.node, toolContent(run.node), evidence); });
+        return rest;
+    }
+
+private:
+    enum class Evidence : std::uint8_t { Id, Arguments, Name };
+
+    ToolUse &use(int index) { return m_story.tools[static_cast<std::size_t>(index)]; }
+
+    int addUse(int entry, int part)
+    {
+        ToolUse &added = m_story.tools.emplace_back(ToolUse{.callEntry = entry, .callPart = part});
+        const Part &call = m_story.callOf(added);
+        if (const auto &offered = m_story.call(m_story.entry(entry).call).tools)
+            if (const auto found = std::ranges::find(*offered, call.name, &ToolDefinition::name);
+                found != offered->end())
+                added.definition = &*found;
+        const int index = static_cast<int>(m_story.tools.size()) - 1;
+        m_byId[call.id].push_back(index);
+        m_byName[call.name].push_back(index);
+        return index;
+    }
+
+    /// Of the candidates that fit, the first within the latest turn. -1 if none fits.
+    template <class Fits> int choose(std::span<const int> candidates, Fits fits)
+    {
+        int chosen = -1;
+        for (auto candidate = candidates.rbegin(); candidate != candidates.rend(); ++candidate) {
+            if (chosen >= 0 &&
+                m_story.entry(use(*candidate).callEntry).call != m_story.entry(use(chosen).callEntry).call)
+                break;
+            if (fits(use(*candidate)) && (chosen < 0 || use(*candidate).callEntry == use(chosen).callEntry ||
+                                          m_story.entry(use(chosen).callEntry).isAnswer()))
+                chosen = *candidate;
+        }
+        return chosen;
+    }
+
+    int answer(std::vector<int> &open, const Part &result, int entry)
+    {
+        int chosen =
+            choose(open, [&](const ToolUse &one) { return !result.id.empty() && m_story.callOf(one).id == result.id; });
+        if (chosen < 0)
+            chosen = choose(open, [&](const ToolUse &one) {
+                const Part &call = m_story.callOf(one);
+                return (call.id.empty() || result.id.empty()) && (result.name.empty() || result.name == call.name);
+            });
+        if (chosen >= 0) {
+            use(chosen).resultEntry = entry;
+            use(chosen).failed = result.failed;
+            std::erase(open, chosen);
+        }
+        return chosen;
+    }
+
+    /// When the model can have asked at the earliest.
+    Nanos askedFrom(const ToolUse &one) const
+    {
+        const Entry &entry = m_story.entry(one.callEntry);
+        const int call = entry.isAnswer() ? entry.call : m_story.call(entry.call).previous;
+        return call < 0 ? 0 : (*m_story.tree)[m_story.call(call).node].start;
+    }
+
+    bool claim(int node, const Content &content, Evidence evidence)
+    {
+        const Node &run = (*m_story.tree)[node];
+        const std::string &name = run.facts->subject;
+        if ((evidence == Evidence::Id && content.toolCallId.empty()) ||
+            (evidence == Evidence::Arguments && content.toolArguments.isNull()))
+            return false;
+        std::span<const int> candidates = evidence == Evidence::Id ? m_byId[content.toolCallId] : m_byName[name];
+        // Uses are in the order of their entries; those first seen well after the run are not looked at.
+        const auto afterRun = std::ranges::partition_point(
+            candidates, [&](int index) { return m_story.entry(use(index).callEntry).time <= run.start; });
+        constexpr std::ptrdiff_t reach = 64;
+        candidates = {afterRun - std::min(reach, afterRun - candidates.begin()),
+                      afterRun + std::min(reach, candidates.end() - afterRun)};
+        const std::uint64_t arguments = evidence == Evidence::Arguments ? argumentsHash(content.toolArguments) : 0;
+        const int chosen = choose(candidates, [&](const ToolUse &one) {
+            const Part &call = m_story.callOf(one);
+            if (one.node >= 0)
+                return false;
+            if (evidence == Evidence::Id && candidates.size() == 1)
+                return true; // clocks may disagree
+            const bool inTime = askedFrom(one) <= run.start &&
+                                (one.resultEntry < 0 || run.start <= m_story.entry(one.resultEntry).time);
+            return inTime && (evidence != Evidence::Arguments || argumentsHash(call.data) == arguments);
+        });
+        if (chosen < 0)
+            return false;
+        use(chosen).node = node;
+        use(chosen).failed = use(chosen).failed || run.failed();
+        use(chosen).error = describeError(content);
+        return true;
+    }
+
+    Story &m_story;
+    std::unordered_map<std::string_view, std::vector<int>> m_byId;
+    std::unordered_map<std::string_view, std::vector<int>> m_byName;
+};
+
+} // namespace
+
+std::vector<Plan::Placed> linkTools(Story &story, std::span<const Plan::Placed> runs,
+                                    const ToolContentSource &toolContent)
+{
+    ToolLinker linker(story);
+    linker.linkResults();
+    return linker.linkRuns(runs, toolContent);
+}
+
+} // namespace spanreel
