@@ -1,0 +1,6 @@
+spanreel_library(app app USES export analysis net jaeger LINKS Qt6::Core)
+target_compile_definitions(spanreel_app PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
+
+add_executable(spanreel main.cpp)
+target_link_libraries(spanreel PRIVATE spanreel_app)
+install(TARGETS spanreel)

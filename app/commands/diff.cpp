@@ -1,0 +1,117 @@
+#include "app/commands/support.h"
+#include "core/analysis/compare.h"
+#include "core/analysis/text_diff.h"
+#include "core/conversation/stitcher.h"
+#include "core/export/format.h"
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+using Change = ComparedStep::Change;
+
+/// Everything in the path, or the conversation, trace or span with this id.
+Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
+{
+    Run run;
+    const auto trace = std::ranges::find_if(data.overview->traces,
+                                            [&id](const auto &one) { return toHex(one->id) == asciiLower(id); });
+    if (id.empty() || data.overview->conversation(id)) {
+        for (const ConversationSummary *conversation : data.conversations(id))
+            addStory(run, *stitch(*data.store, *conversation));
+    } else if (trace != data.overview->traces.end()) {
+        for (const ConversationShare &share : (*trace)->conversations)
+            addStory(run, *stitch(*data.store, *data.overview->conversation(share.id)), (*trace)->index);
+    } else {
+        const NodeKey key = data.span(id);
+        const auto tree = data.store->tree({&key.trace, 1});
+        addCall(run, *tree, tree->find(key));
+    }
+    if (run.steps.empty())
+        throw Error(path + " holds no messages to compare");
+    return run;
+}
+
+std::string changedText(const Value &before, const Value &after)
+{
+    auto pieces = diffWords(before.toString(), after.toString());
+    foldSameRuns(pieces, 60);
+    return markedUp(pieces);
+}
+
+Value stepToValue(const Comparison &comparison, const ComparedStep &step)
+{
+    const RunStep *before = comparison.before(step);
+    const RunStep *after = comparison.after(step);
+    const RunStep &either = before ? *before : *after;
+    const auto side = [](const RunStep *one) {
+        return one ? Value::object({{"span_id", toHex(one->node.span)}, {"content", one->content}}) : Value();
+    };
+    Value json = Value::object({{"change", !after    ? "removed"
+                                           : !before ? "added"
+                                                     : "changed"},
+                                {"kind", either.kind},
+                                {"name", Value::orNull(either.name)},
+                                {"a", side(before)},
+                                {"b", side(after)}});
+    if (before && after)
+        for (const KeyChange &key : diffKeys(before->content, after->content))
+            json.slot("keys").push(Value::object({{"path", key.path}, {"a", key.before}, {"b", key.after}}));
+    return json;
+}
+
+std::string stepToText(const Comparison &comparison, const ComparedStep &step)
+{
+    const RunStep *before = comparison.before(step);
+    const RunStep *after = comparison.after(step);
+    if (!before || !after) {
+        const RunStep &only = before ? *before : *after;
+        return (before ? "- " : "+ ") + only.label() + "\n    " + excerpt(only.content.toString(), 600) + "\n";
+    }
+    std::string text = "~ " + before->label() + "\n";
+    for (const auto &[path, old, fresh] : diffKeys(before->content, after->content))
+        text += "    " + (path.empty() ? "" : path + ": ") +
+                (old && fresh ? changedText(*old, *fresh)
+                 : old        ? "[-" + toJson(*old) + "-]"
+                              : "{+" + toJson(fresh) + "+}") +
+                "\n";
+    return text;
+}
+
+} // namespace
+
+int runDiff(const Options &options)
+{
+    const DataSet a({options.paths.front()});
+    const DataSet b({options.paths.back()});
+    const Comparison comparison = compareRuns(loadRun(a, options.paths.front(), options.selectA),
+                                              loadRun(b, options.paths.back(), options.selectB));
+    std::size_t same = 0;
+    const auto foldSame = [&] {
+        if (same > 0 && !options.json)
+            print("  (" + counted(same, "equal step") + ")\n");
+        same = 0;
+    };
+    for (const ComparedStep &step : comparison.steps) {
+        if (step.change == Change::Same) {
+            ++same;
+            continue;
+        }
+        foldSame();
+        print(options.json ? toJson(stepToValue(comparison, step)) + "\n" : terminalSafe(stepToText(comparison, step)));
+    }
+    foldSame();
+    if (!options.json)
+        print("\n" +
+              dotted({comparison.differences == 0
+                          ? "No differences"
+                          : counted(static_cast<std::size_t>(comparison.differences), "difference"),
+                      formatChange(comparison.a.totals, comparison.b.totals)}) +
+              "\n");
+    return a.exitStatus(b.exitStatus(comparison.differences > 0 ? exitNo : exitDone));
+}
+
+} // namespace spanreel

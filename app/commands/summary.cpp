@@ -1,0 +1,54 @@
+#include "app/commands/support.h"
+#include "core/export/format.h"
+
+namespace spanreel {
+
+Value summaryToValue(const Overview &overview)
+{
+    const Totals &totals = overview.totals;
+    Value problems = Value::array();
+    for (const Problem &problem : overview.problems)
+        problems.push(Value::object({{"file", problem.file}, {"where", problem.where}, {"message", problem.message}}));
+    return Value::object({{"spans", std::size_t{totals.spans}},
+                          {"traces", overview.traceCount},
+                          {"logs", overview.logs},
+                          {"conversations", overview.conversations.size()},
+                          {"model_calls", std::size_t{totals.calls}},
+                          {"input_tokens", totals.usage.input},
+                          {"output_tokens", totals.usage.output},
+                          {"cache_read_tokens", totals.usage.cacheRead},
+                          {"cost_usd", totals.roundedCost()},
+                          {"unpriced_calls", std::size_t{totals.unpriced}},
+                          {"metrics", overview.metrics},
+                          {"problems", problems}});
+}
+
+int runSummary(const Options &options)
+{
+    const DataSet data(options.paths);
+    const Value summary = summaryToValue(*data.overview);
+    if (options.json) {
+        printJson(summary);
+        return data.exitStatus();
+    }
+    const Totals &totals = data.overview->totals;
+    std::vector<std::vector<std::string>> rows;
+    for (const auto &[label, key] : {std::pair("Spans", "spans"),
+                                     {"Traces", "traces"},
+                                     {"Logs", "logs"},
+                                     {"Conversations", "conversations"},
+                                     {"Model calls", "model_calls"},
+                                     {"Input tokens", "input_tokens"},
+                                     {"  of which cached", "cache_read_tokens"},
+                                     {"Output tokens", "output_tokens"}})
+        rows.push_back({label, summary[key].isNull() ? "not recorded" : formatCount(summary[key].toInt().value_or(0))});
+    rows.push_back(
+        {totals.estimated ? "Cost (estimated)" : "Cost", totals.cost ? formatCost(*totals.cost) : "unknown"});
+    if (totals.unpriced > 0)
+        rows.push_back({"  calls without a price", formatCount(totals.unpriced)});
+    rows.push_back({"Problems", formatCount(std::ssize(data.overview->problems))});
+    printTable(rows);
+    return data.exitStatus();
+}
+
+} // namespace spanreel

@@ -1,0 +1,117 @@
+#include "app/commands/support.h"
+
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+#include "core/store/loader.h"
+#include "core/system/process.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <future>
+
+namespace spanreel {
+namespace {
+
+std::size_t characters(std::string_view text)
+{
+    return static_cast<std::size_t>(std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; }));
+}
+
+void readWithProgress(Loader &loader)
+{
+    if (!standardErrorIsTerminal()) {
+        loader.read();
+        return;
+    }
+    auto reading = std::async(std::launch::async, [&loader] { loader.read(); });
+    bool shown = false;
+    for (; reading.wait_for(std::chrono::milliseconds(300)) != std::future_status::ready; shown = true)
+        std::fprintf(stderr, "\rReading %3.0f%%", loader.progress() * 100);
+    if (shown)
+        std::fputs("\r            \r", stderr);
+    reading.get();
+}
+
+} // namespace
+
+void print(std::string_view text)
+{
+    std::fwrite(text.data(), 1, text.size(), stdout);
+}
+void printJson(const Value &value)
+{
+    print(toJson(value) + "\n");
+}
+void warn(std::string_view message)
+{
+    std::fprintf(stderr, "spanreel: %s\n", terminalSafe(message).c_str());
+}
+
+DataSet::DataSet(const std::vector<std::string> &paths)
+{
+    Loader loader(store, paths);
+    readWithProgress(loader);
+    unreadablePath = loader.hasUnreadablePath();
+    overview = store->overview();
+    for (const Problem &problem : overview->problems)
+        warn(problem.describe());
+    if (unreadablePath && overview->traces.empty())
+        throw Error("nothing could be read");
+}
+
+std::vector<const ConversationSummary *> DataSet::conversations(const std::string &id) const
+{
+    std::vector<const ConversationSummary *> found = overview->conversationsByTime();
+    std::erase_if(found, [&id](const ConversationSummary *one) {
+        return !id.empty() && one->id != id && one->id != asciiLower(id);
+    });
+    if (found.empty() && !id.empty())
+        throw Error("there is no conversation " + id);
+    return found;
+}
+
+NodeKey DataSet::span(const std::string &id) const
+{
+    const auto parsed = parseSpanId(id);
+    if (const auto key = parsed ? store->findSpan(*parsed) : std::nullopt)
+        return *key;
+    throw Error("there is no span " + id);
+}
+
+std::unique_ptr<Redactor> makeRedactor(const Options &options)
+{
+    if (!options.redact && !options.redactContent && !options.redactMedia && !options.preview &&
+        options.redactPatterns.empty())
+        return nullptr;
+    return std::make_unique<Redactor>(
+        RedactionOptions{options.redactPatterns, options.redactContent, options.redactMedia});
+}
+
+Query parseQuery(const std::string &text)
+{
+    try {
+        return Query::parse(text);
+    } catch (const QueryError &error) {
+        const std::size_t column = characters(text.substr(0, error.position));
+        throw Error("column " + std::to_string(column + 1) + " of the query: " + error.what() + "\n  " + text + "\n  " +
+                    std::string(column, ' ') + "^");
+    }
+}
+
+void printTable(const std::vector<std::vector<std::string>> &rows)
+{
+    std::vector<std::size_t> widths(rows.front().size());
+    for (const auto &row : rows)
+        for (std::size_t column = 0; column < row.size(); ++column)
+            widths[column] = std::max(widths[column], characters(row[column]));
+    for (const auto &row : rows) {
+        std::string line;
+        for (std::size_t column = 0; column < row.size(); ++column) {
+            const std::string padding(widths[column] - characters(row[column]), ' ');
+            line += column == 0 ? row[column] + padding : "  " + padding + row[column];
+        }
+        print(terminalSafe(line) + "\n");
+    }
+}
+
+} // namespace spanreel

@@ -1,0 +1,5 @@
+#include "app/commands/commands.h"
+int spanreel::runWindow(const Options &)
+{
+    return 2;
+}

@@ -1,0 +1,214 @@
+#include "app/options.h"
+
+#include "app/commands/commands.h"
+#include "core/formats/unpack.h"
+#include "core/otlp/text.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+namespace spanreel {
+namespace {
+
+class Grammar {
+public:
+    explicit Grammar(Options &options) : m_options(options)
+    {
+        root.set_version_flag("--version", "spanreel " SPANREEL_VERSION);
+        root.require_subcommand(0, 1);
+        root.footer("PATH is a file, a folder or - for standard input; several form one data set.\n"
+                    "Exit status: 0 done; 1 the answer is no (search, diff, check); 2 wrong usage or a failure.");
+        window();
+        reading();
+        analysis();
+        writing();
+        network();
+    }
+
+    CLI::App root{"View OpenTelemetry traces of LLM and agent applications. Without a command, opens the window.",
+                  "spanreel"};
+
+private:
+    CLI::App &command(const char *name, const char *description, int (*run)(const Options &))
+    {
+        return *root.add_subcommand(name, description)->callback([this, run] { m_options.command = run; });
+    }
+
+    CLI::App &withPaths(CLI::App &app, bool required = true)
+    {
+        app.add_option("PATH", m_options.paths, "Trace and log files or folders")->required(required);
+        app.add_option("--prices", m_options.pricesFile,
+                       "Your own prices, in place of prices.json in the settings folder")
+            ->check(CLI::ExistingFile);
+        return app;
+    }
+
+    CLI::Option *json(CLI::App &app) { return app.add_flag("--json", m_options.json, "Print JSON"); }
+
+    void redaction(CLI::App &app)
+    {
+        app.add_flag("--redact", m_options.redact,
+                     "Replace emails, phone and card numbers, keys and tokens (by patterns, so it can miss some)");
+        app.add_option("--redact-pattern", m_options.redactPatterns,
+                       "Also what this regular expression matches; may be repeated")
+            ->allow_extra_args(false);
+        app.add_flag("--redact-content", m_options.redactContent, "Also all message content");
+        app.add_flag("--redact-media", m_options.redactMedia, "Also images, audio and other media");
+    }
+
+    void receiver(CLI::App &app)
+    {
+        ListenOptions &listen = m_options.listen;
+        app.add_option("--out", listen.out, "The capture's folder (default: a new one in your data folder)")
+            ->type_name("DIR");
+        app.add_option("--bind", listen.bind, "The address to listen on (default: loopback)")->type_name("ADDR");
+        app.add_option("--http-port", listen.httpPort, "Default 4318; 0 picks a free port")
+            ->check(CLI::Range(0, 65535));
+        app.add_option("--grpc-port", listen.grpcPort, "Default 4317; 0 picks a free port")
+            ->check(CLI::Range(0, 65535));
+        app.add_option("--allow-origin", listen.allowedOrigins, "A web origin that may send; may be repeated")
+            ->allow_extra_args(false);
+        app.add_option("--token-file", m_options.tokenFile,
+                       "A bearer token that senders must give (or set SPANREEL_TOKEN)");
+    }
+
+    void window()
+    {
+        withPaths(root, false);
+        CLI::Option *paths = root.get_option("PATH");
+        CLI::Option *sample = root.add_flag("--sample", m_options.sample, "Open the bundled sample")->excludes(paths);
+        root.add_flag("--listen", m_options.startListening, "Start receiving OTLP")->excludes(paths)->excludes(sample);
+        root.add_flag("--follow", m_options.follow, "Keep reading as the paths grow")->needs(paths);
+        root.add_option("--select", m_options.span, "Select this span")->type_name("SPAN_ID");
+        root.add_option("--step", m_options.step, "Start replay at this step")->check(CLI::NonNegativeNumber);
+        root.add_option("--theme", m_options.theme)->check(CLI::IsMember({"light", "dark", "system"}));
+        root.add_option("--size", m_options.size, "The window's size")->type_name("WxH");
+        root.add_option("--screenshot", m_options.screenshot, "Save the window once loaded, then exit")
+            ->type_name("FILE.png");
+        receiver(root);
+    }
+
+    void reading()
+    {
+        json(withPaths(command("summary", "Print totals and problems", runSummary)));
+
+        CLI::App &calls = withPaths(command("calls", "Print each model call with its messages", runCalls));
+        json(calls);
+        calls.add_option("--span", m_options.span, "Only this span, model call or not")->type_name("ID");
+
+        CLI::App &transcript =
+            withPaths(command("transcript", "Print conversations, each message once", runTranscript));
+        transcript.add_option("--conversation", m_options.conversation, "Only this conversation")->type_name("ID");
+        transcript.add_option("--format", m_options.format)
+            ->check(CLI::IsMember({"text", "markdown", "html"}))
+            ->excludes(json(transcript));
+        redaction(transcript);
+
+        CLI::App &search =
+            command("search", "Print the spans that match; put -- before a query that starts with -", runSearch);
+        search.add_option("QUERY", m_options.query, "Words, \"phrases\", /regex/, -not, OR, field:value, key=value")
+            ->required();
+        json(withPaths(search));
+
+        withPaths(command("mcp", "Serve the data to a coding agent over standard input and output", runMcp));
+    }
+
+    void analysis()
+    {
+        CLI::App &usage = withPaths(command("usage", "Print calls, tokens, cost and latency", runUsage));
+        usage.add_option("--by", m_options.groupBy)
+            ->check(CLI::IsMember({"model", "provider", "agent", "tool", "service", "conversation"}));
+        usage.add_flag("--csv", m_options.csv, "Print CSV")->excludes(json(usage));
+        redaction(usage);
+
+        CLI::App &diff = withPaths(command("diff", "Compare two runs", runDiff));
+        diff.get_option("PATH")->expected(2)->description("The two runs");
+        json(diff);
+        diff.add_option("--a", m_options.selectA, "A conversation, trace or span of the first path")->type_name("ID");
+        diff.add_option("--b", m_options.selectB, "Likewise of the second")->type_name("ID");
+
+        CLI::App &check = withPaths(command("check", "Print what went wrong", runCheck));
+        json(check);
+        check.add_option("--rule", m_options.rules, "Only this rule; may be repeated")
+            ->allow_extra_args(false)
+            ->delimiter(',');
+        check.add_option("--ignore", m_options.ignoredRules, "Not this rule; may be repeated")
+            ->allow_extra_args(false)
+            ->delimiter(',');
+    }
+
+    void writing()
+    {
+        CLI::App &app = withPaths(command("export", "Write OTLP", runExport));
+        app.add_option("-o,--output", m_options.output, "The file to write, or - for standard output")
+            ->type_name("FILE");
+        app.add_option("--format", m_options.format)->check(CLI::IsMember({"otlp-json", "otlp-proto"}));
+        app.add_option("--trace", m_options.trace, "Only this trace")->type_name("ID");
+        app.add_option("--conversation", m_options.conversation, "Only this conversation")->type_name("ID");
+        app.add_option("--span", m_options.span, "Only this span")->type_name("ID");
+        app.add_option("--query", m_options.query, "Only the spans that match")->type_name("QUERY");
+        redaction(app);
+        app.add_flag("--preview", m_options.preview, "List what redaction would replace, and write nothing");
+    }
+
+    void network()
+    {
+        receiver(command("listen", "Receive OTLP without a window, until interrupted", runListen));
+
+        CLI::App &fetch = command("fetch", "Download traces from Jaeger", runFetch);
+        fetch.add_option("--jaeger", m_options.jaeger.url, "Jaeger's address, or that of one trace in its UI")
+            ->type_name("URL")
+            ->required();
+        CLI::Option *trace = fetch.add_option("--trace", m_options.jaegerQuery.traceId, "One trace")->type_name("ID");
+        fetch.add_option("--service", m_options.jaegerQuery.service, "Search this service")
+            ->type_name("NAME")
+            ->excludes(trace);
+        fetch.add_option("--operation", m_options.jaegerQuery.operation, "Only traces with this operation")
+            ->type_name("NAME");
+        fetch.add_option("--after", m_options.after, "As 2026-03-01T14:30 (default: a day before --before)")
+            ->type_name("TIME");
+        fetch.add_option("--before", m_options.before, "Default: now")->type_name("TIME");
+        fetch.add_option("--limit", m_options.jaegerQuery.limit, "The most traces to get (default 20)")
+            ->check(CLI::PositiveNumber);
+        fetch.add_option("-o,--output", m_options.output, "The file to write")->type_name("FILE")->required();
+        fetch.add_option("--token-file", m_options.tokenFile, "A bearer token (or set SPANREEL_JAEGER_TOKEN)");
+        fetch.add_option("--tenant", m_options.jaeger.tenant, "Sent as x-tenant");
+        fetch.add_option("--ca-file", m_options.jaeger.caFile, "More certificates to trust, as PEM");
+        fetch.add_option("--timeout", m_options.timeoutSeconds, "Seconds to wait for data (default 30)")
+            ->check(CLI::Range(0.001, 86400.0));
+    }
+
+    Options &m_options;
+};
+
+} // namespace
+
+std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
+{
+    Options options;
+    Grammar grammar(options);
+    try {
+        grammar.root.parse(argc, argv);
+        if (options.command && !grammar.root.parse_order().empty())
+            throw CLI::ValidationError("the command must come first");
+    } catch (const CLI::ParseError &error) {
+        status = grammar.root.exit(error) == 0 ? exitDone : exitFailure;
+        return std::nullopt;
+    }
+    return options;
+}
+
+std::string readToken(const Options &options, const char *variable)
+{
+    if (options.tokenFile.empty()) {
+        const char *token = std::getenv(variable);
+        return token ? token : "";
+    }
+    std::string token(trimmed(readTextFile(options.tokenFile)));
+    if (token.empty() || contains(token, "\n"))
+        throw Error(options.tokenFile + " must hold a token on one line");
+    return token;
+}
+
+} // namespace spanreel

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "core/jaeger/jaeger_client.h"
+#include "core/net/listener.h"
+
+namespace spanreel {
+
+constexpr int exitDone = 0;
+constexpr int exitNo = 1;
+constexpr int exitFailure = 2;
+
+/// Everything that the command line can say.
+struct Options {
+    int (*command)(const Options &) = nullptr; ///< null for the window
+    std::vector<std::string> paths;
+    bool json = false;
+    bool csv = false;
+    std::string format;
+    std::string output;
+    std::string span;
+    std::string trace;
+    std::string conversation;
+    std::string query;
+    std::string groupBy = "model";
+    std::vector<std::string> rules;
+    std::vector<std::string> ignoredRules;
+    std::string selectA;
+    std::string selectB;
+    std::string pricesFile;
+    std::string tokenFile;
+
+    bool redact = false;
+    bool redactContent = false;
+    bool redactMedia = false;
+    bool preview = false;
+    std::vector<std::string> redactPatterns;
+
+    ListenOptions listen;
+    JaegerServer jaeger;
+    JaegerQuery jaegerQuery;
+    std::string after;
+    std::string before;
+    double timeoutSeconds = 30;
+
+    bool sample = false;
+    bool startListening = false;
+    bool follow = false;
+    int step = -1;
+    std::string theme;
+    std::string size;
+    std::string screenshot;
+};
+
+/// Nothing if the program is to end with `status`, having printed help, its version or a mistake.
+std::optional<Options> parseCommandLine(int argc, char **argv, int &status);
+
+/// From `--token-file`, or else from the environment.
+std::string readToken(const Options &options, const char *variable);
+
+} // namespace spanreel

@@ -1,0 +1,36 @@
+#include "core/analysis/findings.h"
+#include "core/otlp/text.h"
+
+namespace spanreel::rule {
+namespace {
+
+void report(const Story &story, int node, int entry, const std::string &reason, FindingList &findings)
+{
+    const Count tokens = (*story.tree)[node].facts->usage.output;
+    if (reason == "length")
+        findings.add(node, entry,
+                     "The answer was cut by the token limit" +
+                         (tokens ? " after " + counted(static_cast<std::size_t>(*tokens), "token") : "") + ".");
+    else if (reason == "content_filter")
+        findings.add(node, entry, "The answer was stopped by a content filter.");
+}
+
+void check(const Story &story, FindingList &findings)
+{
+    std::vector<bool> answered(story.calls.size());
+    for (int index = 0; index < std::ssize(story.entries); ++index) {
+        if (const Entry &entry = story.entry(index); entry.isAnswer()) {
+            answered[static_cast<std::size_t>(entry.call)] = true;
+            report(story, entry.node, index, entry.message->finishReason, findings);
+        }
+    }
+    for (std::size_t call = 0; call < answered.size(); ++call)
+        if (!answered[call])
+            report(story, story.calls[call].node, -1, story.calls[call].finishReason, findings);
+}
+
+} // namespace
+
+extern const FindingRule cutAnswer{"cut-answer", check};
+
+} // namespace spanreel::rule

@@ -1,0 +1,24 @@
+#include "core/analysis/findings.h"
+
+namespace spanreel::rule {
+namespace {
+
+void check(const Story &story, FindingList &findings)
+{
+    for (int index = 0; index < std::ssize(story.entries); ++index) {
+        const Entry &entry = story.entry(index);
+        const Node &node = (*story.tree)[entry.node];
+        const bool failedEmbedding =
+            entry.type == Entry::Type::Aside && node.kind() == Kind::Embeddings && node.failed();
+        if (entry.note == Note::Failed || failedEmbedding)
+            findings.add(entry.node, index,
+                         "The call" + (node.facts->model.empty() ? "" : " to " + node.facts->model) + " failed" +
+                             (entry.text.empty() ? "." : ": " + entry.text));
+    }
+}
+
+} // namespace
+
+extern const FindingRule failedCall{"failed-call", check};
+
+} // namespace spanreel::rule

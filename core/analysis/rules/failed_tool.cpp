@@ -1,0 +1,24 @@
+#include "core/analysis/findings.h"
+#include "core/otlp/text.h"
+
+namespace spanreel::rule {
+namespace {
+
+void check(const Story &story, FindingList &findings)
+{
+    for (const ToolUse &use : story.tools) {
+        if (!use.failed)
+            continue;
+        const Part *result = story.resultOf(use);
+        const std::string cause =
+            !use.error.empty() || !result ? use.error : excerpt(essenceOf(result->data).toString(), 200);
+        findings.add(use.node >= 0 ? use.node : story.entry(use.resultEntry).node, use.callEntry,
+                     "The tool " + story.callOf(use).name + " failed" + (cause.empty() ? "." : ": " + cause));
+    }
+}
+
+} // namespace
+
+extern const FindingRule failedTool{"failed-tool", check};
+
+} // namespace spanreel::rule

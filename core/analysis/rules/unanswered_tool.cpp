@@ -1,0 +1,39 @@
+#include "core/analysis/findings.h"
+
+#include <set>
+
+namespace spanreel::rule {
+namespace {
+
+void check(const Story &story, FindingList &findings)
+{
+    // Only a next call whose input is whole, and holds the rest of the history, shows that a result is missing.
+    std::vector<int> next(story.calls.size(), -1);
+    for (int call = 0; call < std::ssize(story.calls); ++call)
+        if (const StoryCall &one = story.call(call);
+            one.previous >= 0 && !one.damaged && one.inputSize > story.call(one.previous).inputSize)
+            next[static_cast<std::size_t>(one.previous)] = call;
+    std::set<int> unclear;
+    for (const Entry &entry : story.entries) {
+        const bool strayResult = entry.type == Entry::Type::Message && entry.message->role == role::tool &&
+                                 (entry.toolUses.empty() || entry.toolUses.front() < 0);
+        if (strayResult || entry.note == Note::Branch || entry.note == Note::Compacted ||
+            entry.note == Note::ProviderHistory)
+            unclear.insert(entry.call);
+    }
+    for (const ToolUse &use : story.tools) {
+        const Entry &entry = story.entry(use.callEntry);
+        if (use.resultEntry >= 0 || use.node >= 0 || !entry.isAnswer() || entry.choices > 1)
+            continue;
+        if (const int following = next[static_cast<std::size_t>(entry.call)];
+            following >= 0 && !unclear.contains(following))
+            findings.add(entry.node, use.callEntry,
+                         "The call to " + story.callOf(use).name + " was never answered, although the run went on.");
+    }
+}
+
+} // namespace
+
+extern const FindingRule unansweredTool{"unanswered-tool", check};
+
+} // namespace spanreel::rule

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "core/conversation/story.h"
+
+#include <map>
+#include <mutex>
+
+namespace spanreel {
+
+struct RedactionOptions {
+    std::vector<std::string> patterns; ///< the user's own, for RE2
+    bool allContent = false;
+    bool media = false;
+};
+
+/// Replaces what looks private by placeholders, such as [EMAIL-1]; equal values get equal ones. It goes by patterns,
+/// so it misses what matches none. Any thread may use it.
+class Redactor {
+public:
+    struct Found {
+        std::string placeholder;
+        std::string value;
+        std::size_t count = 0;
+    };
+
+    /// Throws Error if a pattern is not valid.
+    explicit Redactor(RedactionOptions options);
+    Redactor(const Redactor &) = delete;
+    Redactor &operator=(const Redactor &) = delete;
+    ~Redactor();
+
+    /// Also reaches into text that is JSON, however deeply it is encoded.
+    std::string text(std::string_view text);
+    /// Like text(), for the words of a message: with `allContent` nothing of them stays.
+    std::string content(std::string_view text);
+    void redact(Span &span);
+    void redact(Log &log);
+    void redact(Attributed &owner);
+    void redact(Content &content);
+    std::shared_ptr<const Story> redacted(const Story &story);
+
+    std::vector<Found> found() const;
+
+private:
+    struct Patterns;
+    enum class Reach : std::uint8_t { Patterns, Content };
+
+    Value value(const Value &value, std::string_view key, Reach reach, int layers = 6);
+    std::string string(std::string_view text, std::string_view key, Reach reach, int layers);
+    std::string replaceMatches(std::string_view text);
+    std::string placeholder(std::string_view kind, std::string_view original);
+    void attributes(Attributed &owner, bool allAreContent);
+    Part redacted(const Part &part);
+    MessagePtr redacted(const MessagePtr &message);
+    std::shared_ptr<const ToolDefinitions> redacted(const std::shared_ptr<const ToolDefinitions> &tools);
+    Reach contentReach() const { return m_options.allContent ? Reach::Content : Reach::Patterns; }
+
+    RedactionOptions m_options;
+    std::unique_ptr<Patterns> m_patterns;
+    mutable std::mutex m_mutex;
+    std::map<std::uint64_t, Found> m_found;
+    std::map<std::string, int, std::less<>> m_counts;
+};
+
+} // namespace spanreel

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "core/conversation/story.h"
+
+namespace spanreel {
+
+/// As `transcript --json` prints it.
+Value toValue(const Story &story);
+/// A message entry of that.
+Value toValue(const Story &story, const Entry &entry);
+/// As `calls --json` prints it.
+Value callToValue(const SpanTree &tree, int node, const Content &content);
+
+/// "gpt-4o · 1,204 in · 86 out · $0.0026 · 1.6 s".
+std::string describeCall(const Node &node);
+/// What stands beside a message's role: the call's figures on an answer.
+std::string describeEntry(const Story &story, const Entry &entry);
+/// "image/png, 12 KB", or a reference.
+std::string describeMedia(const Part &part);
+/// JSON indented, and text as it is.
+std::string displayText(const Value &value);
+
+/// For a terminal: control characters are made visible.
+std::string toText(const Message &message, std::string_view heading, int depth);
+std::string toText(const Story &story);
+/// Content stands in code fences, so no renderer takes it for markup.
+std::string toMarkdown(const Story &story);
+/// One page without scripts or remote references.
+std::string toHtml(std::span<const std::shared_ptr<const Story>> stories);
+
+/// The body of a Chat Completions request that repeats the call.
+Value toOpenAiRequest(const Facts &facts, const Content &content);
+
+} // namespace spanreel

@@ -1,0 +1,136 @@
+#include "core/query/usage_report.h"
+
+#include "core/otlp/error.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace spanreel {
+namespace {
+
+constexpr std::size_t bucketCount = 48;
+
+struct Group {
+    Totals totals;
+    std::vector<Nanos> durations;
+
+    /// Percentiles are by nearest rank, so each is a duration that was measured.
+    UsageRow finish(std::string name)
+    {
+        std::ranges::sort(durations);
+        const auto percentile = [this](std::size_t percent) {
+            return durations.empty() ? std::nullopt
+                                     : std::optional(durations[(durations.size() * percent + 99) / 100 - 1]);
+        };
+        return {std::move(name), totals, percentile(50), percentile(95)};
+    }
+
+    void add(const Node &node, bool counts)
+    {
+        totals.calls += counts ? 1 : 0;
+        totals.failures += counts && node.failed() ? 1 : 0;
+        if (counts && node.duration() >= 0)
+            durations.push_back(node.duration());
+        if (node.countsUsage)
+            totals.addUsage(*node.facts, node.start);
+    }
+};
+
+std::string groupOf(const SpanTree &tree, int index, Grouping grouping, int owner)
+{
+    const Facts &facts = *tree[index].facts;
+    switch (grouping) {
+    case Grouping::Model: return facts.model;
+    case Grouping::Provider: return facts.provider;
+    case Grouping::Service: return tree.originOf(index)->service;
+    case Grouping::Conversation: return tree.conversationOf(index);
+    default: return owner < 0 ? facts.subject : tree[owner].facts->subject;
+    }
+}
+
+} // namespace
+
+std::string_view groupingName(Grouping grouping)
+{
+    constexpr std::array<std::string_view, 6> names{"model", "provider", "agent", "tool", "service", "conversation"};
+    return names[static_cast<std::size_t>(grouping)];
+}
+
+std::span<const Grouping> groupings()
+{
+    static constexpr std::array all{Grouping::Model, Grouping::Provider, Grouping::Agent,
+                                    Grouping::Tool,  Grouping::Service,  Grouping::Conversation};
+    return all;
+}
+
+Grouping groupingNamed(std::string_view name)
+{
+    const auto found = std::ranges::find(groupings(), name, groupingName);
+    if (found == groupings().end())
+        throw Error("usage is by model, provider, agent, tool, service or conversation");
+    return *found;
+}
+
+UsageReport reportUsage(Store &store, Grouping grouping, const std::stop_token &stop)
+{
+    const auto overview = store.overview();
+
+    UsageReport report{.grouping = grouping,
+                       .buckets = std::vector<Totals>(bucketCount),
+                       .start = overview->totals.start,
+                       .bucketLength = overview->totals.duration() / static_cast<Nanos>(bucketCount) + 1};
+    std::unordered_map<std::string, Group> groups;
+    Group all;
+    std::vector<int> owners; // for each node, the nearest agent or tool at or above it
+    store.forEachTrace([&](const SpanTree &tree) {
+        owners.clear();
+        for (int index = 0; index < tree.size(); ++index) {
+            const Node &node = tree[index];
+            const bool owns = grouping == Grouping::Tool ? node.isToolRun : node.kind() == Kind::Agent;
+            const int owner = owners.emplace_back(owns              ? index
+                                                  : node.parent < 0 ? -1
+                                                                    : owners[static_cast<std::size_t>(node.parent)]);
+            const bool counts = grouping == Grouping::Tool ? node.isToolRun : node.isCall;
+            if ((!counts && !node.countsUsage) || (grouping == Grouping::Tool && owner < 0) ||
+                overview->repeatsSpan(tree, index))
+                continue;
+            groups[groupOf(tree, index, grouping, owner)].add(node, counts);
+            all.add(node, counts);
+            const auto bucket = static_cast<std::size_t>(
+                std::clamp<Nanos>((node.start - report.start) / report.bucketLength, 0, bucketCount - 1));
+            tree.addTo(report.buckets[bucket], index);
+        }
+        return !stop.stop_requested();
+    });
+    for (auto &[name, group] : groups)
+        report.rows.push_back(group.finish(name));
+    std::ranges::sort(report.rows, [](const UsageRow &a, const UsageRow &b) {
+        return std::tuple(b.totals.usage.total(), b.totals.calls, std::string_view(a.name)) <
+               std::tuple(a.totals.usage.total(), a.totals.calls, std::string_view(b.name));
+    });
+    report.total = all.finish("");
+    return report;
+}
+
+Value toValue(const UsageRow &row, Grouping grouping)
+{
+    const auto milliseconds = [](std::optional<Nanos> duration) {
+        return duration ? Value(static_cast<double>(*duration) / 1e6) : Value();
+    };
+    const Totals &totals = row.totals;
+    return Value::object({{std::string(groupingName(grouping)), Value::orNull(row.name)},
+                          {"calls", std::size_t{totals.calls}},
+                          {"errors", std::size_t{totals.failures}},
+                          {"input_tokens", totals.usage.input},
+                          {"cache_read_tokens", totals.usage.cacheRead},
+                          {"cache_write_tokens", totals.usage.cacheWrite},
+                          {"output_tokens", totals.usage.output},
+                          {"reasoning_tokens", totals.usage.reasoning},
+                          {"cost_usd", totals.roundedCost()},
+                          {"unpriced_calls", std::size_t{totals.unpriced}},
+                          {"p50_ms", milliseconds(row.p50)},
+                          {"p95_ms", milliseconds(row.p95)}});
+}
+
+} // namespace spanreel
