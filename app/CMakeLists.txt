@@ -1,4 +1,4 @@
-spanreel_library(app app USES export analysis net jaeger LINKS Qt6::Core)
+spanreel_library(app app USES ui)
 target_compile_definitions(spanreel_app PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
 
 add_executable(spanreel main.cpp)

@@ -5,6 +5,7 @@
 #include "core/export/format.h"
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
+#include "core/store/node_content.h"
 
 #include <algorithm>
 
@@ -28,7 +29,7 @@ Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
     } else {
         const NodeKey key = data.span(id);
         const auto tree = data.store->tree({&key.trace, 1});
-        addCall(run, *tree, tree->find(key));
+        addCall(run, *tree, tree->find(key), readContent(*tree, tree->find(key)));
     }
     if (run.steps.empty())
         throw Error(path + " holds no messages to compare");

@@ -3,7 +3,6 @@
 #include "core/analysis/text_diff.h"
 #include "core/conversation/alignment.h"
 #include "core/otlp/text.h"
-#include "core/store/node_content.h"
 
 #include <algorithm>
 #include <map>
@@ -169,9 +168,8 @@ void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace)
             tree.addTo(run.totals, node);
 }
 
-void addCall(Run &run, const SpanTree &tree, int node)
+void addCall(Run &run, const SpanTree &tree, int node, const Content &content)
 {
-    const Content content = readContent(tree, node);
     RunWriter writer(run, tree);
     if (tree[node].facts)
         writer.request(node, content.parameters, content.tools.get());

@@ -15,7 +15,7 @@ struct RunStep {
 };
 
 struct Run {
-    std::string title;
+
     std::vector<RunStep> steps;
     Totals totals;
 };
@@ -23,7 +23,7 @@ struct Run {
 /// Appends a whole conversation, or only what first appeared within one trace.
 void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace = {});
 /// Appends exactly what one call was sent and answered.
-void addCall(Run &run, const SpanTree &tree, int node);
+void addCall(Run &run, const SpanTree &tree, int node, const Content &content);
 
 /// A value that differs at `path`, such as "city" or "legs[1].to". A side that lacks it has nothing.
 struct KeyChange {

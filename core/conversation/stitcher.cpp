@@ -12,7 +12,13 @@
 namespace spanreel {
 namespace {
 
-constexpr std::size_t titleBytes = 160;
+/// Ends at a space, so that redaction never meets half of an address or key.
+std::string asTitle(std::string_view text)
+{
+    constexpr std::size_t bytes = 160;
+    const std::size_t space = text.find_first_of(" \n", bytes);
+    return excerpt(text, std::min(space, 3 * bytes));
+}
 
 std::uint64_t signatureOf(const SpanTree &tree, int index)
 {
@@ -34,14 +40,14 @@ std::uint64_t signatureOf(const SpanTree &tree, const Plan::Speaker &speaker)
 
 std::string titleIn(const Message &message)
 {
-    return message.role == role::user ? excerpt(message.text(), titleBytes) : "";
+    return message.role == role::user ? asTitle(trimmed(message.text())) : "";
 }
 
 std::string firstName(const SpanTree &tree, const std::string &fallback)
 {
     for (int node = 0; node < tree.size(); ++node)
         if (tree[node].row)
-            return excerpt(tree.nameOf(node), titleBytes);
+            return asTitle(tree.nameOf(node));
     return fallback;
 }
 

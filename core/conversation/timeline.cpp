@@ -15,7 +15,8 @@ Nanos endOf(const Node &node)
 } // namespace
 
 Timeline::Timeline(std::shared_ptr<const Story> story)
-    : m_story(std::move(story)), m_entries(m_story->entries.size()), m_tools(m_story->tools.size())
+    : m_story(std::move(story)), m_axis(*m_story->tree), m_entries(m_story->entries.size()),
+      m_tools(m_story->tools.size())
 {
     addEntries();
     addTools();

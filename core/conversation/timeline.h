@@ -32,6 +32,7 @@ public:
 
     const Story &story() const { return *m_story; }
     const std::vector<Moment> &moments() const { return m_moments; }
+    const TimeAxis &axis() const { return m_axis; }
     /// Just before the first moment, and at the last.
     Nanos start() const { return m_start; }
     Nanos end() const { return m_moments.empty() ? m_start : m_moments.back().time; }
@@ -61,6 +62,7 @@ private:
     void separateMoments();
 
     std::shared_ptr<const Story> m_story;
+    TimeAxis m_axis;
     Nanos m_start = 0;
     std::vector<Moment> m_moments;
     std::vector<Times> m_entries;

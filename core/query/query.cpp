@@ -59,10 +59,13 @@ Test comparison(std::string_view field, std::string_view relation, std::string_v
     };
 }
 
-Test nameTest(std::string_view field, std::string_view value)
+Test nameTest(std::string_view field, std::string_view value, bool whole)
 {
     const TextPattern pattern = TextPattern::literal(value);
-    const auto has = [pattern](std::string_view text) { return pattern.find(text).has_value(); };
+    const auto has = [pattern, whole](std::string_view text) {
+        const auto match = pattern.find(text);
+        return match && (!whole || match->size() == text.size());
+    };
     if (field == "name")
         return [has](const SpanTree &tree, int node) { return has(tree.nameOf(node)); };
     if (field == "service")
@@ -71,7 +74,7 @@ Test nameTest(std::string_view field, std::string_view value)
     if (field == "tool" || field == "agent")
         return [has, kind = field == "tool" ? Kind::Tool : Kind::Agent](const SpanTree &tree, int node) {
             // An agent's name also finds what runs within it.
-            while (kind == Kind::Agent && node >= 0 && tree[node].kind() != kind && tree[node].facts)
+            while (kind == Kind::Agent && node >= 0 && tree[node].kind() != kind && tree[node].depth < 10'000)
                 node = tree[node].parent;
             return node >= 0 && tree[node].kind() == kind && has(tree[node].facts->subject);
         };
@@ -103,7 +106,7 @@ Test kindTest(const std::string &name)
     throw Error("expected chat, embeddings, tool, agent, retrieval, step, other, or a span kind such as client");
 }
 
-Test fieldTest(std::string_view field, std::string_view relation, std::string_view value)
+Test fieldTest(std::string_view field, std::string_view relation, std::string_view value, bool quoted)
 {
     if (isOneOf(field, {"duration", "tokens", "cost"}))
         return comparison(field, relation, value);
@@ -126,7 +129,7 @@ Test fieldTest(std::string_view field, std::string_view relation, std::string_vi
             return (tree[node].start >= time) == after;
         };
     }
-    return nameTest(field, value);
+    return nameTest(field, value, quoted);
 }
 
 class Parser {
@@ -222,13 +225,14 @@ private:
 
     void field(Term &result, std::string_view key, std::string_view relation, bool isKnown)
     {
+        const bool quoted = rest().starts_with('"');
         result.value = value();
         if (result.value.empty())
             throw Error(std::string(key) + std::string(relation) + " needs a value");
         result.type = !isKnown ? Term::Type::Attribute : key == "role" ? Term::Type::Role : Term::Type::Field;
         result.key = result.type == Term::Type::Role ? asciiLower(result.value) : key;
         if (result.type == Term::Type::Field)
-            result.test = fieldTest(key, relation, result.value);
+            result.test = fieldTest(key, relation, result.value, quoted);
         else if (result.type == Term::Type::Attribute)
             result.text = TextPattern::literal(key);
     }

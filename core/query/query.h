@@ -23,6 +23,8 @@ public:
 
     /// The first match at or after `from`, as a part of `text`.
     std::optional<std::string_view> find(std::string_view text, std::size_t from = 0) const;
+    /// All that are not empty.
+    std::vector<std::string_view> findAll(std::string_view text) const;
     /// False only if no spelling of the text, however often it was escaped as JSON, is in these bytes.
     bool mayOccurIn(std::string_view raw) const;
 

@@ -114,6 +114,17 @@ std::optional<std::string_view> TextPattern::find(std::string_view text, std::si
     return std::string_view(match.data(), match.size());
 }
 
+std::vector<std::string_view> TextPattern::findAll(std::string_view text) const
+{
+    std::vector<std::string_view> matches;
+    for (auto match = text.empty() ? std::nullopt : find(text); match;
+         match = find(text,
+                      static_cast<std::size_t>(match->data() - text.data()) + std::max<std::size_t>(match->size(), 1)))
+        if (!match->empty())
+            matches.push_back(*match);
+    return matches;
+}
+
 bool TextPattern::mayOccurIn(std::string_view raw) const
 {
     if (m_compiled->anySpelling)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "models/player.h"
+#include "models/search_model.h"
+#include "models/selection.h"
+#include "models/workspace.h"
+
+namespace spanreel {
+
+/// The state of one window, without its widgets.
+class Session : public QObject {
+    Q_OBJECT
+public:
+    Session();
+
+    Workspace workspace;
+    Selection selection{workspace};
+    Player player;
+    SearchModel search{workspace};
+
+signals:
+    /// Something for the user to read, for a moment or until it is closed.
+    void informed(const QString &message);
+    void failed(const QString &message);
+};
+
+} // namespace spanreel

@@ -1,0 +1,49 @@
+#include "models/settings.h"
+
+#include "core/system/process.h"
+#include "models/strings.h"
+
+#include <QFileInfo>
+
+namespace spanreel {
+
+Settings::Settings() : QSettings(qs((configFolder() / "settings.ini").native()), QSettings::IniFormat)
+{
+    constexpr int formatVersion = 1;
+    if (!contains("version"))
+        setValue("version", formatVersion);
+}
+
+QStringList Settings::recentPaths() const
+{
+    return value("recent").toStringList();
+}
+
+void Settings::addRecentPath(const QString &path)
+{
+    constexpr qsizetype kept = 10;
+    QStringList paths = recentPaths();
+    paths.prepend(QFileInfo(path).absoluteFilePath());
+    paths.removeDuplicates();
+    setValue("recent", paths.mid(0, kept));
+}
+
+RedactionOptions Settings::redaction() const
+{
+    RedactionOptions options{{}, value("redaction/allContent").toBool(), value("redaction/media").toBool()};
+    for (const QString &pattern : value("redaction/patterns").toStringList())
+        options.patterns.push_back(pattern.toStdString());
+    return options;
+}
+
+void Settings::setRedaction(const RedactionOptions &options)
+{
+    QStringList patterns;
+    for (const std::string &pattern : options.patterns)
+        patterns << qs(pattern);
+    setValue("redaction/patterns", patterns);
+    setValue("redaction/allContent", options.allContent);
+    setValue("redaction/media", options.media);
+}
+
+} // namespace spanreel

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/export/redactor.h"
+
+#include <QSettings>
+
+namespace spanreel {
+
+/// The user's settings.ini.
+class Settings : public QSettings {
+public:
+    Settings();
+
+    QStringList recentPaths() const;
+    void addRecentPath(const QString &path);
+    RedactionOptions redaction() const;
+    void setRedaction(const RedactionOptions &options);
+};
+
+} // namespace spanreel

@@ -1,0 +1,64 @@
+#include "models/strings.h"
+
+#include "core/otlp/text.h"
+
+#include <QDateTime>
+#include <QFile>
+
+namespace spanreel {
+namespace {
+
+QDateTime localTime(Nanos time)
+{
+    return QDateTime::fromMSecsSinceEpoch(time / millisecond);
+}
+
+} // namespace
+
+QString oneLine(std::string_view text, std::size_t bytes)
+{
+    return qs(terminalSafe(excerpt(text, bytes)));
+}
+
+QString fieldQuery(std::string_view field, std::string_view value, bool alwaysQuote)
+{
+    if (!alwaysQuote && value.find_first_of(" \t\n\"") == std::string_view::npos)
+        return qs(field) + qs(value);
+    return qs(field) + '"' + qs(value).replace('\\', "\\\\").replace('"', "\\\"") + '"';
+}
+
+QString plainTip(const QString &text)
+{
+    constexpr qsizetype longest = 1500;
+    return text.isEmpty() ? text : "<p style='white-space:pre-wrap'>" + text.left(longest).toHtmlEscaped() + "</p>";
+}
+
+std::vector<std::string> nativePaths(const QStringList &paths)
+{
+    std::vector<std::string> native;
+    for (const QString &path : paths)
+        native.push_back(QFile::encodeName(path).toStdString());
+    return native;
+}
+
+QString clockTime(Nanos time)
+{
+    return time == 0 ? QString() : localTime(time).toString("HH:mm:ss");
+}
+
+QString shortTime(Nanos time)
+{
+    const QDateTime local = localTime(time);
+    const QDate today = QDate::currentDate();
+    return time == 0 ? QString()
+                     : local.toString(local.date() == today                 ? "HH:mm"
+                                      : local.date().year() == today.year() ? "d MMM HH:mm"
+                                                                            : "d MMM yyyy");
+}
+
+QString fullTime(Nanos time)
+{
+    return time == 0 ? QString() : localTime(time).toString("yyyy-MM-dd HH:mm:ss.zzz");
+}
+
+} // namespace spanreel

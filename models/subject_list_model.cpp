@@ -1,0 +1,170 @@
+#include "models/subject_list_model.h"
+
+#include "core/conversation/stitcher.h"
+#include "core/export/format.h"
+#include "core/export/redactor.h"
+#include "core/otlp/text.h"
+#include "models/strings.h"
+#include "models/workspace.h"
+
+#include <algorithm>
+#include <array>
+
+namespace spanreel {
+namespace {
+
+const Totals &totalsOf(const Overview &overview, SubjectListModel::Content content, std::uint32_t item)
+{
+    return content == SubjectListModel::Content::Traces ? overview.traces[item]->totals
+                                                        : overview.conversations[item].totals;
+}
+
+} // namespace
+
+SubjectListModel::SubjectListModel(Workspace &workspace, Content content, QObject *parent)
+    : RowModel(parent), m_workspace(workspace), m_content(content)
+{
+    connect(&workspace, &Workspace::replaced, this, [this] {
+        m_job.cancel();
+        m_titles.clear();
+        m_filter.reset();
+        replace({});
+    });
+    connect(&workspace, &Workspace::overviewChanged, this, &SubjectListModel::update);
+    connect(&workspace, &Workspace::redactionChanged, this, [this] {
+        m_titles.clear();
+        refreshRows();
+    });
+    connect(&m_titles, &LazyTexts::arrived, this, &SubjectListModel::refreshRows);
+    connect(&m_job, &Job::finished, this, [this] {
+        if (m_stale)
+            update();
+    });
+    update();
+}
+
+void SubjectListModel::setOrder(Order order)
+{
+    m_order = order;
+    update();
+}
+
+void SubjectListModel::setFilter(Filter filter)
+{
+    m_filter = std::move(filter);
+    update();
+}
+
+void SubjectListModel::update()
+{
+    m_stale = m_job.isRunning();
+    if (!m_stale)
+        m_job.run([overview = m_workspace.overview(), content = m_content, order = m_order,
+                   filter = m_filter](const std::stop_token &) { return makeList(overview, content, order, filter); },
+                  [this](List list) { replace(std::move(list)); });
+}
+
+SubjectListModel::List SubjectListModel::makeList(std::shared_ptr<const Overview> overview, Content content,
+                                                  Order order, const Filter &filter)
+{
+    const auto passes = [&filter](TraceIndex trace) { return trace < filter->size() && (*filter)[trace]; };
+    std::vector<std::tuple<std::int64_t, Nanos, std::uint32_t>> keyed;
+    for (std::uint32_t item = 0;
+         item < (content == Content::Traces ? overview->traces.size() : overview->conversations.size()); ++item) {
+        if (filter && !(content == Content::Traces ? passes(item)
+                                                   : std::ranges::any_of(overview->conversations[item].traces, passes)))
+            continue;
+        const Totals &totals = totalsOf(*overview, content, item);
+        const std::array<std::int64_t, 5> keys{0, totals.start, -totals.duration(), -totals.usage.total(),
+                                               -std::int64_t{totals.failures}};
+        keyed.emplace_back(keys[static_cast<std::size_t>(order)], -totals.start, item);
+    }
+    std::ranges::sort(keyed);
+    List list{std::move(overview), {}};
+    for (const auto &[key, start, item] : keyed) {
+        list.rows.push_back(item);
+        if (totalsOf(*list.overview, content, item).end > totalsOf(*list.overview, content, list.rows[list.latest]).end)
+            list.latest = list.rows.size() - 1;
+    }
+    return list;
+}
+
+void SubjectListModel::replace(List list)
+{
+    replaceRows(
+        static_cast<int>(list.rows.size()), [&] { std::swap(m_list, list); },
+        [&](int row) { return rowOf(subjectIn(list, static_cast<std::size_t>(row))); });
+    Job::discard(std::move(list.overview));
+    emit rowsUpdated();
+}
+
+Subject SubjectListModel::subjectIn(const List &list, std::size_t row) const
+{
+    if (row >= list.rows.size())
+        return {};
+    return m_content == Content::Traces ? Subject{.trace = list.rows[row]}
+                                        : Subject{.conversation = list.overview->conversations[list.rows[row]].id};
+}
+
+Subject SubjectListModel::subjectAt(int row) const
+{
+    return subjectIn(m_list, static_cast<std::size_t>(row));
+}
+Subject SubjectListModel::latest() const
+{
+    return subjectIn(m_list, m_list.latest);
+}
+
+int SubjectListModel::rowOf(const Subject &subject) const
+{
+    std::optional<std::uint32_t> item = m_content == Content::Traces ? subject.trace : std::nullopt;
+    if (m_content == Content::Conversations && m_list.overview && !subject.conversation.empty())
+        if (const ConversationSummary *found = m_list.overview->conversation(subject.conversation))
+            item = static_cast<std::uint32_t>(found - m_list.overview->conversations.data());
+    const auto row = item ? std::ranges::find(m_list.rows, *item) : m_list.rows.end();
+    return row == m_list.rows.end() ? -1 : static_cast<int>(row - m_list.rows.begin());
+}
+
+QString SubjectListModel::title(std::uint32_t item) const
+{
+    if (m_content == Content::Traces) {
+        const TraceSummary &trace = *m_list.overview->traces[item];
+        if (trace.totals.spans > 0)
+            return trace.name.empty() ? tr("(unnamed span)") : m_workspace.shown(trace.name);
+        if (!trace.session)
+            return tr("Logs of trace %1").arg(qs(toHex(trace.id).substr(0, 8)));
+        return trace.session->empty() ? tr("Logs without a trace")
+                                      : tr("Session %1").arg(m_workspace.shown(*trace.session));
+    }
+    const ConversationSummary &conversation = m_list.overview->conversations[item];
+    // Its first messages may come later than its first span.
+    const quint64 version = std::min(conversation.totals.spans, 50U) +
+                            100 * std::min<std::size_t>(m_list.overview->traces[conversation.traces.front()]->logs, 50);
+    return m_titles.get(hashBytes(conversation.id), version, [&] {
+        return [store = m_workspace.store(), conversation, redactor = m_workspace.redactor()] {
+            const std::string text = titleOf(*store, conversation);
+            return shortTitle(redactor ? redactor->content(text) : text);
+        };
+    });
+}
+
+QVariant SubjectListModel::rowData(int row, int role) const
+{
+    const std::uint32_t item = m_list.rows[static_cast<std::size_t>(row)];
+    const Totals &totals = totalsOf(*m_list.overview, m_content, item);
+    if (role == Qt::DisplayRole)
+        return title(item);
+    if (role == AlertRole)
+        return totals.failures > 0 ? tr("%1 failed").arg(totals.failures) : QString();
+    if (role != DetailRole)
+        return {};
+    const std::string tokens = totals.usage.isRecorded() ? formatShortCount(totals.usage.total()) + " tokens" : "";
+    const std::string time = shortTime(totals.start).toStdString();
+    if (m_content == Content::Conversations)
+        return qs(dotted({counted(totals.calls, "call"), tokens, time}));
+    return qs(
+        dotted({totals.spans > 0 ? counted(totals.spans, "span") : counted(m_list.overview->traces[item]->logs, "log"),
+                formatDuration(totals.duration()), tokens, time}));
+}
+
+} // namespace spanreel

@@ -1,0 +1,185 @@
+#include "models/workspace.h"
+
+#include "core/export/redactor.h"
+#include "core/otlp/text.h"
+#include "core/store/loader.h"
+#include "models/strings.h"
+
+#include <condition_variable>
+#include <thread>
+#include <utility>
+
+namespace spanreel {
+
+using namespace std::chrono_literals;
+
+/// Lets the receivers wake the reader, so that an idle capture need not be polled.
+struct Doorbell {
+    std::mutex mutex;
+    std::condition_variable_any rung;
+    std::atomic<std::uint64_t> rings = 0;
+
+    void ring()
+    {
+        const std::lock_guard lock(mutex);
+        ++rings;
+        rung.notify_all();
+    }
+};
+
+struct Workspace::Reading {
+    Reading(const std::shared_ptr<Store> &store, std::vector<std::string> paths, Loader::Mode mode,
+            const std::shared_ptr<Doorbell> &doorbell)
+        : loader(store, std::move(paths), mode), thread([=, this](const std::stop_token &stop) {
+              try {
+                  run(mode, *doorbell, stop);
+              } catch (const std::exception &error) {
+                  store->report({"Spanreel", "reading", error.what()});
+              }
+              caughtUp = true;
+          })
+    {
+    }
+
+    void run(Loader::Mode mode, Doorbell &doorbell, const std::stop_token &stop)
+    {
+        do {
+            const std::uint64_t rings = doorbell.rings;
+            loader.read(stop);
+            caughtUp = true;
+            std::unique_lock lock(doorbell.mutex);
+            if (mode != Loader::Mode::Once)
+                doorbell.rung.wait_for(lock, stop, mode == Loader::Mode::FollowAppends ? 2000ms : 80ms,
+                                       [&] { return doorbell.rings != rings; });
+        } while (mode != Loader::Mode::Once && !stop.stop_requested());
+    }
+
+    Loader loader;
+    std::atomic<bool> caughtUp = false;
+    std::jthread thread;
+};
+
+Workspace::Workspace(QObject *parent) : QObject(parent), m_doorbell(std::make_shared<Doorbell>())
+{
+    m_poll.setInterval(30ms);
+    connect(&m_poll, &QTimer::timeout, this, &Workspace::poll);
+    close();
+}
+
+Workspace::~Workspace() = default;
+
+void Workspace::open(const QStringList &paths, bool follow)
+{
+    m_listener.reset();
+    read(paths, follow, false);
+}
+
+void Workspace::close()
+{
+    open({});
+}
+
+void Workspace::listen(const ListenOptions &options)
+{
+    m_listener = std::make_unique<Listener>(options, [doorbell = m_doorbell](const Rejection *) { doorbell->ring(); });
+    read({qs(m_listener->options().out.native())}, false, true);
+}
+
+void Workspace::stopListening()
+{
+    m_listener.reset();
+    setPaused(false);
+}
+
+void Workspace::startNewCapture()
+{
+    m_listener->startNewCapture();
+    read({qs(m_listener->options().out.native())}, false, true);
+}
+
+void Workspace::read(const QStringList &paths, bool follow, bool isCapture)
+{
+    m_overviewJob.cancel();
+    if (m_reading)
+        m_reading->thread.request_stop();
+    auto old =
+        std::make_shared<std::tuple<std::shared_ptr<Reading>, std::shared_ptr<Store>, std::shared_ptr<const Overview>>>(
+            std::move(m_reading), std::exchange(m_store, std::make_shared<Store>()),
+            std::exchange(m_overview, std::make_shared<Overview>()));
+    m_paths = paths;
+    m_following = follow;
+    m_loading = isOpen();
+    m_paused = m_cancelled = false;
+    m_restMs = 0;
+    m_sinceOverview.start();
+    m_poll.stop();
+    if (isOpen()) {
+        m_reading = std::make_shared<Reading>(m_store, nativePaths(paths),
+                                              isCapture ? Loader::Mode::FollowAppends
+                                              : follow  ? Loader::Mode::FollowRotations
+                                                        : Loader::Mode::Once,
+                                              m_doorbell);
+        m_poll.start();
+    }
+    emit replaced();
+    emit overviewChanged();
+    emit statusChanged();
+    Job::discard(std::move(old));
+}
+
+void Workspace::cancelLoading()
+{
+    if (!m_loading || m_listener)
+        return;
+    m_reading->thread.request_stop();
+    m_cancelled = true;
+    m_following = false;
+}
+
+void Workspace::setPaused(bool paused)
+{
+    m_paused = paused;
+    emit statusChanged();
+}
+
+void Workspace::setRedactor(std::shared_ptr<Redactor> redactor)
+{
+    m_redactor = std::move(redactor);
+    emit redactionChanged();
+}
+
+QString Workspace::shown(std::string_view text) const
+{
+    return m_redactor ? oneLine(m_redactor->text(utf8Prefix(text, 4000))) : oneLine(text);
+}
+bool Workspace::isSettled() const
+{
+    return !m_loading && m_overview->version == m_store->version();
+}
+double Workspace::progress() const
+{
+    return m_reading ? m_reading->loader.progress() : 0;
+}
+
+void Workspace::poll()
+{
+    const bool caughtUp = m_reading->caughtUp; // read first, so that no data can come after the version below
+    const bool upToDate = m_overview->version == m_store->version();
+    const bool wasLoading = std::exchange(m_loading, m_loading && !(caughtUp && upToDate));
+    if (const std::uint64_t rings = m_doorbell->rings; std::exchange(m_ringsSeen, rings) != rings || wasLoading)
+        emit statusChanged();
+    if (upToDate || m_paused || m_overviewJob.isRunning() ||
+        (m_sinceOverview.elapsed() < m_restMs && !(m_loading && caughtUp)))
+        return;
+    m_sinceOverview.start();
+    m_overviewJob.run([store = m_store](const std::stop_token &) { return store->overview(); },
+                      [this](std::shared_ptr<const Overview> overview) {
+                          // Overviews of a huge data set take a while, and must leave most of the time to reading it.
+                          m_restMs = m_sinceOverview.restart() * (m_loading ? 4 : 1);
+                          m_overview.swap(overview);
+                          emit overviewChanged();
+                          Job::discard(std::move(overview));
+                      });
+}
+
+} // namespace spanreel

@@ -1,0 +1,86 @@
+#pragma once
+
+#include "core/net/listener.h"
+#include "core/store/overview.h"
+#include "models/job.h"
+
+#include <QElapsedTimer>
+#include <QTimer>
+
+namespace spanreel {
+
+class Redactor;
+class Store;
+
+/// The data set that is open: where it comes from, and its latest overview.
+class Workspace : public QObject {
+    Q_OBJECT
+public:
+    explicit Workspace(QObject *parent = nullptr);
+    ~Workspace() override;
+
+    void open(const QStringList &paths, bool follow = false);
+    /// Throws PortInUse or Error, and then leaves what is open alone.
+    void listen(const ListenOptions &options);
+    /// What was received stays open.
+    void stopListening();
+    /// Throws Error.
+    void startNewCapture();
+    /// Keeps what has been read.
+    void cancelLoading();
+    void close();
+    /// While paused, data is still received and read, but the overview stays.
+    void setPaused(bool paused);
+    /// Null shows everything.
+    void setRedactor(std::shared_ptr<Redactor> redactor);
+
+    bool isOpen() const { return !m_paths.isEmpty(); }
+    bool isLoading() const { return m_loading; }
+    bool isLive() const { return m_listener || m_following; }
+    bool isPaused() const { return m_paused; }
+    bool wasCancelled() const { return m_cancelled; }
+    /// Whether the overview has everything that has been read.
+    bool isSettled() const;
+    double progress() const;
+    const QStringList &paths() const { return m_paths; }
+    const Listener *listener() const { return m_listener.get(); }
+    const std::shared_ptr<Store> &store() const { return m_store; }
+    /// Never null.
+    const std::shared_ptr<const Overview> &overview() const { return m_overview; }
+    const std::shared_ptr<Redactor> &redactor() const { return m_redactor; }
+    /// A name from the data, as a view may show it.
+    QString shown(std::string_view text) const;
+
+signals:
+    /// Another data set, or none, has replaced the last.
+    void replaced();
+    void overviewChanged();
+    /// Loading, listening or pausing has begun, moved on or ended.
+    void statusChanged();
+    void redactionChanged();
+
+private:
+    struct Reading;
+
+    void read(const QStringList &paths, bool follow, bool isCapture);
+    void poll();
+
+    QStringList m_paths;
+    std::shared_ptr<Store> m_store;
+    std::shared_ptr<const Overview> m_overview;
+    std::shared_ptr<Reading> m_reading;
+    std::shared_ptr<struct Doorbell> m_doorbell;
+    std::unique_ptr<Listener> m_listener;
+    std::shared_ptr<Redactor> m_redactor;
+    Job m_overviewJob;
+    QTimer m_poll;
+    QElapsedTimer m_sinceOverview;
+    qint64 m_restMs = 0;
+    std::uint64_t m_ringsSeen = 0;
+    bool m_loading = false;
+    bool m_following = false;
+    bool m_paused = false;
+    bool m_cancelled = false;
+};
+
+} // namespace spanreel

@@ -1,0 +1,68 @@
+#!/usr/bin/env python3
+"""Run clang-tidy on each built source file, skipping those whose inputs have not changed since they last passed."""
+
+import functools
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "spanreel" / "tidy"
+TIDY = "clang-tidy-19"
+
+
+def portable(text: str) -> bytes:
+    """Without the checkout's place, so that another clone shares the results."""
+    return text.replace(str(ROOT), "").encode()
+
+
+@functools.cache
+def digest(path: Path) -> bytes:
+    return hashlib.sha256(portable(path.read_text(errors="replace"))).digest()
+
+
+def inputs_by_object(build: Path) -> dict[str, list[Path]]:
+    """Every header that each object was compiled from, as Ninja recorded them."""
+    listing = subprocess.run(["ninja", "-C", build, "-t", "deps"], capture_output=True, text=True, check=True).stdout
+    inputs: dict[str, list[Path]] = {}
+    for section in listing.strip().split("\n\n"):
+        head, *lines = section.splitlines()
+        inputs[head.partition(":")[0]] = [build / line.strip() for line in lines]
+    return inputs
+
+
+def main() -> int:
+    build = Path(sys.argv[1]).resolve()
+    inputs = inputs_by_object(build)
+    settings = subprocess.run([TIDY, "--version"], capture_output=True, check=True).stdout
+    entries = [entry for entry in json.loads((build / "compile_commands.json").read_text()) if not Path(entry["file"]).is_relative_to(build)]
+    PASSED.mkdir(parents=True, exist_ok=True)
+
+    def check(entry: dict[str, str]) -> str:
+        source = Path(entry["file"])
+        configurations = [folder / ".clang-tidy" for folder in source.parents if (folder / ".clang-tidy").exists()]
+        read = inputs[entry["command"].partition(" -o ")[2].split()[0]]
+        key = hashlib.sha256(settings + portable(entry["command"]) + b"".join(map(digest, [*configurations, *read])))
+        stamp = PASSED / key.hexdigest()
+        if stamp.exists():
+            return "unchanged"
+        options = ["--quiet", "--extra-arg=-Wno-unknown-warning-option", "--extra-arg=-Wno-unused-command-line-argument"]
+        done = subprocess.run([TIDY, *options, "-p", build, source], capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            print(done.stdout or done.stderr, flush=True)
+            return "failed"
+        stamp.touch()
+        return "clean"
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(check, entries))
+    print("clang-tidy:", ", ".join(f"{results.count(kind)} {kind}" for kind in ("clean", "unchanged", "failed")))
+    return 1 if "failed" in results or not results else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,158 @@
+#include "ui/compare/compare_document.h"
+
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+#include "models/strings.h"
+#include "ui/flow/markdown.h"
+
+#include <utility>
+
+namespace spanreel {
+namespace {
+
+using Change = ComparedStep::Change;
+using Pieces = std::vector<DiffPiece>;
+constexpr std::size_t blockBytes = 2000;
+constexpr std::size_t mostKeys = 200;
+
+class CompareWriter {
+    Q_DECLARE_TR_FUNCTIONS(CompareWriter)
+public:
+    CompareWriter(BlockWriter &writer, const Comparison &comparison)
+        : m_writer(writer), m_comparison(comparison), m_steps(comparison.steps)
+    {
+    }
+
+    void write()
+    {
+        std::uint64_t difference = 0;
+        for (std::size_t index = 0; index < m_steps.size(); ++index) {
+            // One equal step stays in view on each side of a difference.
+            std::size_t foldable = 0;
+            while (isSame(index + foldable) && isSame(index + foldable + 1, true) && (index == 0 || isSame(index - 1)))
+                ++foldable;
+            if (foldable > 1 && index >= m_foldEnd) {
+                m_foldEnd = index + foldable;
+                const bool open = m_writer.isOpen(index + 1, false);
+                m_writer.begin({.key = ~index});
+                m_writer.gap(8);
+                m_writer.foldRow(index + 1, open, qs(counted(foldable, "equal step")), &Theme::muted, {});
+                if (!open) {
+                    index = m_foldEnd - 1;
+                    continue;
+                }
+            }
+            m_writer.begin({.key = index, .anchor = isSame(index) ? 0 : ++difference});
+            step(m_steps[index]);
+        }
+    }
+
+private:
+    bool isSame(std::size_t index, bool pastTheEnd = false) const
+    {
+        return index < m_steps.size() ? m_steps[index].change == Change::Same : pastTheEnd;
+    }
+
+    static std::pair<double, double> side(const Canvas &canvas, bool isRight)
+    {
+        const double middle = (canvas.left + canvas.right) / 2;
+        return isRight ? std::pair(middle + 14, canvas.right) : std::pair(canvas.left, middle - 14);
+    }
+
+    static void divide(Canvas &canvas, double top)
+    {
+        canvas.fill({(canvas.left + canvas.right) / 2, top, 1, canvas.y - top}, theme().line);
+    }
+
+    void step(const ComparedStep &step)
+    {
+        const RunStep *before = m_comparison.before(step);
+        const RunStep *after = m_comparison.after(step);
+        const RunStep &either = before ? *before : *after;
+        const auto colour = either.kind == role::user          ? &Theme::accent
+                            : either.kind == role::assistant   ? &Theme::model
+                            : either.kind.starts_with("tool ") ? &Theme::tool
+                            : either.kind == "error"           ? &Theme::error
+                                                               : &Theme::muted;
+        m_writer.add(1, [label = oneLine(either.label(), 100), colour, change = step.change](Canvas &canvas) {
+            const double top = std::exchange(canvas.y, canvas.y + Canvas::px(8));
+            for (const bool isRight : {false, true}) {
+                const auto [from, to] = side(canvas, isRight);
+                if (change == (isRight ? Change::Removed : Change::Added))
+                    continue;
+                const double x = canvas.label({label, {.colour = colour, .size = 12, .bold = true}}, from,
+                                              to - Canvas::px(90), Canvas::px(22));
+                if (change != Change::Same)
+                    canvas.pill(change == Change::Changed ? tr("changed")
+                                : isRight                 ? tr("only in B")
+                                                          : tr("only in A"),
+                                &Theme::agent, x + Canvas::px(8), Canvas::px(22));
+            }
+            canvas.y += Canvas::px(24);
+            divide(canvas, top);
+        });
+        if (step.change != Change::Changed) {
+            const auto type = !after    ? DiffPiece::Type::Removed
+                              : !before ? DiffPiece::Type::Added
+                                        : DiffPiece::Type::Same;
+            text({{type, either.content.toString()}}, !either.content.isString());
+            return;
+        }
+        const auto changes = diffKeys(before->content, after->content);
+        for (const auto &[path, old, fresh] : std::span(changes).first(std::min(changes.size(), mostKeys))) {
+            Pieces pieces = diffWords(old ? old->toString() : "", fresh ? fresh->toString() : "");
+            const auto pathType = !fresh ? DiffPiece::Type::Removed
+                                  : !old ? DiffPiece::Type::Added
+                                         : DiffPiece::Type::Same;
+            if (!path.empty())
+                pieces.insert(pieces.begin(), {pathType, path + ": "});
+            text(std::move(pieces), !path.empty());
+        }
+        if (changes.size() > mostKeys)
+            m_writer.remark("info", tr("%1 more keys differ.").arg(changes.size() - mostKeys), &Theme::muted);
+    }
+
+    /// In blocks of a size that is quick to lay out, each level on both sides.
+    void text(Pieces pieces, bool isCode)
+    {
+        foldSameRuns(pieces, 240);
+        Pieces block;
+        std::size_t bytes = 0;
+        const auto flush = [&] {
+            m_writer.add(static_cast<int>(std::exchange(bytes, 0) / 70) + 1, [shown = std::exchange(block, {}),
+                                                                              isCode](Canvas &canvas) {
+                double height = 0;
+                for (const bool isRight : {false, true})
+                    height =
+                        std::max(height, canvas.wrap(diffText(shown, !isRight, isRight, isCode ? codeStyle : Style()),
+                                                     side(canvas, isRight).first, side(canvas, isRight).second));
+                divide(canvas, std::exchange(canvas.y, canvas.y + height + 2));
+            });
+        };
+        for (const DiffPiece &piece : pieces) {
+            for (std::string_view rest = piece.text; !rest.empty();) {
+                const std::string_view part = utf8Prefix(rest, blockBytes);
+                block.push_back({piece.type, std::string(part)});
+                rest.remove_prefix(part.size());
+                if (bytes += part.size(); bytes >= blockBytes - 4)
+                    flush();
+            }
+        }
+        if (!block.empty())
+            flush();
+    }
+
+    BlockWriter &m_writer;
+    const Comparison &m_comparison;
+    const std::vector<ComparedStep> &m_steps;
+    std::size_t m_foldEnd = 0;
+};
+
+} // namespace
+
+void writeComparison(BlockWriter &writer, const Comparison &comparison)
+{
+    CompareWriter(writer, comparison).write();
+}
+
+} // namespace spanreel

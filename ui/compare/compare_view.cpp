@@ -1,0 +1,169 @@
+#include "ui/compare/compare_view.h"
+
+#include "core/export/format.h"
+#include "core/otlp/text.h"
+#include "models/session.h"
+#include "models/strings.h"
+#include "ui/common/commands.h"
+#include "ui/common/widgets.h"
+#include "ui/compare/compare_document.h"
+#include "ui/compare/run_picker.h"
+#include "ui/flow/document_view.h"
+
+#include <QDialog>
+
+#include <utility>
+
+namespace spanreel {
+
+CompareView::CompareView(Session &session, Commands &commands, QWidget *parent)
+    : QWidget(parent), m_session(session), m_summary(new ElidedLabel("muted")),
+      m_headings{new ElidedLabel("strong"), new ElidedLabel("muted"), new ElidedLabel("strong"),
+                 new ElidedLabel("muted")},
+      m_view(new DocumentView(tr("Comparison")))
+{
+    const auto marked = [this](RunSource source) {
+        m_marked = std::move(source);
+        emit m_session.informed(tr("Marked. Select the other run, in this file or another, and choose Compare."));
+    };
+    commands.add("file", "compare", tr("Compare…"), "Ctrl+D", [this] { pick(); });
+    commands.add(
+        "edit", "markSubject", tr("Mark for Comparison"), "",
+        [this, marked] {
+            m_markJob.run([store = m_session.workspace.store(), subject = m_session.selection.subject(),
+                           redactor = m_session.workspace.redactor()](
+                              const std::stop_token &) { return runSourceOf(store, subject, redactor.get()); },
+                          marked);
+        },
+        [this] { return m_session.selection.conversation() != nullptr; });
+    commands.add(
+        "edit", "markCall", tr("Mark Call for Comparison"), "",
+        [this, marked] { marked(selectedCall().value_or(RunSource())); },
+        [this] { return selectedCall().has_value(); });
+    const auto differs = [this] { return isActive() && m_differences > 0; };
+    commands.add("go", "firstDifference", tr("First Difference"), "D", [this] { goTo(1); }, differs);
+    commands.add(
+        "go", "nextDifference", tr("Next Difference"), "N", [this] { goTo(m_current % m_differences + 1); }, differs);
+    commands.add(
+        "go", "previousDifference", tr("Previous Difference"), "P",
+        [this] { goTo(m_current <= 1 ? m_differences : m_current - 1); }, differs);
+    commands.add(
+        "go", "closeComparison", tr("Close Comparison"), "", [this] { leave(); }, [this] { return isActive(); });
+
+    m_summary->setObjectName("compareSummary");
+    QWidget *head = makeRow({makeLabel(tr("Compare"), "title"), m_summary, nullptr,
+                             makeButton(commands["firstDifference"], tr("First difference"), "link"),
+                             makeButton(commands["previousDifference"], tr("Previous"), "link"),
+                             makeButton(commands["nextDifference"], tr("Next"), "link"),
+                             makeButton(commands["closeComparison"], tr("Close"))},
+                            {12, 6, 12, 2});
+    QWidget *sides =
+        makeRow({makeColumn({m_headings[0], m_headings[1]}, {}, 2), makeColumn({m_headings[2], m_headings[3]}, {}, 2)},
+                {28, 4, 28, 8}, 28);
+    for (ElidedLabel *heading : m_headings)
+        heading->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+    setSurface(sides, "page", "bottom");
+    setSurface(this, "page");
+    setLayout(lay(QBoxLayout::TopToBottom, {head, sides, m_view}));
+    setFocusProxy(m_view);
+    connect(&m_job, &Job::failed, m_view, &FlowView::setEmptyText);
+    connect(&m_job, &Job::finished, &commands, &Commands::refresh);
+    connect(&session.workspace, &Workspace::replaced, this, &CompareView::leave);
+    // Its titles were made before the switch, and might show what is now to be hidden.
+    connect(&session.workspace, &Workspace::redactionChanged, this, [this] {
+        m_marked.reset();
+        leave();
+    });
+}
+
+std::optional<RunSource> CompareView::selectedCall() const
+{
+    const Selection &selection = m_session.selection;
+    const int node = selection.nodeIndex();
+    if (node < 0 || (*selection.tree())[node].kind() == Kind::Other)
+        return std::nullopt;
+    return runSourceOf(selection.tree(), node, m_session.workspace.shown(selection.tree()->nameOf(node)));
+}
+
+void CompareView::pick()
+{
+    std::vector<RunSource> special;
+    for (auto [source, label] :
+         {std::pair(m_marked, tr("Marked: %1")), std::pair(selectedCall(), tr("Selected: %1"))}) {
+        if (source) {
+            source->title = label.arg(source->title);
+            special.push_back(*source);
+        }
+    }
+    auto *dialog = new QDialog(this);
+    dialog->setAttribute(Qt::WA_DeleteOnClose);
+    dialog->setWindowTitle(tr("Compare two runs"));
+    const Subject &subject = m_session.selection.subject();
+    auto *a =
+        new RunPicker(tr("A: before"), m_session.workspace, special, m_marked ? std::nullopt : std::optional(subject));
+    auto *b =
+        new RunPicker(tr("B: after"), m_session.workspace, special, m_marked ? std::optional(subject) : std::nullopt);
+    if (m_marked)
+        a->choose(0);
+    QPushButton *go = makeButton(tr("Compare"), "primary", [this, dialog, a, b] {
+        compare(*a->chosen(), *b->chosen());
+        dialog->accept();
+    });
+    go->setDefault(true);
+    const auto refresh = [go, a, b] { go->setEnabled(a->chosen() && b->chosen()); };
+    connect(a, &RunPicker::changed, go, refresh);
+    connect(b, &RunPicker::changed, go, refresh);
+    refresh();
+    dialog->setLayout(
+        lay(QBoxLayout::TopToBottom,
+            {makeRow({a, b}, {}, 16), makeRow({makeLabel(tr("Pick a run on each side."), "muted"), nullptr,
+                                               makeButton(tr("Cancel"), "", [dialog] { dialog->reject(); }), go})},
+            {16, 16, 16, 16}, 12));
+    dialog->resize(900, 540);
+    dialog->open();
+}
+
+void CompareView::compare(const RunSource &a, const RunSource &b)
+{
+    m_sources = {a, b};
+    m_differences = m_current = 0;
+    m_view->clear();
+    m_view->setEmptyText(tr("Comparing…"));
+    m_summary->clear();
+    const QStringList headings{tr("A: %1").arg(a.title), a.detail, tr("B: %1").arg(b.title), b.detail};
+    for (std::size_t index = 0; index < m_headings.size(); ++index)
+        m_headings[index]->setLine(headings[static_cast<int>(index)]);
+    m_job.run(
+        [a, b, redactor = m_session.workspace.redactor()](const std::stop_token &stop) {
+            return std::make_shared<const Comparison>(
+                compareRuns(a.load(redactor.get(), stop), b.load(redactor.get(), stop)));
+        },
+        [this](const std::shared_ptr<const Comparison> &comparison) {
+            m_differences = comparison->differences;
+            m_summary->setLine(
+                qs(dotted({m_differences == 0 ? tr("No differences").toStdString()
+                                              : counted(static_cast<std::size_t>(m_differences), "difference"),
+                           formatChange(comparison->a.totals, comparison->b.totals)})));
+            m_view->setEmptyText(comparison->steps.empty()
+                                     ? tr("Neither run has recorded messages, so there is nothing to compare.")
+                                     : QString());
+            m_view->setSource([comparison](BlockWriter &writer) { writeComparison(writer, *comparison); });
+        });
+    emit activeChanged();
+    setFocus();
+}
+
+void CompareView::leave()
+{
+    m_job.cancel();
+    m_view->clear();
+    if (std::exchange(m_sources, std::nullopt))
+        emit activeChanged();
+}
+
+void CompareView::goTo(int difference)
+{
+    m_view->jumpTo(static_cast<std::uint64_t>(m_current = difference));
+}
+
+} // namespace spanreel

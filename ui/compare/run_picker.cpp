@@ -1,0 +1,87 @@
+#include "ui/compare/run_picker.h"
+
+#include "core/store/loader.h"
+#include "models/strings.h"
+#include "models/workspace.h"
+#include "ui/common/row_view.h"
+#include "ui/common/widgets.h"
+
+#include <QFileDialog>
+
+namespace spanreel {
+
+RunPicker::RunPicker(const QString &title, const Workspace &workspace, std::vector<RunSource> special,
+                     const std::optional<Subject> &preferred, QWidget *parent)
+    : QWidget(parent), m_workspace(workspace), m_list(new RowView(&m_model, title))
+{
+    m_list->setProperty("boxed", true);
+    QPushButton *other = makeButton(tr("Another file…"), "link",
+                                    [this] { openFiles(QFileDialog::getOpenFileNames(this, tr("Open traces"))); });
+    setLayout(lay(QBoxLayout::TopToBottom, {makeRow({makeLabel(title, "strong"), nullptr, other}), m_list}, {}, 6));
+    connect(m_list, &RowView::chosen, this, &RunPicker::changed);
+    connect(&m_job, &Job::failed, m_list, &RowView::setEmptyText);
+    list(special);
+    const bool prefers = preferred && !preferred->isNone();
+    m_job.run(
+        [special, store = workspace.store(), subject = preferred.value_or(Subject()),
+         redactor = workspace.redactor()](const std::stop_token &stop) mutable {
+            if (!subject.isNone())
+                special.push_back(runSourceOf(store, subject, redactor.get()));
+            const std::size_t listed = special.size();
+            for (RunSource &source : runSourcesOf(store, redactor.get(), stop))
+                if (subject.isNone() || source.title != special[listed - 1].title ||
+                    source.detail != special[listed - 1].detail)
+                    special.push_back(std::move(source));
+            return special;
+        },
+        [this, prefers, first = static_cast<int>(special.size())](std::vector<RunSource> sources) {
+            list(std::move(sources));
+            if (prefers && !chosen())
+                choose(first);
+        });
+}
+
+void RunPicker::openFiles(const QStringList &paths)
+{
+    if (paths.isEmpty())
+        return;
+    list({});
+    m_list->setEmptyText(tr("Reading…"));
+    m_job.run(
+        [paths, redactor = m_workspace.redactor()](const std::stop_token &stop) {
+            const auto store = std::make_shared<Store>();
+            Loader(store, nativePaths(paths)).read(stop);
+            if (const auto overview = store->overview(); overview->traces.empty() && !overview->problems.empty())
+                throw Error(overview->problems.front().describe());
+            return runSourcesOf(store, redactor.get(), stop);
+        },
+        [this](std::vector<RunSource> sources) {
+            list(std::move(sources));
+            choose(0);
+        });
+}
+
+void RunPicker::list(std::vector<RunSource> sources)
+{
+    m_sources = std::move(sources);
+    std::vector<TextListModel::Row> rows;
+    rows.reserve(m_sources.size());
+    for (const RunSource &source : m_sources)
+        rows.push_back({source.title, source.detail});
+    m_model.setRows(std::move(rows));
+    m_list->setEmptyText(tr("There are no conversations here. Choose another file."));
+    emit changed();
+}
+
+void RunPicker::choose(int row)
+{
+    m_list->setCurrentRow(row);
+    emit changed();
+}
+
+const RunSource *RunPicker::chosen() const
+{
+    return m_list->currentRow() < 0 ? nullptr : &m_sources[static_cast<std::size_t>(m_list->currentRow())];
+}
+
+} // namespace spanreel

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "models/run_source.h"
+#include "models/text_list_model.h"
+
+#include <QWidget>
+
+namespace spanreel {
+
+class RowView;
+
+/// One side of a comparison: a run of the open data, or of another file.
+class RunPicker : public QWidget {
+    Q_OBJECT
+public:
+    /// `special` runs come first. `preferred` is listed after them, and chosen.
+    RunPicker(const QString &title, const Workspace &workspace, std::vector<RunSource> special,
+              const std::optional<Subject> &preferred, QWidget *parent = nullptr);
+
+    void choose(int row);
+    /// Null if none is.
+    const RunSource *chosen() const;
+    void openFiles(const QStringList &paths);
+
+signals:
+    void changed();
+
+private:
+    void list(std::vector<RunSource> sources);
+
+    const Workspace &m_workspace;
+    std::vector<RunSource> m_sources;
+    TextListModel m_model;
+    RowView *m_list;
+    Job m_job;
+};
+
+} // namespace spanreel

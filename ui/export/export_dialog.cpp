@@ -1,0 +1,207 @@
+#include "ui/export/export_dialog.h"
+
+#include "models/session.h"
+#include "models/settings.h"
+#include "models/strings.h"
+#include "ui/common/widgets.h"
+
+#include <QCheckBox>
+#include <QComboBox>
+#include <QFileDialog>
+#include <QFormLayout>
+#include <QPlainTextEdit>
+
+#include <set>
+
+namespace spanreel {
+
+RedactionFields::RedactionFields(QWidget *parent)
+    : QWidget(parent), m_content(new QCheckBox(tr("Also all message content"))),
+      m_media(new QCheckBox(tr("Also images, audio and other media"))), m_patterns(new QPlainTextEdit)
+{
+    const RedactionOptions saved = Settings().redaction();
+    m_content->setChecked(saved.allContent);
+    m_media->setChecked(saved.media);
+    for (const std::string &pattern : saved.patterns)
+        m_patterns->appendPlainText(qs(pattern));
+    m_patterns->setPlaceholderText(tr("Your own regular expressions, one to a line"));
+    m_patterns->setAccessibleName(m_patterns->placeholderText());
+    m_patterns->setProperty("boxed", true);
+    m_patterns->setTabChangesFocus(true);
+    m_patterns->setMaximumHeight(64);
+    setLayout(lay(QBoxLayout::TopToBottom,
+                  {makeLabel(tr("Emails, phone and card numbers, API keys and bearer tokens get placeholders. This "
+                                "goes by patterns, so it misses "
+                                "names, addresses and whatever else matches none."),
+                             "muted", true),
+                   m_content, m_media, m_patterns},
+                  {}, 6));
+    connect(m_content, &QCheckBox::toggled, this, &RedactionFields::changed);
+    connect(m_media, &QCheckBox::toggled, this, &RedactionFields::changed);
+    connect(m_patterns, &QPlainTextEdit::textChanged, this, &RedactionFields::changed);
+}
+
+RedactionOptions RedactionFields::options() const
+{
+    RedactionOptions result{{}, m_content->isChecked(), m_media->isChecked()};
+    for (const QString &line : m_patterns->toPlainText().split('\n', Qt::SkipEmptyParts))
+        result.patterns.push_back(line.toStdString());
+    return result;
+}
+
+ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWidget *parent)
+    : QDialog(parent), m_session(session), m_usage(usage), m_scope(new QComboBox), m_format(new QComboBox),
+      m_redact(new QCheckBox(tr("Redact"))), m_fields(new RedactionFields), m_found(new QPlainTextEdit),
+      m_status(makeLabel({}, "error", true))
+{
+    setAttribute(Qt::WA_DeleteOnClose);
+    setWindowTitle(tr("Export"));
+    m_scope->setObjectName("scope");
+    m_format->setObjectName("format");
+    m_redact->setObjectName("redact");
+    m_found->setObjectName("found");
+    m_found->setReadOnly(true);
+    m_found->setProperty("boxed", true);
+    m_found->setProperty("mono", true);
+    m_found->setAccessibleName(tr("What redaction found"));
+    m_redact->setChecked(session.workspace.redactor() != nullptr);
+    addScopes();
+    addFormats();
+    connect(m_scope, &QComboBox::currentIndexChanged, this, &ExportDialog::addFormats);
+    connect(m_format, &QComboBox::currentIndexChanged, this, &ExportDialog::preview);
+    connect(m_redact, &QCheckBox::toggled, this, &ExportDialog::preview);
+    connect(m_fields, &RedactionFields::changed, this, &ExportDialog::preview);
+    connect(&m_job, &Job::failed, m_status, &QLabel::setText);
+
+    QPushButton *save = makeButton(tr("Save…"), "primary", [this] {
+        saveTo(QFileDialog::getSaveFileName(this, tr("Export"),
+                                            (m_usage ? "usage." : "export.") + qs(task().extension())));
+    });
+    save->setDefault(true);
+    auto *form = new QFormLayout(this);
+    form->setContentsMargins(16, 16, 16, 16);
+    form->setVerticalSpacing(10);
+    form->addRow(tr("What"), m_scope);
+    form->addRow(tr("As"), m_format);
+    for (QWidget *row :
+         std::initializer_list<QWidget *>{m_redact, m_fields, m_found, m_status,
+                                          makeRow({nullptr, makeButton(tr("Cancel"), "", [this] { reject(); }), save})})
+        form->addRow(row);
+    resize(560, 500);
+    preview();
+}
+
+void ExportDialog::addScopes()
+{
+    const Selection &selection = m_session.selection;
+    const auto add = [this](const QString &title, ExportScope scope) {
+        m_scope->addItem(title);
+        m_scopes.push_back(std::move(scope));
+    };
+    if (m_usage) {
+        add(tr("The usage table"), {});
+        return;
+    }
+    if (const ConversationSummary *conversation = selection.conversation())
+        add(tr("This conversation"), {.conversation = conversation->id});
+    if (const int node = selection.nodeIndex(); node >= 0) {
+        if (!selection.tree()->traceOf(node).session)
+            add(tr("This trace"), {.trace = selection.tree()->traceOf(node).id});
+        add(tr("The selected span"), {.spans = std::set{(*selection.tree())[node].key}});
+    }
+    if (!m_session.search.hits().empty()) {
+        std::set<NodeKey> keys;
+        for (const Hit &hit : m_session.search.hits())
+            keys.insert(hit.key);
+        add(tr("The search results"), {.spans = std::move(keys)});
+    }
+    add(tr("Everything"), {});
+}
+
+void ExportDialog::addFormats()
+{
+    using Format = ExportTask::Format;
+    const ExportScope &scope = m_scopes[static_cast<std::size_t>(m_scope->currentIndex())];
+    const auto add = [this](const QString &title, Format format) {
+        m_format->addItem(title, static_cast<int>(format));
+    };
+    m_format->clear();
+    if (m_usage) {
+        add(tr("CSV"), Format::UsageCsv);
+        return;
+    }
+    add(tr("OTLP JSON Lines, with logs"), Format::OtlpJson);
+    add(tr("OTLP protobuf, with logs"), Format::OtlpProtobuf);
+    if (!scope.trace && !scope.spans && !m_session.workspace.overview()->conversations.empty()) {
+        add(tr("Markdown"), Format::Markdown);
+        add(tr("One HTML page, with its media"), Format::Html);
+    }
+}
+
+ExportTask ExportDialog::task() const
+{
+    return {m_session.workspace.store(), m_scopes[static_cast<std::size_t>(m_scope->currentIndex())],
+            static_cast<ExportTask::Format>(m_format->currentData().toInt()), m_usage.value_or(Grouping::Model)};
+}
+
+std::shared_ptr<Redactor> ExportDialog::makeRedactor() const
+{
+    return m_redact->isChecked() ? std::make_shared<Redactor>(m_fields->options()) : nullptr;
+}
+
+void ExportDialog::preview()
+{
+    m_job.cancel();
+    m_status->clear();
+    m_fields->setEnabled(m_redact->isChecked());
+    m_found->setPlainText(m_redact->isChecked() ? tr("Looking…")
+                                                : tr("Nothing is taken out. Tick Redact to see what would be."));
+    if (!m_redact->isChecked())
+        return;
+    m_job.run(
+        [task = task(), options = m_fields->options(),
+         hidesValues = m_session.workspace.redactor() != nullptr](const std::stop_token &stop) {
+            constexpr std::size_t listed = 500;
+            Redactor redactor(options);
+            task.write(&redactor, [](std::string_view) {}, stop);
+            const auto found = redactor.found();
+            QString text = found.empty() ? tr("No pattern matches anything.") : tr("%1 to replace:").arg(found.size());
+            for (const Redactor::Found &one : std::span(found).first(std::min(listed, found.size())))
+                text += "\n" + qs(one.placeholder).leftJustified(12) + QString(" ×%1").arg(one.count).leftJustified(7) +
+                        (hidesValues ? QString() : oneLine(one.value));
+            return text;
+        },
+        [this](const QString &text) { m_found->setPlainText(text); });
+}
+
+void ExportDialog::saveTo(const QString &path)
+{
+    if (path.isEmpty())
+        return;
+    try {
+        const auto redactor = makeRedactor();
+        if (redactor)
+            Settings().setRedaction(m_fields->options());
+        m_found->setPlainText(tr("Writing %1…").arg(path));
+        m_job.run(
+            [task = task(), redactor, target = QFile::encodeName(path).toStdString(),
+             inputs = nativePaths(m_session.workspace.paths())](const std::stop_token &stop) {
+                task.save(target, inputs, redactor.get(), stop);
+                return true;
+            },
+            [this, path](bool) {
+                emit m_session.informed(tr("Saved %1").arg(path));
+                accept();
+            });
+    } catch (const Error &error) {
+        m_status->setText(error.what());
+    }
+}
+
+void ExportDialog::reject()
+{
+    m_job.cancel();
+    QDialog::reject();
+}
+
+} // namespace spanreel

@@ -1,0 +1,164 @@
+#include "ui/inspector/inspector_tree.h"
+
+#include "ui/theme/theme.h"
+
+#include <QApplication>
+#include <QClipboard>
+#include <QHeaderView>
+#include <QKeyEvent>
+#include <QMenu>
+#include <QPainter>
+#include <QStyledItemDelegate>
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+class RowSizes : public QStyledItemDelegate {
+public:
+    using QStyledItemDelegate::QStyledItemDelegate;
+    QSize sizeHint(const QStyleOptionViewItem &, const QModelIndex &index) const override
+    {
+        return {10, theme().px(index.parent().isValid() ? 22 : 31)};
+    }
+};
+
+} // namespace
+
+InspectorTree::InspectorTree(const QString &description, QString emptyText, QWidget *parent)
+    : QTreeView(parent), m_emptyText(std::move(emptyText))
+{
+    setModel(&m_model);
+    setAccessibleName(description);
+    setItemDelegate(new RowSizes(this));
+    setHeaderHidden(true);
+    header()->setSectionResizeMode(QHeaderView::Stretch);
+    setIndentation(0);
+    setExpandsOnDoubleClick(false);
+    setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+    setProperty("usesArrows", true);
+    connect(this, &QTreeView::clicked, this, &InspectorTree::activate);
+    connect(this, &QTreeView::expanded, this,
+            [this](const QModelIndex &index) { m_closedSections.remove(m_model.itemAt(index)->key); });
+    connect(this, &QTreeView::collapsed, this, [this](const QModelIndex &index) {
+        if (!index.parent().isValid())
+            m_closedSections.insert(m_model.itemAt(index)->key);
+    });
+}
+
+void InspectorTree::setRoot(std::shared_ptr<const InspectorItem> root)
+{
+    m_model.setRoot(std::move(root));
+    for (int row = 0; row < m_model.rowCount(); ++row)
+        setExpanded(m_model.index(row, 0), !m_closedSections.contains(m_model.itemAt(m_model.index(row, 0))->key));
+    if (!m_filter.isEmpty())
+        setFilter(m_filter);
+}
+
+void InspectorTree::setFilter(const QString &text)
+{
+    m_filter = text;
+    for (int section = 0; section < m_model.rowCount(); ++section) {
+        const QModelIndex parent = m_model.index(section, 0);
+        const InspectorItem &group = *m_model.itemAt(parent);
+        const bool whole = group.key.contains(text, Qt::CaseInsensitive);
+        setRowHidden(section, {}, !InspectorModel::matches(group, text));
+        for (int row = 0; row < m_model.rowCount(parent); ++row)
+            setRowHidden(row, parent,
+                         !whole && !InspectorModel::matches(group.children[static_cast<std::size_t>(row)], text));
+    }
+}
+
+void InspectorTree::activate(const QModelIndex &index)
+{
+    if (const auto link = m_model.itemAt(index)->link)
+        emit linkFollowed(link->first, link->second);
+    else
+        setExpanded(index.siblingAtColumn(0), !isExpanded(index.siblingAtColumn(0)));
+}
+
+void InspectorTree::copyValue() const
+{
+    if (currentIndex().isValid())
+        QApplication::clipboard()->setText(m_model.valueAt(currentIndex()));
+}
+
+void InspectorTree::keyPressEvent(QKeyEvent *event)
+{
+    if ((event->key() == Qt::Key_Return || event->key() == Qt::Key_Enter) && currentIndex().isValid())
+        activate(currentIndex());
+    else
+        QTreeView::keyPressEvent(event);
+}
+
+void InspectorTree::contextMenuEvent(QContextMenuEvent *event)
+{
+    if (!currentIndex().isValid())
+        return;
+    auto *menu = new QMenu(this);
+    menu->setAttribute(Qt::WA_DeleteOnClose);
+    menu->addAction(tr("Copy Value"), this, &InspectorTree::copyValue);
+    menu->addAction(tr("Copy Key"), this,
+                    [key = m_model.itemAt(currentIndex())->key] { QApplication::clipboard()->setText(key.trimmed()); });
+    menu->popup(event->globalPos());
+}
+
+void InspectorTree::drawRow(QPainter *painter, const QStyleOptionViewItem &option, const QModelIndex &index) const
+{
+    const Theme &colours = theme();
+    const InspectorItem &item = *m_model.itemAt(index);
+    int depth = -1;
+    for (const InspectorItem *above = item.parent; above; above = above->parent)
+        ++depth;
+    const bool isSection = depth == 0;
+    const QRect row(0, option.rect.bottom() + 1 - colours.px(22), viewport()->width(), colours.px(22));
+    if (currentIndex().siblingAtColumn(0) == index.siblingAtColumn(0))
+        painter->fillRect(row, hasFocus() ? colours.selected : colours.hover);
+    int x = 12 + colours.px(10) * std::clamp(depth - 1, 0, 8);
+    if (!item.children.empty()) {
+        const double size = colours.px(12);
+        paintIcon(*painter, isExpanded(index.siblingAtColumn(0)) ? "chevron-down" : "chevron-right",
+                  {x - 3.0, row.top() + (row.height() - size) / 2, size, size}, colours.muted);
+        x += colours.px(11);
+    }
+    const auto draw = [&](const QString &text, int from, int to, const QFont &font, const QColor &colour,
+                          Qt::TextElideMode elide) {
+        painter->setFont(font);
+        painter->setPen(colour);
+        const QString shown = painter->fontMetrics().elidedText(text, elide, to - from);
+        painter->drawText(QRect(from, row.top(), to - from, row.height()),
+                          Qt::AlignVCenter | Qt::AlignLeft | Qt::AlignAbsolute, shown);
+        return from + painter->fontMetrics().horizontalAdvance(shown);
+    };
+    const int right = row.right() - 10;
+    if (isSection) {
+        x = draw(item.key, x, right, colours.font(12.5, QFont::DemiBold), colours.text, Qt::ElideRight);
+        draw(item.text, x + 6, right, colours.font(12), colours.muted, Qt::ElideRight);
+        return;
+    }
+    // A long key may take the room that a short value leaves.
+    const QFontMetrics metrics(colours.font(12));
+    const int column = depth > 1 ? x : row.width() / 2;
+    const int keyEnd =
+        draw(item.key, x, std::max(row.width() / 2, right - metrics.horizontalAdvance(item.text.left(80))) - 8,
+             colours.font(12), colours.muted, Qt::ElideMiddle);
+    const int valueStart = item.key.isEmpty() ? x : std::max(column, keyEnd + 8);
+    const int valueEnd =
+        draw(item.text, valueStart, right, colours.font(12), item.link ? colours.accent : colours.text, Qt::ElideRight);
+    if (const int width = QFontMetrics(colours.font(10)).horizontalAdvance(item.type); valueEnd + width + 8 < right)
+        draw(item.type, right - width - 1, right + 1, colours.font(10), colours.muted, Qt::ElideNone);
+}
+
+void InspectorTree::paintEvent(QPaintEvent *event)
+{
+    QTreeView::paintEvent(event);
+    if (indexAt({4, 4}).isValid())
+        return;
+    QPainter painter(viewport());
+    painter.setPen(theme().muted);
+    painter.drawText(viewport()->rect().adjusted(20, 0, -20, 0), Qt::AlignCenter | Qt::TextWordWrap,
+                     m_model.rowCount() > 0 ? tr("Nothing matches the filter.") : m_emptyText);
+}
+
+} // namespace spanreel

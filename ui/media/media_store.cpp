@@ -1,0 +1,150 @@
+#include "ui/media/media_store.h"
+
+#include "models/strings.h"
+
+#include <QAudioDevice>
+#include <QAudioOutput>
+#include <QBuffer>
+#include <QMediaDevices>
+#include <QMediaPlayer>
+#include <QNetworkAccessManager>
+#include <QNetworkReply>
+#include <QVideoFrame>
+#include <QVideoSink>
+
+#include <utility>
+
+namespace spanreel {
+
+std::optional<Media> MediaStore::get(const MediaRef &ref)
+{
+    if (const Media *known = m_media.object(ref.key))
+        return *known;
+    if (ref.part->type != PartType::Blob)
+        return std::nullopt;
+    enqueue(ref.key, [part = ref.part] { return decodeMedia(*part); });
+    return Media();
+}
+
+void MediaStore::keep(std::uint64_t key, Media media)
+{
+    const qsizetype cost =
+        std::min((media.bytes.size() + media.picture.sizeInBytes()) / 1024 + 1, m_media.maxCost() / 16);
+    m_media.insert(key, new Media(std::move(media)), cost);
+}
+
+void MediaStore::enqueue(std::uint64_t key, std::function<Media()> decode)
+{
+    keep(key, {});
+    m_queue.emplace_back(key, std::move(decode));
+    connect(&m_job, &Job::finished, this, &MediaStore::decodeNext, Qt::UniqueConnection);
+    decodeNext();
+}
+
+void MediaStore::decodeNext()
+{
+    if (m_job.isRunning() || m_queue.empty())
+        return;
+    // The latest wish is the one on screen.
+    m_job.run([decode = m_queue.back().second](const std::stop_token &) { return decode(); },
+              [this, key = m_queue.back().first](Media media) {
+                  keep(key, std::move(media));
+                  emit changed();
+              });
+    m_queue.pop_back();
+}
+
+void MediaStore::download(const MediaRef &ref)
+{
+    constexpr qint64 largest = 50 << 20;
+    if (!m_network)
+        m_network = new QNetworkAccessManager(this);
+    QNetworkRequest request(QUrl(qs(ref.part->content)));
+    request.setTransferTimeout(20'000);
+    request.setAttribute(QNetworkRequest::RedirectPolicyAttribute,
+                         QNetworkRequest::SameOriginRedirectPolicy); // the user saw only this host
+    QNetworkReply *reply = m_network->get(request);
+    keep(ref.key, {});
+    emit changed();
+    connect(reply, &QNetworkReply::downloadProgress, reply, [reply](qint64 received) {
+        if (received > largest)
+            reply->abort();
+    });
+    connect(reply, &QNetworkReply::finished, this, [this, reply, ref] {
+        reply->deleteLater();
+        if (reply->error() == QNetworkReply::NoError) {
+            enqueue(ref.key, [bytes = reply->readAll(), part = ref.part] { return decodeMedia(bytes, *part); });
+            return;
+        }
+        keep(ref.key,
+             {.kind = Media::Kind::Unusable, .remark = tr("It could not be loaded: %1").arg(reply->errorString())});
+        emit changed();
+    });
+}
+
+void MediaStore::load(const MediaRef &ref)
+{
+    stop();
+    const Media media = get(ref).value_or(Media());
+    m_playback = {.key = ref.key, .durationMs = media.durationMs};
+    m_player = new QMediaPlayer(this);
+    if (QMediaDevices::defaultAudioOutput().isNull())
+        m_playback.error = tr("no sound device");
+    else
+        m_player->setAudioOutput(new QAudioOutput(m_player));
+    if (media.kind == Media::Kind::Video) {
+        auto *sink = new QVideoSink(m_player);
+        m_player->setVideoSink(sink);
+        connect(sink, &QVideoSink::videoFrameChanged, m_player, [this](const QVideoFrame &frame) {
+            if (frame.isValid())
+                m_playback.frame = frame.toImage();
+            emit changed();
+        });
+    }
+    const auto update = [this] {
+        const bool ended = m_player->mediaStatus() == QMediaPlayer::EndOfMedia;
+        m_playback.isPlaying =
+            m_player->playbackState() == QMediaPlayer::PlayingState && m_player->error() == QMediaPlayer::NoError;
+        m_playback.durationMs = std::max(m_playback.durationMs, m_player->duration());
+        m_playback.positionMs = ended ? m_playback.durationMs : m_player->position();
+        if (m_player->error() != QMediaPlayer::NoError)
+            m_playback.error = m_player->errorString();
+        emit changed();
+    };
+    connect(m_player, &QMediaPlayer::playbackStateChanged, m_player, update);
+    connect(m_player, &QMediaPlayer::mediaStatusChanged, m_player, update);
+    connect(m_player, &QMediaPlayer::positionChanged, m_player, update);
+    connect(m_player, &QMediaPlayer::errorOccurred, m_player, update);
+    auto *buffer = new QBuffer(m_player);
+    buffer->setData(media.bytes);
+    buffer->open(QIODevice::ReadOnly);
+    m_player->setSourceDevice(buffer);
+}
+
+void MediaStore::togglePlaying(const MediaRef &ref)
+{
+    if (!m_player || m_playback.key != ref.key || m_player->mediaStatus() == QMediaPlayer::EndOfMedia)
+        load(ref);
+    if (m_player->playbackState() == QMediaPlayer::PlayingState)
+        m_player->pause();
+    else
+        m_player->play();
+    emit changed();
+}
+
+void MediaStore::seek(const MediaRef &ref, int thousandths)
+{
+    if (!m_playback.isPlaying || m_playback.key != ref.key)
+        togglePlaying(ref);
+    m_player->setPosition(m_playback.durationMs * thousandths / 1000);
+}
+
+void MediaStore::stop()
+{
+    if (m_player)
+        m_player->disconnect();
+    delete std::exchange(m_player, nullptr);
+    m_playback = {};
+}
+
+} // namespace spanreel

@@ -1,0 +1,121 @@
+#include "ui/window/file_commands.h"
+
+#include "models/session.h"
+#include "models/settings.h"
+#include "models/strings.h"
+#include "ui/capture/jaeger_dialog.h"
+#include "ui/common/commands.h"
+#include "ui/common/text_dialog.h"
+
+#include <QApplication>
+#include <QClipboard>
+#include <QFileDialog>
+#include <QMenu>
+#include <QMimeData>
+
+namespace spanreel {
+
+FileCommands::FileCommands(Session &session, Commands &commands, QWidget *window)
+    : QObject(window), m_session(session), m_window(window)
+{
+    Workspace &workspace = session.workspace;
+    commands.add("file", "open", tr("Open…"), "Ctrl+O", [this] { choose(false); });
+    commands.add("file", "openFolder", tr("Open Folder…"), "Ctrl+Shift+O", [this] {
+        if (const QString folder = QFileDialog::getExistingDirectory(m_window, tr("Open a folder of traces"));
+            !folder.isEmpty())
+            open({folder});
+    });
+    commands.add("file", "follow", tr("Follow a Growing File…"), "", [this] { choose(true); });
+    commands.add("file", "jaeger", tr("Open from Jaeger…"), "", [this] {
+        auto *dialog = new JaegerDialog(m_window);
+        connect(dialog, &JaegerDialog::fetched, this, [this](const QString &folder, const QString &summary) {
+            m_session.workspace.open({folder});
+            emit noticed(tr("From Jaeger: %1").arg(summary));
+        });
+        dialog->open();
+    });
+    commands.add("file", "paste", tr("Open from Clipboard"), "Ctrl+V", [this] {
+        const QMimeData *data = QApplication::clipboard()->mimeData();
+        if (!data || !openData(*data))
+            emit m_session.failed(tr("The clipboard holds neither JSON nor files."));
+    });
+    commands.add("file", "sample", tr("Open the Sample"), "", [this] { openSample(); });
+    QMenu *recent = commands.menu("file")->addMenu(tr("Recent Files"));
+    connect(recent, &QMenu::aboutToShow, this, [this, recent] {
+        recent->clear();
+        for (const QString &path : Settings().recentPaths())
+            recent->addAction(QString(path).replace('&', "&&"), this, [this, path] { open({path}); });
+        if (recent->isEmpty())
+            recent->addAction(tr("None yet"))->setEnabled(false);
+    });
+    commands.addSeparator("file");
+    commands.add(
+        "file", "reload", tr("Reload"), "F5", [&workspace] { workspace.open(QStringList(workspace.paths())); },
+        [&workspace] { return workspace.isOpen() && !workspace.isLive() && !workspace.paths().contains("-"); });
+    commands.add(
+        "file", "cancelLoading", tr("Cancel Loading"), "", [&workspace] { workspace.cancelLoading(); },
+        [&workspace] { return workspace.isLoading() && !workspace.listener(); });
+    commands.add(
+        "file", "problems", tr("Problems…"), "",
+        [this, &workspace] {
+            QStringList lines;
+            for (const Problem &problem : workspace.overview()->problems)
+                lines << workspace.shown(problem.file + ", " + problem.where) + "\n" + workspace.shown(problem.message);
+            showText(m_window, tr("Problems"),
+                     lines.isEmpty() ? tr("Everything was read without trouble.") : lines.join("\n\n"));
+        },
+        [&workspace] { return workspace.isOpen(); });
+    commands.add(
+        "file", "close", tr("Close"), "Ctrl+W", [&workspace] { workspace.close(); },
+        [&workspace] { return workspace.isOpen(); });
+    commands.addSeparator("file");
+}
+
+void FileCommands::choose(bool follow)
+{
+    const QStringList paths =
+        QFileDialog::getOpenFileNames(m_window, tr("Open traces"), QFileInfo(Settings().recentPaths().value(0)).path());
+    if (!paths.isEmpty())
+        open(paths, follow);
+}
+
+void FileCommands::open(const QStringList &paths, bool follow)
+{
+    for (const QString &path : paths.mid(0, 10))
+        if (QFileInfo(path).isFile() || QFileInfo(path).isDir())
+            Settings().addRecentPath(path);
+    m_session.workspace.open(paths, follow);
+}
+
+void FileCommands::openSample()
+{
+    QFile sample(":/sample.jsonl");
+    sample.open(QIODevice::ReadOnly);
+    openBytes("sample.jsonl", sample.readAll());
+    emit m_session.informed(tr("The sample is invented, and its answers are scripted."));
+}
+
+bool FileCommands::openData(const QMimeData &data)
+{
+    QStringList paths;
+    for (const QUrl &url : data.urls())
+        if (url.isLocalFile())
+            paths << url.toLocalFile();
+    if (!paths.isEmpty())
+        open(paths);
+    else if (data.text().contains('{'))
+        openBytes("pasted.json", data.text().toUtf8());
+    return !paths.isEmpty() || data.text().contains('{');
+}
+
+void FileCommands::openBytes(const QString &name, const QByteArray &bytes)
+{
+    m_scratch = std::make_unique<QTemporaryDir>();
+    QFile file(m_scratch->filePath(name));
+    if (m_scratch->isValid() && file.open(QIODevice::WriteOnly) && file.write(bytes) == bytes.size() && file.flush())
+        m_session.workspace.open({file.fileName()});
+    else
+        emit m_session.failed(tr("Cannot write a scratch file in %1.").arg(QDir::tempPath()));
+}
+
+} // namespace spanreel

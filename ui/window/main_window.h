@@ -1,0 +1,62 @@
+#pragma once
+
+#include "models/session.h"
+#include "models/usage_model.h"
+
+#include <QMainWindow>
+
+class QStackedWidget;
+
+namespace spanreel {
+
+class Banner;
+class CaptureCommands;
+class Commands;
+class CompareView;
+class FileCommands;
+class SearchBox;
+class Workbench;
+
+class MainWindow : public QMainWindow {
+    Q_OBJECT
+public:
+    /// An empty `themeName` takes the saved one. A given one is not saved.
+    explicit MainWindow(const QString &themeName = {});
+    ~MainWindow() override;
+
+    Session &session() { return m_session; }
+    Commands &commands() const { return *m_commands; }
+    FileCommands &files() const { return *m_files; }
+    CaptureCommands &capture() const { return *m_capture; }
+    /// Whether all that was asked for has been read and is on screen.
+    bool isIdle() const;
+
+protected:
+    bool eventFilter(QObject *watched, QEvent *event) override;
+    void dragEnterEvent(QDragEnterEvent *event) override;
+    void dropEvent(QDropEvent *event) override;
+    void closeEvent(QCloseEvent *event) override;
+
+private:
+    void addEditCommands();
+    void addAppearanceCommands();
+    QWidget *makeToolBar();
+    void restoreLayout();
+    void refresh();
+    void setAppearance(const QString &themeName, double zoom);
+
+    Session m_session;
+    UsageModel m_usage{m_session.workspace};
+    std::unique_ptr<Commands> m_commands;
+    FileCommands *m_files = nullptr;
+    CaptureCommands *m_capture = nullptr;
+    SearchBox *m_search = nullptr;
+    Banner *m_standingBanner = nullptr;
+    QStackedWidget *m_pages = nullptr;
+    Workbench *m_workbench = nullptr;
+    CompareView *m_compare = nullptr;
+    QString m_themeName;
+    double m_zoom = 1;
+};
+
+} // namespace spanreel

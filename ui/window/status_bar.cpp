@@ -1,0 +1,108 @@
+#include "ui/window/status_bar.h"
+
+#include "core/export/format.h"
+#include "core/otlp/text.h"
+#include "models/session.h"
+#include "models/strings.h"
+#include "ui/common/commands.h"
+#include "ui/common/widgets.h"
+
+#include <QProgressBar>
+
+namespace spanreel {
+namespace {
+
+std::string figure(std::size_t count, const char *noun)
+{
+    return formatCount(static_cast<std::int64_t>(count)) + " " + noun + (count == 1 ? "" : "s");
+}
+
+} // namespace
+
+StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent) : QWidget(parent)
+{
+    auto *source = new ElidedLabel("muted");
+    auto *message = new ElidedLabel("muted");
+    QLabel *counts = makeLabel({}, "muted");
+    counts->setObjectName("counts");
+    auto *progress = new QProgressBar;
+    progress->setTextVisible(false);
+    progress->setFixedWidth(160);
+    progress->setAccessibleName(tr("Reading"));
+    QPushButton *cancel = makeButton(commands["cancelLoading"], tr("Cancel"), "link");
+    QPushButton *connectApp = makeButton(commands["connectApp"], tr("Connect an app…"), "link");
+    QPushButton *rejected = makeButton(commands["rejections"], {}, "quiet");
+    QPushButton *problems = makeButton(commands["problems"], {}, "alert");
+    QPushButton *hiding = makeButton(commands["hidePrivate"], tr("Private data is hidden (by patterns)"), "quiet");
+    rejected->setObjectName("rejected");
+    setSurface(this, "panel", "top");
+    setLayout(lay(QBoxLayout::LeftToRight,
+                  {source, connectApp, progress, cancel, message, nullptr, hiding, counts, rejected, problems},
+                  {12, 2, 12, 2}, 8));
+    setMinimumHeight(26);
+
+    const auto refresh = [=, &workspace = session.workspace] {
+        const Listener *listener = workspace.listener();
+        const Overview &overview = *workspace.overview();
+        const IntakeStats stats = listener ? listener->stats() : IntakeStats();
+        const QString paths = workspace.shown(workspace.paths().join(", ").toStdString());
+        source->setLine(listener ? qs("HTTP " + listener->endpoint(listener->options().httpPort) + " · gRPC " +
+                                      listener->endpoint(listener->options().grpcPort))
+                        : workspace.isLive()       ? tr("Following %1").arg(paths)
+                        : workspace.wasCancelled() ? tr("Cancelled: only a part of %1 is shown").arg(paths)
+                                                   : paths);
+        // While the view is paused, the receiver's own counts go on.
+        counts->setText(
+            !workspace.isOpen()
+                ? QString()
+                : qs(dotted(
+                      {figure(std::max<std::size_t>(overview.totals.spans, workspace.isPaused() ? stats.spans : 0),
+                              "span"),
+                       figure(std::max(overview.logs, workspace.isPaused() ? stats.logs : 0), "log"),
+                       overview.metrics > 0 ? figure(overview.metrics, "metric") : "",
+                       listener ? tr("%1 saved").arg(qs(formatBytes(stats.bytes))).toStdString() : ""})));
+        progress->setValue(qRound(workspace.progress() * 100));
+        progress->setVisible(workspace.isLoading() && !listener);
+        cancel->setVisible(workspace.isLoading() && !listener);
+        connectApp->setVisible(listener != nullptr);
+        rejected->setVisible(listener != nullptr);
+        rejected->setText(tr("%1 rejected").arg(stats.rejected));
+        restyle(rejected, "tone", stats.rejected > 0 ? "alert" : "quiet");
+        problems->setVisible(!overview.problems.empty());
+        problems->setText(qs(counted(overview.problems.size(), "problem")));
+        hiding->setVisible(workspace.redactor() != nullptr);
+    };
+    for (const auto changed : {&Workspace::statusChanged, &Workspace::overviewChanged, &Workspace::redactionChanged})
+        connect(&session.workspace, changed, this, refresh);
+    refresh();
+
+    auto *fade = new QTimer(this);
+    fade->setSingleShot(true);
+    connect(fade, &QTimer::timeout, message, &QLabel::clear);
+    connect(&session, &Session::informed, this, [message, fade](const QString &text) {
+        message->setLine("·  " + text);
+        fade->start(8000);
+    });
+}
+
+Banner::Banner(QWidget *parent) : QWidget(parent), m_label(makeLabel({}, "", true))
+{
+    m_label->setObjectName("banner");
+    m_label->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Preferred);
+    setSurface(this, "alert");
+    setSizePolicy(QSizePolicy::Preferred, QSizePolicy::Maximum);
+    setLayout(lay(QBoxLayout::LeftToRight,
+                  {m_label, makeIconButton("close", tr("Dismiss"), "quiet", [this] { hide(); })}, {12, 5, 8, 6}, 8));
+    hide();
+}
+
+void Banner::setMessage(const QString &text, bool isAlert)
+{
+    if (text == m_label->text())
+        return;
+    m_label->setText(text);
+    restyle(this, "surface", isAlert ? "alert" : "notice");
+    setVisible(!text.isEmpty());
+}
+
+} // namespace spanreel

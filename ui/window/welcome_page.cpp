@@ -1,0 +1,129 @@
+#include "ui/window/welcome_page.h"
+
+#include "core/export/format.h"
+#include "models/session.h"
+#include "models/settings.h"
+#include "models/strings.h"
+#include "ui/common/commands.h"
+#include "ui/common/row_view.h"
+#include "ui/common/widgets.h"
+
+#include <QFileDialog>
+#include <QMenu>
+
+#include <array>
+#include <utility>
+
+namespace spanreel {
+
+WelcomePage::WelcomePage(Session &session, const Commands &commands, QWidget *parent)
+    : QWidget(parent), m_session(session)
+{
+    QLabel *logo = makeLabel();
+    logo->setPixmap(QIcon(":/icons/spanreel.svg").pixmap({56, 56}, devicePixelRatioF()));
+    QWidget *name = makeColumn(
+        {makeLabel("Spanreel", "hero"),
+         makeLabel(tr("See what the model was told, what it thought, which tools it ran and what that cost."))},
+        {}, 2);
+    QWidget *buttons = makeRow({makeButton(commands["open"], tr("Open…"), "primary"),
+                                makeButton(commands["listen"], tr("Listen for OTLP")),
+                                makeButton(commands["sample"], tr("Open the sample")),
+                                makeButton(commands["jaeger"], tr("Open from Jaeger…")), nullptr});
+    QWidget *lists = makeRow({makeRecentList(), makeCaptureList()}, {0, 10, 0, 0}, 20);
+    lists->setMaximumHeight(380);
+    QWidget *column = makeColumn({nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
+                                  makeLabel(tr("Or drop files here, or paste JSON. OTLP, Jaeger, Zipkin, Tempo and "
+                                               "console output all open, and nothing leaves this machine."),
+                                            "muted", true),
+                                  lists, nullptr},
+                                 {24, 16, 24, 24}, 16);
+    static_cast<QBoxLayout *>(column->layout())->setStretchFactor(lists, 6);
+    column->setMaximumWidth(900);
+    setSurface(this, "page");
+    setLayout(lay(QBoxLayout::LeftToRight, {column}));
+    connect(&m_job, &Job::failed, &session, &Session::failed);
+    connect(&m_job, &Job::finished, this, &WelcomePage::refresh);
+}
+
+QWidget *WelcomePage::makeRecentList()
+{
+    auto *list = new RowView(&m_recentModel, tr("Recent files"));
+    list->setProperty("boxed", true);
+    list->setEmptyText(tr("The files that you open are listed here."));
+    const auto open = [this](int row) { emit openWanted(m_recentPaths.value(row)); };
+    connect(list, &RowView::opened, this, open);
+    connect(list, &RowView::clicked, this, [open](const QModelIndex &index) { open(index.row()); });
+    QPushButton *forget = makeButton(tr("Clear list"), "link", [this] {
+        Settings().remove("recent");
+        refresh();
+    });
+    return makeColumn({makeRow({makeLabel(tr("Recent files"), "strong"), nullptr, forget}), list}, {}, 6);
+}
+
+QWidget *WelcomePage::makeCaptureList()
+{
+    auto *list = new RowView(&m_captureModel, tr("Captures"));
+    list->setProperty("boxed", true);
+    list->setEmptyText(tr("What you receive while listening is kept here until you delete it."));
+    const auto chosen = [this, list] { return m_captures.at(static_cast<std::size_t>(list->currentRow())); };
+    const std::array buttons{
+        makeButton(tr("Open"), "link", [this, chosen] { emit openWanted(qs(chosen().folder.native())); }),
+        makeButton(tr("Save elsewhere…"), "link", [this, chosen] { saveCapture(chosen().folder); }),
+        makeButton(tr("Delete…"), "link", [this, chosen] { removeCapture(chosen()); })};
+    m_refreshButtons = [list, buttons] {
+        if (list->currentRow() < 0)
+            list->setCurrentRow(0);
+        for (QPushButton *button : buttons)
+            button->setEnabled(list->currentRow() >= 0);
+    };
+    connect(list, &RowView::opened, buttons[0], &QPushButton::click);
+    list->setContextMenuPolicy(Qt::CustomContextMenu);
+    connect(list, &QWidget::customContextMenuRequested, this, [list, buttons](const QPoint &at) {
+        auto *menu = new QMenu(list);
+        menu->setAttribute(Qt::WA_DeleteOnClose);
+        for (QPushButton *button : buttons)
+            menu->addAction(button->text(), button, &QPushButton::click)->setEnabled(button->isEnabled());
+        menu->popup(list->viewport()->mapToGlobal(at));
+    });
+    return makeColumn(
+        {makeRow({makeLabel(tr("Captures"), "strong"), nullptr, buttons[0], buttons[1], buttons[2]}, {}, 2), list}, {},
+        6);
+}
+
+void WelcomePage::refresh()
+{
+    m_recentPaths = Settings().recentPaths();
+    std::vector<TextListModel::Row> rows;
+    for (const QString &path : std::as_const(m_recentPaths))
+        rows.push_back(
+            {QFileInfo(path).fileName(), QFileInfo(path).path(), QFileInfo::exists(path) ? QString() : tr("missing")});
+    m_recentModel.setRows(std::exchange(rows, {}));
+    m_captures = listCaptures();
+    for (const CaptureInfo &capture : m_captures)
+        rows.push_back({fullTime(capture.modified).chopped(4),
+                        qs(dotted({formatBytes(capture.bytes), capture.folder.filename().string()}))});
+    m_captureModel.setRows(std::move(rows));
+    m_refreshButtons();
+}
+
+void WelcomePage::saveCapture(const std::filesystem::path &folder)
+{
+    const QString parent = QFileDialog::getExistingDirectory(this, tr("Save the capture in"));
+    if (!parent.isEmpty())
+        m_job.run([folder, parent](const std::stop_token &) { return copyCapture(folder, parent.toStdString()); },
+                  [this](const std::filesystem::path &copy) {
+                      emit m_session.informed(tr("Saved a copy as %1").arg(qs(copy.native())));
+                  });
+}
+
+void WelcomePage::removeCapture(const CaptureInfo &capture)
+{
+    confirm(this,
+            tr("Delete the capture of %1 (%2)? This cannot be undone.")
+                .arg(fullTime(capture.modified).chopped(4), qs(formatBytes(capture.bytes))),
+            tr("Delete"), [this, folder = capture.folder] {
+                m_job.start([folder](const Job::Context &) { deleteCapture(folder); });
+            });
+}
+
+} // namespace spanreel

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/store/capture.h"
+#include "models/job.h"
+#include "models/text_list_model.h"
+
+#include <QWidget>
+
+namespace spanreel {
+
+class Commands;
+class RowView;
+class Session;
+
+/// What there is to do while nothing is open.
+class WelcomePage : public QWidget {
+    Q_OBJECT
+public:
+    WelcomePage(Session &session, const Commands &commands, QWidget *parent = nullptr);
+
+signals:
+    void openWanted(const QString &path);
+
+protected:
+    void showEvent(QShowEvent *) override { refresh(); }
+
+private:
+    QWidget *makeRecentList();
+    QWidget *makeCaptureList();
+    void refresh();
+    void saveCapture(const std::filesystem::path &folder);
+    void removeCapture(const CaptureInfo &capture);
+
+    Session &m_session;
+    QStringList m_recentPaths;
+    std::vector<CaptureInfo> m_captures;
+    TextListModel m_recentModel;
+    TextListModel m_captureModel;
+    std::function<void()> m_refreshButtons;
+    Job m_job;
+};
+
+} // namespace spanreel

@@ -1,0 +1,125 @@
+#include "ui/window/workbench.h"
+
+#include "models/session.h"
+#include "ui/common/commands.h"
+#include "ui/inspector/inspector.h"
+#include "ui/search/search_box.h"
+#include "ui/sidebar/sidebar.h"
+#include "ui/transcript/transcript_pane.h"
+#include "ui/transcript/transcript_view.h"
+#include "ui/usage/usage_view.h"
+#include "ui/waterfall/span_tree_view.h"
+#include "ui/window/run_pane.h"
+
+#include <QStackedWidget>
+
+namespace spanreel {
+
+Workbench::Workbench(Session &session, Commands &commands, UsageModel &usage, QWidget *parent)
+    : QSplitter(parent), m_session(session), m_results(new SearchResults(session.search)),
+      m_sidebar(new Sidebar(session, commands, usage, m_results)), m_run(new RunPane(session, commands)),
+      m_inspector(new Inspector(session)), m_middle(new QStackedWidget)
+{
+    auto *usageView = new UsageView(usage, commands);
+    m_middle->addWidget(m_run);
+    m_middle->addWidget(usageView);
+    setHandleWidth(1);
+    setChildrenCollapsible(false);
+    addWidget(m_sidebar);
+    addWidget(m_middle);
+    addWidget(m_inspector);
+    setStretchFactor(1, 1);
+    addCommands(commands);
+
+    connect(m_sidebar, &Sidebar::tabChanged, this, [this, &usage] {
+        const bool showsUsage = m_sidebar->tab() == Sidebar::Tab::Usage;
+        usage.setActive(showsUsage);
+        m_middle->setCurrentIndex(showsUsage ? 1 : 0);
+        m_inspector->setVisible(!showsUsage && m_wantsInspector);
+    });
+    connect(m_sidebar, &Sidebar::followingChanged, this, [this, &commands] {
+        m_run->transcript().conversationView()->setFollowsEnd(m_sidebar->followsLatest());
+        commands.refresh();
+    });
+    connect(usageView, &UsageView::searchWanted, this, [this](const QString &query) {
+        showRun();
+        emit searchWanted(query);
+    });
+    connect(m_results, &SearchResults::hitChosen, this, &Workbench::showHit);
+    connect(&session.workspace, &Workspace::replaced, this, &Workbench::showRun);
+}
+
+void Workbench::showRun()
+{
+    if (m_sidebar->tab() == Sidebar::Tab::Usage)
+        m_sidebar->setTab(m_session.selection.subject().trace ? Sidebar::Tab::Traces : Sidebar::Tab::Conversations);
+}
+
+void Workbench::addCommands(Commands &commands)
+{
+    const auto hasData = [this] { return !m_session.workspace.overview()->traces.empty(); };
+    using Tab = Sidebar::Tab;
+    for (const auto &[id, title, keys, tab] :
+         {std::tuple("showConversations", tr("Conversations List"), "Ctrl+5", Tab::Conversations),
+          {"showTraces", tr("Traces List"), "Ctrl+6", Tab::Traces},
+          {"showUsage", tr("Usage and Cost"), "Ctrl+U", Tab::Usage}})
+        commands.add(
+            "go", id, title, keys,
+            [this, tab = tab] {
+                m_sidebar->setTab(tab);
+                m_sidebar->focusList();
+            },
+            hasData);
+    commands.add(
+        "go", "focusSpans", tr("Span Tree"), "Ctrl+T",
+        [this] {
+            showRun();
+            m_run->spans().setFocus();
+        },
+        hasData);
+    commands.add(
+        "go", "focusInspector", tr("Filter Attributes"), "Ctrl+I",
+        [this] {
+            showRun();
+            m_inspector->setVisible(m_wantsInspector = true);
+            m_inspector->focusFilter();
+        },
+        hasData);
+    commands.addSeparator("go");
+
+    const QStringList orders = Sidebar::orderNames();
+    for (int index = 0; index < orders.size(); ++index) {
+        const auto order = static_cast<SubjectListModel::Order>(index);
+        commands.addToggle(
+            "view/order", QByteArray("order" + QByteArray::number(index)).constData(), orders[index], "",
+            [this, order](bool) { m_sidebar->setOrder(order); }, [this, order] { return m_sidebar->order() == order; });
+    }
+    commands.addToggle(
+        "view", "inspector", tr("Inspector"), "Ctrl+Shift+I",
+        [this](bool shown) {
+            m_wantsInspector = shown;
+            m_inspector->setVisible(shown && m_middle->currentWidget() == m_run);
+        },
+        [this] { return m_wantsInspector; });
+    commands.addToggle(
+        "capture", "followLatest", tr("Follow Latest"), "",
+        [this](bool follows) { m_sidebar->setFollowsLatest(follows); }, [this] { return m_sidebar->followsLatest(); },
+        [this] { return m_session.workspace.isLive(); });
+}
+
+void Workbench::showHit(int row)
+{
+    const Hit hit = m_session.search.hits()[static_cast<std::size_t>(row)];
+    TranscriptPane &pane = m_run->transcript();
+    showRun();
+    m_session.player.leave();
+    const bool isLooseLog = hit.key.span == 0 && hit.conversation.empty();
+    m_session.selection.open(hit.conversation.empty() ? Subject{.trace = hit.key.trace}
+                                                      : Subject{.conversation = hit.conversation},
+                             isLooseLog ? std::nullopt : std::optional(hit.key));
+    pane.setTab(isLooseLog ? TranscriptPane::Tab::Logs : TranscriptPane::Tab::Conversation);
+    if (hit.entry != 0)
+        pane.conversationView()->showEntry(hit.entry);
+}
+
+} // namespace spanreel

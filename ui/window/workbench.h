@@ -1,0 +1,45 @@
+#pragma once
+
+#include "models/usage_model.h"
+
+#include <QSplitter>
+
+class QStackedWidget;
+
+namespace spanreel {
+
+class Commands;
+class Inspector;
+class RunPane;
+class SearchResults;
+class Session;
+class Sidebar;
+
+/// The three columns that show open data.
+class Workbench : public QSplitter {
+    Q_OBJECT
+public:
+    Workbench(Session &session, Commands &commands, UsageModel &usage, QWidget *parent = nullptr);
+
+    Sidebar &sidebar() const { return *m_sidebar; }
+    RunPane &runPane() const { return *m_run; }
+    SearchResults &searchResults() const { return *m_results; }
+
+signals:
+    void searchWanted(const QString &query);
+
+private:
+    void addCommands(Commands &commands);
+    void showHit(int row);
+    void showRun();
+
+    Session &m_session;
+    SearchResults *m_results;
+    Sidebar *m_sidebar;
+    RunPane *m_run;
+    Inspector *m_inspector;
+    QStackedWidget *m_middle;
+    bool m_wantsInspector = true;
+};
+
+} // namespace spanreel
