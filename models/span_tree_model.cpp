@@ -115,7 +115,8 @@ int SpanTreeModel::rowNear(int node) const
 
 int SpanTreeModel::depthAt(int row) const
 {
-    return m_genAiOnly ? m_filteredDepths[static_cast<std::size_t>(nodeAt(row))] : (*m_tree)[nodeAt(row)].depth;
+    return m_filteredDepths.empty() ? (*m_tree)[nodeAt(row)].depth
+                                    : m_filteredDepths[static_cast<std::size_t>(nodeAt(row))];
 }
 
 bool SpanTreeModel::hasChildren(int row) const

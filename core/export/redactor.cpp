@@ -260,7 +260,7 @@ void Redactor::redact(Span &span)
 
 void Redactor::redact(Log &log)
 {
-    if (qualifiedName(log) != log.body.text())
+    if (!log.body.isString() || qualifiedName(log) != log.body.text())
         log.body = value(log.body, "", contentReach());
     attributes(log, false);
     log.eventName = text(log.eventName);

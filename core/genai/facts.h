@@ -45,6 +45,7 @@ struct Facts {
     bool failed = false;
     bool speaks = false;     ///< it has content of some kind
     bool cacheAdded = false; ///< the recorded input left out the cache, and `usage` has it added
+    bool isEcho = false;     ///< it repeats its parent's call, unless that parent has several such children
     Usage usage;
     std::optional<double> cost; ///< USD, as recorded
     Nanos duration = 0;         ///< of a log that stands for a span

@@ -1,6 +1,7 @@
 #include "core/store/call_finder.h"
 
 #include <algorithm>
+#include <map>
 
 namespace spanreel {
 namespace {
@@ -22,6 +23,7 @@ void CallFinder::run()
     completeFromLogs();
     const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
     if (std::ranges::any_of(nodes, [](const Node &one) { return one.facts != nullptr; })) {
+        dropEchoes();
         findCalls();
         preferSpansToEvents();
         countUsage();
@@ -48,6 +50,17 @@ void CallFinder::completeFromLogs()
             facts->failed = facts->failed || log->facts->failed;
         }
     }
+}
+
+void CallFinder::dropEchoes()
+{
+    std::multimap<int, int> echoesByParent;
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
+        if (node(index).facts && node(index).facts->isEcho && node(index).parent >= 0)
+            echoesByParent.emplace(node(index).parent, index);
+    for (const auto &[parent, echo] : echoesByParent)
+        if (isModelKind(node(parent).kind()) && echoesByParent.count(parent) == 1)
+            node(echo).facts = nullptr;
 }
 
 void CallFinder::findCalls()

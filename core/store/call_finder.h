@@ -15,6 +15,7 @@ private:
     Node &node(int index) { return m_tree.m_nodes[static_cast<std::size_t>(index)]; }
     Facts &editFacts(Node &owner);
     void completeFromLogs();
+    void dropEchoes();
     void findCalls();
     void preferSpansToEvents();
     void linkWrappers(const std::vector<int> &innerCalls);

@@ -16,6 +16,7 @@ RowView::RowView(QAbstractItemModel *model, const QString &description, QWidget 
 {
     setModel(model);
     setAccessibleName(description);
+    setProperty("surface", "page");
     setSelectionMode(NoSelection); // the current row is the selection
     setEditTriggers(NoEditTriggers);
     setAutoScroll(false);
@@ -166,7 +167,7 @@ void RowView::paintEvent(QPaintEvent *)
 {
     QPainter painter(viewport());
     const Theme &colours = theme();
-    painter.fillRect(viewport()->rect(), m_onPanel ? colours.panel : colours.page);
+    painter.fillRect(viewport()->rect(), property("surface") == "panel" ? colours.panel : colours.page);
     for (int row = verticalOffset() / rowHeight(); row < model()->rowCount(); ++row) {
         const QRect rect = visualRect(model()->index(row, 0));
         if (rect.top() > viewport()->height())

@@ -18,7 +18,7 @@ public:
     /// Without emitting chosen().
     void setCurrentRow(int row, bool scroll = true);
     int currentRow() const { return currentIndex().row(); }
-    void setOnPanel() { m_onPanel = true; }
+    void setOnPanel() { setProperty("surface", "panel"); }
 
     QRect visualRect(const QModelIndex &index) const override;
     void scrollTo(const QModelIndex &index, ScrollHint hint = EnsureVisible) override;
@@ -63,7 +63,6 @@ private:
     QString m_emptyText;
     QPersistentModelIndex m_anchor;
     int m_hovered = -1;
-    bool m_onPanel = false;
 };
 
 } // namespace spanreel

@@ -97,7 +97,7 @@ Drawing Flow::draw(int index, bool measures) const
     const double padding = drawn.inBubble ? theme().px(12) : 0;
     const auto continuesBubble = [&](int other) { return other >= 0 && other < size() && block(other).inBubble; };
     Canvas canvas(drawing, left + padding, right - padding, m_media, measures);
-    const double top = index == 0 ? endMargin : 0;
+    const double top = index == 0 ? 4 : 0;
     canvas.y = top + (drawn.inBubble && !continuesBubble(index - 1) ? theme().px(6) : 0);
     drawn.draw(canvas);
     if (drawn.inBubble) {

@@ -25,6 +25,7 @@ FlowView::FlowView(const QString &description, MediaStore *media, QWidget *paren
     : QAbstractScrollArea(parent), m_flow(media)
 {
     setAccessibleName(description);
+    setProperty("surface", "page");
     setMouseTracking(true);
     setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
     // A bar that came and went would change the width, and with it the need for a bar.

@@ -231,7 +231,11 @@ void drawMarkdown(Canvas &canvas, std::string_view markdown, const Style &style)
     // Markdown hides a line such as "[1]: source", and takes <ns:tag> for a link without its brackets.
     static const QRegularExpression definition(R"(^([ >]*)\[(?=[^\]\n]*\]:))", QRegularExpression::MultilineOption);
     static const QRegularExpression tag(R"((`+)[^`]*\1(*SKIP)(*FAIL)|<(?=[A-Za-z][\w.+-]*[:@](?!//)))");
-    Renderer(canvas, style).run(displayed(markdown).replace(definition, R"(\1\[)").replace(tag, R"(\<)").toUtf8());
+    // md4c 0.4 wants three dashes in each cell of a table's rule, where GitHub's Markdown takes one.
+    static const QRegularExpression shortRule(R"(^(?![ :-]*\|[ |:-]*$).*(*SKIP)(*FAIL)|(?<!-)--?(?!-))",
+                                              QRegularExpression::MultilineOption);
+    QString source = displayed(markdown).replace(definition, R"(\1\[)").replace(tag, R"(\<)");
+    Renderer(canvas, style).run(source.replace(shortRule, "---").toUtf8());
 }
 
 } // namespace spanreel

@@ -137,13 +137,10 @@ void InspectorTree::drawRow(QPainter *painter, const QStyleOptionViewItem &optio
         draw(item.text, x + 6, right, colours.font(12), colours.muted, Qt::ElideRight);
         return;
     }
-    // A long key may take the room that a short value leaves.
-    const QFontMetrics metrics(colours.font(12));
-    const int column = depth > 1 ? x : row.width() / 2;
-    const int keyEnd =
-        draw(item.key, x, std::max(row.width() / 2, right - metrics.horizontalAdvance(item.text.left(80))) - 8,
-             colours.font(12), colours.muted, Qt::ElideMiddle);
-    const int valueStart = item.key.isEmpty() ? x : std::max(column, keyEnd + 8);
+    // The end of a dotted key says the most. Within a value, keys are short and the value follows at once.
+    const int column = row.width() * 53 / 100;
+    const int keyEnd = draw(item.key, x, std::max(column, x + 48) - 8, colours.font(12), colours.muted, Qt::ElideLeft);
+    const int valueStart = item.key.isEmpty() ? x : depth > 1 ? keyEnd + 8 : column;
     const int valueEnd =
         draw(item.text, valueStart, right, colours.font(12), item.link ? colours.accent : colours.text, Qt::ElideRight);
     if (const int width = QFontMetrics(colours.font(10)).horizontalAdvance(item.type); valueEnd + width + 8 < right)

@@ -57,7 +57,7 @@ QWidget *MediaViewer::pictureView(const Media &media)
 QWidget *MediaViewer::pdfView(const Media &media)
 {
     auto *view = new QPdfView(this);
-    auto *document = new QPdfDocument(view);
+    auto *document = new QPdfDocument(this); // it signals the view as it closes, so it must outlive the view
     auto *buffer = new QBuffer(document);
     buffer->setData(media.bytes);
     buffer->open(QIODevice::ReadOnly);

@@ -185,9 +185,11 @@ QFont Theme::font(double size, QFont::Weight weight) const
 
 QFont Theme::mono(double size) const
 {
-    QFont result({"JetBrains Mono NL", "DejaVu Sans Mono", "monospace"});
+    QFont result({"JetBrains Mono", "DejaVu Sans Mono", "monospace"});
     result.setPixelSize(px(size));
     result.setStyleHint(QFont::Monospace);
+    result.setLetterSpacing(QFont::AbsoluteSpacing,
+                            1.0 / 64); // switches off ligatures, which would draw != as one sign
     return result;
 }
 

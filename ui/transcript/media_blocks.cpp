@@ -31,7 +31,7 @@ public:
     {
         const Media::Kind kind = m_media ? m_media->kind : Media::Kind::Unusable;
         const bool isPicture = kind == Media::Kind::Image || kind == Media::Kind::Pdf;
-        return std::min(m_canvas.width(), isPicture ? std::max(pictureSize(m_media->picture).width(), Canvas::px(200))
+        return std::min(m_canvas.width(), isPicture ? std::max(pictureSize(m_media->picture).width(), Canvas::px(196))
                                                     : Canvas::px(kind == Media::Kind::Unusable ? 340 : 310));
     }
 
@@ -67,7 +67,7 @@ private:
 
     QSizeF pictureSize(const QImage &picture) const
     {
-        const QSizeF most(std::min(Canvas::px(320), m_canvas.width()), Canvas::px(132));
+        const QSizeF most(std::min(Canvas::px(320), m_canvas.width()), Canvas::px(112));
         const QSizeF natural =
             QSizeF(picture.size()) * std::max(1.0, 64.0 / std::max(picture.width(), picture.height()));
         return natural.scaled(natural.boundedTo(most), Qt::KeepAspectRatio).expandedTo({8, 8}).toSize();

@@ -86,11 +86,11 @@ void TranscriptView::followReplay()
     if (!wasReplaying && !m_replaying)
         return;
     setReplayPosition(m_replaying ? std::optional(player.position()) : std::nullopt);
-    const Timeline *timeline = document().timeline.get();
+    const auto &timeline = m_session.selection.timeline();
     if (wasReplaying != m_replaying &&
         (!timeline || std::ranges::count(timeline->story().entries, Entry::Type::Section, &Entry::type) > 0))
         updateSource();
-    const int entry = timeline ? timeline->currentEntry(player.position()) : -1;
+    const int entry = document().timeline ? document().timeline->currentEntry(player.position()) : -1;
     const auto &blocks = document().blocks;
     auto last = std::ranges::partition_point(
                     blocks, [entry](const Block &block) { return block.entry >= 0 && block.entry <= entry; }) -

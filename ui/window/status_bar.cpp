@@ -7,6 +7,7 @@
 #include "ui/common/commands.h"
 #include "ui/common/widgets.h"
 
+#include <QDir>
 #include <QProgressBar>
 
 namespace spanreel {
@@ -45,7 +46,10 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
         const Listener *listener = workspace.listener();
         const Overview &overview = *workspace.overview();
         const IntakeStats stats = listener ? listener->stats() : IntakeStats();
-        const QString paths = workspace.shown(workspace.paths().join(", ").toStdString());
+        QStringList names;
+        for (const QString &path : workspace.paths().mid(0, 20))
+            names << QDir(path).dirName();
+        const QString paths = workspace.shown(names.join(", ").toStdString());
         source->setLine(listener ? qs("HTTP " + listener->endpoint(listener->options().httpPort) + " · gRPC " +
                                       listener->endpoint(listener->options().grpcPort))
                         : workspace.isLive()       ? tr("Following %1").arg(paths)

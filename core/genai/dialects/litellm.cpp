@@ -5,16 +5,37 @@
 namespace spanreel::dialect {
 namespace {
 
+constexpr std::string_view rawSpan = "raw_gen_ai_request";
+
 constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.cost.total_cost", Field::Cost},
     {"gen_ai.cost.input_cost", Field::CostPart},
     {"gen_ai.cost.output_cost", Field::CostPart},
+    {"llm.openai.model", Field::ResponseModel},
+    {"llm.openai.usage", Field::UsageJson},
+    {"llm.openai.messages", Field::Input},
+    {"llm.openai.choices", Field::Output},
+    {"llm.openai.tools", Field::Tools},
+    {"llm.azure.model", Field::ResponseModel},
+    {"llm.azure.usage", Field::UsageJson},
+    {"llm.azure.messages", Field::Input},
+    {"llm.azure.choices", Field::Output},
+    {"llm.azure.tools", Field::Tools},
+    {"llm.anthropic.model", Field::ResponseModel},
+    {"llm.anthropic.usage", Field::UsageJson},
+    {"llm.anthropic.system", Field::Instructions},
+    {"llm.anthropic.messages", Field::Input},
+    {"llm.anthropic.content", Field::Output},
+    {"llm.anthropic.tools", Field::Tools},
 });
 
+/// LiteLLM describes a call on whichever span is open, so a second call overwrites the first. The raw spans beneath
+/// are then all that is left of them.
 void refine(const Record &record, Facts &facts)
 {
-    // It repeats its parent's request in the provider's own terms.
-    if (record.name == "raw_gen_ai_request")
+    if (record.name == rawSpan && facts.kind == Kind::Chat)
+        facts.isEcho = true;
+    else if (record.name == rawSpan)
         facts = {};
 }
 
@@ -23,7 +44,7 @@ void refine(const Record &record, Facts &facts)
 extern const Dialect liteLlm{
     .name = "LiteLLM",
     .rules = rules,
-    .namePrefix = "raw_gen_ai_request",
+    .namePrefix = rawSpan,
     .refine = refine,
 };
 

@@ -1,0 +1,252 @@
+#include "core/analysis/compare.h"
+#include "core/analysis/findings.h"
+#include "core/analysis/text_diff.h"
+#include "core/otlp/json.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+#include <algorithm>
+#include <random>
+
+using namespace spanreel;
+using namespace spanreel::test;
+
+namespace {
+
+std::string findings(const Telemetry &made, bool withMessages = false)
+{
+    std::string text;
+    for (const Finding &finding : findProblems(*Loaded(made).story()))
+        text += std::string(finding.rule) + (withMessages ? ": " + finding.message : "") + ";";
+    return text;
+}
+
+Value offered()
+{
+    return json("{'gen_ai.tool.definitions': [{'name': 'f', 'parameters': {'properties': {'a': {}}, 'required': "
+                "['a']}}, {'name': 'g'}]}");
+}
+
+/// A model that makes these calls in turn, and gets these results.
+Telemetry toolRun(const std::vector<std::pair<Value, Value>> &rounds, const Value &attributes = {})
+{
+    Telemetry made;
+    Value::Array history{say("user", "q")};
+    for (const auto &[call, result] : rounds) {
+        made.chat(history, {call}, 0, attributes);
+        history.insert(history.end(), {call, result});
+    }
+    made.chat(history, {say("assistant", "done")}, 0, attributes);
+    return made;
+}
+
+Telemetry twoCalls(const std::string &system1, const std::string &system2, const std::string &usage1,
+                   const std::string &usage2)
+{
+    Telemetry made;
+    made.chat({say("system", system1), say("user", "1")}, {say("assistant", "A")}, 0, json(usage1));
+    made.chat({say("system", system2), say("user", "1"), say("assistant", "A"), say("user", "2")},
+              {say("assistant", "B")}, 0, json(usage2));
+    return made;
+}
+
+/// The texts of a run, from which it can be written in two dialects.
+Run runOf(const std::vector<std::string> &texts, bool otherSpelling)
+{
+    Telemetry made;
+    made.trace.low = otherSpelling ? 77 : 1;
+    Value::Array history;
+    const auto call = [&](const Value &answer) {
+        if (otherSpelling)
+            made.span(
+                    "llm", 0,
+                    Value::object(
+                        {{"openinference.span.kind", "LLM"},
+                         {"llm.model_name", "m1"},
+                         {"input.value", toPrettyJson(Value::object({{"messages", history}}))},
+                         {"output.value",
+                          toJson(Value::object({{"choices", Value::array({Value::object({{"message", answer}})})}}))}}))
+                .spanId += 500;
+        else
+            made.chat(history, {answer});
+        history.push_back(answer);
+    };
+    const auto said = [otherSpelling](const char *role, const std::string &text) {
+        return otherSpelling ? Value::object({{"role", role}, {"content", text}}) : say(role, text);
+    };
+    for (std::size_t at = 0; at < texts.size(); at += 4) {
+        const std::string id = (otherSpelling ? "other_long_id_" : "call_long_id_") + std::to_string(at);
+        history.push_back(said("user", texts[at]));
+        call(callTool(id, "f",
+                      otherSpelling ? Value("{ \"n\": 1.0, \"q\": \"" + texts[at + 1] + "\" }")
+                                    : Value::object({{"q", texts[at + 1]}, {"n", 1}})));
+        history.push_back(
+            toolResult(id, otherSpelling ? Value::array({Value::object({{"type", "text"}, {"text", texts[at + 2]}})})
+                                         : Value(texts[at + 2])));
+        call(said("assistant", texts[at + 3]));
+    }
+    Run run;
+    addStory(run, *Loaded(made).story());
+    return run;
+}
+
+} // namespace
+
+class AnalysisTest : public QObject {
+    Q_OBJECT
+private slots:
+    void failuresAndRetries()
+    {
+        const auto attempts = [](int failures) {
+            Telemetry made;
+            for (int attempt = 0; attempt < failures; ++attempt)
+                made.chat({say("user", "q")}, {}).status = statusError;
+            made.chat({say("user", "q")}, {say("assistant", "a")});
+            return findings(made);
+        };
+        CHECK_TEXT(attempts(0), "");
+        CHECK_TEXT(attempts(1), "failed-call;");
+        CHECK_TEXT(attempts(2), "failed-call;failed-call;retries;");
+        Telemetry made;
+        made.tool("f", "k", "an error occurred");
+        CHECK_TEXT(findings(made), "");
+        made.spans[0].attributes.add("error.type", "Timeout");
+        CHECK_TEXT(findings(made, true), "failed-tool: The tool f failed: Timeout;");
+    }
+
+    void cutAnswers()
+    {
+        for (const auto &[reason, found] : {std::pair("max_tokens", "cut-answer;"),
+                                            {"content_filter", "cut-answer;"},
+                                            {"stop", ""},
+                                            {"tool_calls", ""}}) {
+            for (const Value::Array &output : {Value::Array{say("assistant", "a")}, Value::Array()}) {
+                Telemetry made;
+                made.chat({say("user", "q")}, output, 0,
+                          Value::object({{"gen_ai.response.finish_reasons", Value::array({reason})}}));
+                CHECK_TEXT(findings(made), found);
+            }
+        }
+    }
+
+    void toolLoops()
+    {
+        const auto round = [](const char *id, const Value &arguments, const Value &result) {
+            return std::pair(callTool(id, "g", arguments), toolResult(id, result));
+        };
+        CHECK_TEXT(findings(toolRun({round("1", 1, "x"), round("2", 1, "x"), round("3", 1, "x")})), "tool-loop;");
+        CHECK_TEXT(findings(toolRun({round("1", 1, "x"), round("2", 1, "x")})), "");
+        CHECK_TEXT(findings(toolRun({round("1", 1, "10%"), round("2", 1, "50%"), round("3", 1, "done")})), "");
+        CHECK_TEXT(findings(toolRun({round("1", 1, "x"), round("2", 2, "x"), round("3", 3, "x")})), "");
+        CHECK_TEXT(findings(toolRun({round("1", {}, {}), round("2", {}, {}), round("3", {}, {})})), "");
+    }
+
+    void unansweredTools()
+    {
+        Telemetry made = toolRun({{callTool("k", "g", 1), say("user", "never mind")}});
+        CHECK_TEXT(findings(made), "unanswered-tool;");
+        made.spans[1].droppedAttributes = 3;
+        CHECK_TEXT(findings(made), "");
+        made.spans.pop_back(); // the recording simply ends
+        CHECK_TEXT(findings(made), "");
+        made.chat({}, {say("assistant", "a")});
+        CHECK_TEXT(findings(made), "");
+    }
+
+    void unknownToolsAndBadArguments()
+    {
+        const auto called = [](const char *name, const Value &arguments, const Value &attributes) {
+            return findings(toolRun({{callTool("k", name, arguments), toolResult("k", "r")}}, attributes));
+        };
+        CHECK_TEXT(called("h", json("{}"), offered()), "unknown-tool;");
+        CHECK_TEXT(called("h", json("{}"), {}), "");
+        CHECK_TEXT(called("f", json("{'a': None}"), offered()), "");
+        CHECK_TEXT(called("f", json("{'b': 1}"), offered()), "bad-arguments;");
+        CHECK_TEXT(called("f", "{\"a\": oops}", offered()), "bad-arguments;");
+        for (const Value &notTheModelsFault :
+             {Value(), Value("__REDACTED__"), Value("{'a': 1}"), Value("{\"a\": \"lo...")})
+            CHECK_TEXT(called("f", notTheModelsFault, offered()), "");
+        CHECK_TEXT(called("g", "free text", offered()), "");
+    }
+
+    void brokenCaches()
+    {
+        std::string rules;
+        for (int rule = 0; rule < 900; ++rule)
+            rules += " Rule " + std::to_string(rule) + ".";
+        const std::string large = "{'gen_ai.usage.input_tokens': 2500}";
+        CHECK_TEXT(findings(twoCalls("It is 10:00." + rules, "It is 10:01." + rules, large, large), true),
+                   "broken-cache: The system prompt differs from the previous call's at character 11 (\"It is 10:00. "
+                   "Rule 0. Rule 1. Rule 2. Rule 3. Rul…\" became "
+                   "\"It is 10:01. Rule 0. Rule 1. Rule 2. Rule 3. Rul…\"), so about 2498 tokens could not come from "
+                   "the prompt cache.;");
+        CHECK_TEXT(findings(twoCalls(rules + " It is 10:00.", rules + " It is 10:01.", large, large)), "");
+        CHECK_TEXT(findings(twoCalls("It is 10:00.", "It is 10:01.", "{}", "{}")), "");
+        CHECK_TEXT(findings(twoCalls(rules, "You are another agent altogether.", large, large)), "");
+        CHECK_TEXT(
+            findings(twoCalls("10:00" + rules, "10:01" + rules, large,
+                              "{'gen_ai.usage.input_tokens': 2500, 'gen_ai.usage.cache_read.input_tokens': 2300}")),
+            "");
+        const auto withTools = [](const char *tools) {
+            return "{'gen_ai.usage.input_tokens': 2500, 'gen_ai.tool.definitions': " + std::string(tools) + "}";
+        };
+        CHECK_HAS(findings(twoCalls(rules, rules, withTools("[{'name': 'a'}, {'name': 'b'}]"),
+                                    withTools("[{'name': 'b'}, {'name': 'a'}]")),
+                           true),
+                  "reordered (b stands where a stood)");
+        CHECK_TEXT(
+            findings(twoCalls(rules, rules, withTools("[{'name': 'a'}]"), withTools("[{'name': 'a'}, {'name': 'b'}]"))),
+            "");
+    }
+
+    void largeResults()
+    {
+        const auto result = [](std::size_t words, const Value &attributes) {
+            std::string text;
+            while (words-- > 0)
+                text += "word ";
+            return findings(toolRun({{callTool("k", "g", 1), toolResult("k", text)}}, attributes));
+        };
+        CHECK_TEXT(result(8000, {}), "large-result;");
+        CHECK_TEXT(result(200, {}), "");
+        CHECK_TEXT(result(8000, json("{'gen_ai.usage.input_tokens': 90000}")), "");
+    }
+
+    void aRunEqualsItselfAndOneEditIsOneDifference()
+    {
+        for (unsigned seed = 1; seed <= 30; ++seed) {
+            std::mt19937 random(seed);
+            std::vector<std::string> texts(4 * (1 + random() % 5));
+            for (std::string &text : texts)
+                text = "text " + std::to_string(random());
+            const Comparison same = compareRuns(runOf(texts, false), runOf(texts, true));
+            QCOMPARE(same.steps.size(), texts.size() + 1); // and the request
+            QCOMPARE(same.differences, 0);
+            std::vector<std::string> edited = texts;
+            edited[random() % edited.size()] += " edited";
+            const Comparison changed = compareRuns(runOf(texts, false), runOf(edited, true));
+            QCOMPARE(changed.differences, 1);
+            QCOMPARE(std::ranges::count(changed.steps, ComparedStep::Change::Changed, &ComparedStep::change), 1);
+            edited = texts;
+            edited.insert(edited.begin() + 4 * static_cast<int>(random() % (texts.size() / 4)), {"w", "x", "y", "z"});
+            QCOMPARE(std::ranges::count(compareRuns(runOf(texts, false), runOf(edited, false)).steps,
+                                        ComparedStep::Change::Added, &ComparedStep::change) >= 4,
+                     true);
+        }
+    }
+
+    void differencesAreByWordAndByKey()
+    {
+        CHECK_TEXT(
+            markedUp(diffWords("Take the red old train at 10:00, 你好", "Take the blue new train at 10:05, 你们")),
+            "Take the [-red old-]{+blue new+} train at 10:[-00-]{+05+}, 你[-好-]{+们+}");
+        std::string paths;
+        for (const KeyChange &change :
+             diffKeys(json("{'a': 1, 'legs': [{'to': 'x'}], 'gone': 1}"), json("{'legs': [{'to': 'y'}, 2], 'a': 1.0}")))
+            paths += change.path + (change.before ? "-" : "") + (change.after ? "+" : "") + " ";
+        CHECK_TEXT(paths, "legs[0].to-+ legs[1]+ gone- ");
+    }
+};
+
+SUITE(AnalysisTest)
+#include "analysis_test.moc"

@@ -1,0 +1,152 @@
+#include "core/export/otlp_export.h"
+#include "core/export/redactor.h"
+#include "core/export/transcript.h"
+#include "core/export/usage_table.h"
+#include "core/otlp/json.h"
+#include "core/store/node_content.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+using namespace spanreel;
+using namespace spanreel::test;
+
+namespace {
+
+std::string exported(const Loaded &loaded, const ExportScope &scope = {}, Encoding encoding = Encoding::Json,
+                     Redactor *redactor = nullptr)
+{
+    std::string bytes;
+    exportOtlp(*loaded.store, scope, encoding, redactor, [&bytes](std::string_view piece) { bytes += piece; });
+    return bytes;
+}
+
+Telemetry privateData()
+{
+    Telemetry made;
+    const Value photo = Value::object(
+        {{"role", "user"},
+         {"parts",
+          Value::array({Value::object(
+              {{"type", "blob"}, {"mime_type", "image/png"}, {"content", "iVBORw0KGgo" + std::string(201, 'A')}})})}});
+    Span &span = made.chat({say("user", "Write to\njo@example.org about the walnut desk"), photo},
+                           {callTool("k", "send", R"({"to": "jo\u0040example.org", "walnut": 5})")});
+    span.name = "chat for jo@example.org";
+    span.statusMessage = "Bearer abcDEF123456.xyz was refused";
+    span.attributes.add("raw", Value::Bytes{toJson(toJson(Value::object({{"card", "4111 1111 1111 1111"}})))});
+    span.attributes.add("cut", R"([{"text": "see\nJO@example.org and)");
+    span.events.push_back({{Value::object({{"api_key", "hunter2"}})}, 0, "event"});
+    made.log(1, "", json("{'nested': ['call +41 44 668 18 00 about the walnut desk']}"));
+    return made;
+}
+
+} // namespace
+
+class ExportTest : public QObject {
+    Q_OBJECT
+private slots:
+    void otlpReopensIdentically()
+    {
+        Telemetry made = privateData();
+        for (int repeat = 0; repeat < 2; ++repeat)
+            made.log(1, "gen_ai.user.message", json("{'content': 'again'}")).time = epoch;
+        made.log(0, "loose", 1);
+        made.trace.low = 2;
+        made.span("other");
+        const Loaded loaded(made);
+        for (const Encoding encoding : {Encoding::Json, Encoding::Protobuf})
+            CHECK_TEXT(Loaded(Files{exported(loaded, {}, encoding)}).dump(), loaded.dump());
+        for (const ExportScope &scope : {ExportScope{.trace = made.spans[0].traceId},
+                                         {.conversation = loaded.story()->id},
+                                         {.spans = std::set{(*loaded.tree())[0].key}}}) {
+            const Loaded part(Files{exported(loaded, scope)});
+            QCOMPARE(std::pair(part.overview->totals.spans, part.overview->logs), std::pair(1U, std::size_t{3}));
+        }
+    }
+
+    void redactsWhatLooksPrivateAndLittleElse()
+    {
+        Redactor redactor({{"ACME-\\d+"}});
+        CHECK_TEXT(redactor.text("a@b.co, A@B.co, c@d.org; 4111-1111-1111-1111; (415) 555-0132; "
+                                 "sk-proj-abcdefghij0123456789; ACME-77; password=opensesame"),
+                   "[EMAIL-1], [EMAIL-1], [EMAIL-2]; [CARD-1]; [PHONE-1]; [KEY-1]; [PATTERN-1]; password=[KEY-2]");
+        const char *harmless = "order 8841 on 2026-03-02 14:02:11, 1770000000000, 4111 1111 1111 1112, v1.2.3, the "
+                               "bearer presents, 0.4111111111111111, 10.0.0.1";
+        CHECK_TEXT(redactor.text(harmless), harmless);
+        QVERIFY_THROWS_EXCEPTION(Error, Redactor({{"("}}));
+    }
+
+    void redactionReachesEveryCopy()
+    {
+        const Loaded loaded(privateData());
+        Redactor redactor({});
+        const Loaded clean(Files{exported(loaded, {}, Encoding::Json, &redactor)});
+        const auto story = redactor.redacted(*loaded.story());
+        const std::string everything = clean.dump() + readSpan(*(*clean.tree())[0].row).attributes["raw"].toString() +
+                                       toMarkdown(*story) + toHtml({&story, 1});
+        for (const char *secret : {"example.org", "abcDEF", "4111", "hunter2", "668", "EMAIL-2"})
+            CHECK_LACKS(everything, secret);
+        CHECK_TEXT(outline(*clean.story(), false), "user: Write to\n[EMAIL-1] about the walnut desk | user: <blob "
+                                                   "image/png> | assistant: send({\"to\":\"[EMAIL-1]\",\"walnut\":5})");
+    }
+
+    void redactingAllContentKeepsTheShape()
+    {
+        Redactor redactor({.allContent = true});
+        const Loaded clean(Files{exported(Loaded(privateData()), {}, Encoding::Json, &redactor)});
+        for (const char *content : {"walnut", "iVBORw0KGgo"})
+            CHECK_LACKS(clean.dump(), content);
+        CHECK_HAS(outline(*clean.story(), false), "| assistant: send([TEXT-");
+        QCOMPARE(clean.overview->totals.usage.total(), 110);
+    }
+
+    void contentStaysTextInHtmlAndMarkdown()
+    {
+        const std::string attack = "</div><script>x()</script> ![a](https://example.com/a.png) ``` \x1b[2J";
+        Telemetry made;
+        made.chat({say("user", attack), say(attack, "x"),
+                   json("{'role': 'user', 'parts': [{'type': 'uri', 'uri': 'https://example.com/b.png'},"
+                        "{'type': 'blob', 'mime_type': 'text/html', 'content': 'PHNjcmlwdD4='}]}")},
+                  {callTool("k", attack, attack)});
+        const auto story = Loaded(made).story();
+        const std::string html = toHtml({&story, 1});
+        for (const char *active : {"<script", "src=\"http", "href=\"http", "data:text/html", "\x1b"})
+            CHECK_LACKS(html, active);
+        CHECK_HAS(html, "&#60;script&#62;");
+        CHECK_HAS(toMarkdown(*story), "````text\n</div><script>");
+        CHECK_HAS(toMarkdown(*story), "# \\</div\\>\\<script\\>x()\\</script\\> \\!\\[a\\]");
+        CHECK_LACKS(toText(*story), "\x1b");
+    }
+
+    void csvCellsCannotBecomeFormulas()
+    {
+        UsageReport report;
+        for (const char *name : {"=1+1", " @x", "a,\"b\""})
+            report.rows.push_back({name});
+        CHECK_HAS(toCsv(report), "p95_ms\r\n'=1+1,0,0,,,,,,,0,,\r\n' @x,0,0,,,,,,,0,,\r\n\"a,\"\"b\"\"\",0,");
+    }
+
+    void copiesACallAsARequest()
+    {
+        Telemetry made;
+        made.chat({say("user", "q"), callTool("k", "f", json("{'a': 1}")), toolResult("k", json("[2]"))}, {}, 0,
+                  json("{'gen_ai.request.temperature': 0.5, 'gen_ai.tool.definitions': [{'name': 'f'}]}"));
+        const auto loaded = Loaded(made).tree();
+        CHECK_TEXT(
+            toJson(toOpenAiRequest(*(*loaded)[0].facts, readContent(*loaded, 0))),
+            R"({"model":"m1","messages":[{"role":"user","content":"q"},{"role":"assistant","content":null,"tool_calls":[{"type":"function","function":{"name":"f","arguments":"{\"a\":1}"},"id":"k"}]},)"
+            R"({"role":"tool","content":"[2]","tool_call_id":"k"}],"tools":[{"type":"function","function":{"name":"f"}}],"temperature":0.5})");
+    }
+
+    void neverWritesOverAnInput()
+    {
+        const Loaded loaded(privateData());
+        const std::string folder = loaded.folder.path().toStdString();
+        std::filesystem::create_symlink(folder + "/file0", folder + "/alias");
+        QVERIFY_THROWS_EXCEPTION(Error, refuseToOverwrite(folder + "/alias", std::vector{folder + "/file0"}));
+        QVERIFY_THROWS_EXCEPTION(Error, refuseToOverwrite(folder + "/file0", std::vector{folder}));
+        QVERIFY_THROWS_NO_EXCEPTION(refuseToOverwrite(folder + "/new", std::vector{folder}));
+    }
+};
+
+SUITE(ExportTest)
+#include "export_test.moc"

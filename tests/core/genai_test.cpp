@@ -1,0 +1,195 @@
+#include "core/export/format.h"
+#include "core/genai/glossary.h"
+#include "core/genai/shapes.h"
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+#include "core/store/node_content.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+#include <QDir>
+
+using namespace spanreel;
+using namespace spanreel::test;
+
+namespace {
+
+Content contentOf(const Value &attributes)
+{
+    Telemetry made;
+    made.chat({}, {}, 0, attributes);
+    return readContent(*Loaded(made).tree(), 0);
+}
+
+QStringList filesIn(const char *folder)
+{
+    QStringList paths;
+    for (const QString &name : QDir(QString(TEST_DATA "/") + folder).entryList(QDir::Files))
+        paths << QString(folder) + "/" + name;
+    return paths;
+}
+
+} // namespace
+
+class GenAiTest : public QObject {
+    Q_OBJECT
+private slots:
+    void readsEveryProvidersShape_data()
+    {
+        QTest::addColumn<QString>("payload");
+        QTest::newRow("OpenAI")
+            << "{'messages': [{'role': 'developer', 'content': 'S'}, {'role': 'user', 'content': [{'type': 'text', "
+               "'text': 'Q'}, {'type': 'image_url', 'image_url': {'url': 'data:image/png;base64,AAAA'}}]},"
+               "{'role': 'assistant', 'content': None, 'reasoning_content': 'T', 'tool_calls': [{'id': 'k', "
+               "'function': {'name': 'f', 'arguments': '{\"a\": 1}'}}]}, {'role': 'tool', 'tool_call_id': 'k', "
+               "'content': 'R'}]}";
+        QTest::newRow("Responses")
+            << "{'instructions': 'S', 'input': [{'role': 'user', 'content': [{'type': 'input_text', 'text': 'Q'}, "
+               "{'type': 'input_image', 'image_url': 'data:image/png;base64,AAAA'}]},"
+               "{'type': 'reasoning', 'summary': [{'text': 'T'}]}, {'type': 'function_call', 'id': 'item', 'call_id': "
+               "'k', 'name': 'f', 'arguments': '{\"a\": 1}'}, {'type': 'function_call_output', 'call_id': 'k', "
+               "'output': 'R'}]}";
+        QTest::newRow("Anthropic")
+            << "{'system': [{'type': 'text', 'text': 'S'}], 'messages': [{'role': 'user', 'content': [{'type': 'text', "
+               "'text': 'Q'}, {'type': 'image', 'source': {'type': 'base64', 'media_type': 'image/png', 'data': "
+               "'AAAA'}}]},"
+               "{'role': 'assistant', 'content': [{'type': 'thinking', 'thinking': 'T'}, {'type': 'tool_use', 'id': "
+               "'k', 'name': 'f', 'input': {'a': 1}}]}, {'role': 'user', 'content': [{'type': 'tool_result', "
+               "'tool_use_id': 'k', 'content': 'R'}]}]}";
+        QTest::newRow("Gemini") << "{'config': {'system_instruction': 'S'}, 'contents': [{'role': 'user', 'parts': "
+                                   "[{'text': 'Q'}, {'inlineData': {'mimeType': 'image/png', 'data': 'AAAA'}}]},"
+                                   "{'role': 'model', 'parts': [{'text': 'T', 'thought': True}, {'function_call': "
+                                   "{'id': 'k', 'name': 'f', 'args': {'a': 1}}}]}, {'role': 'user', 'parts': "
+                                   "[{'function_response': {'id': 'k', 'response': 'R'}}]}]}";
+        QTest::newRow("Bedrock")
+            << "{'system': [{'text': 'S'}, {'cachePoint': {}}], 'messages': [{'role': 'user', 'content': [{'text': "
+               "'Q'}, {'image': {'format': 'png', 'source': {'bytes': b'\\x00\\x00\\x00'}}}]},"
+               "{'role': 'assistant', 'content': [{'reasoningContent': {'reasoningText': {'text': 'T'}}}, {'toolUse': "
+               "{'toolUseId': 'k', 'name': 'f', 'input': {'a': 1}}}]}, {'role': 'user', 'content': [{'toolResult': "
+               "{'toolUseId': 'k', 'content': [{'text': 'R'}]}}]}]}";
+        QTest::newRow("LangChain")
+            << "{'messages': [[{'lc': 1, 'type': 'constructor', 'id': ['x', 'SystemMessage'], 'kwargs': {'content': "
+               "'S'}}, {'type': 'human', 'content': ['Q', {'type': 'image', 'base64': 'AAAA', 'mime_type': "
+               "'image/png'}]},"
+               "{'type': 'ai', 'content': '', 'additional_kwargs': {'reasoning_content': 'T'}, 'tool_calls': [{'id': "
+               "'k', 'name': 'f', 'args': {'a': 1}}]}, {'type': 'tool', 'tool_call_id': 'k', 'content': 'R'}]]}";
+        QTest::newRow("Vercel") << "[{'role': 'system', 'content': 'S'}, {'role': 'user', 'content': [{'type': 'text', "
+                                   "'text': 'Q'}, {'type': 'file', 'mediaType': 'image/png', 'data': 'AAAA'}]},"
+                                   "{'role': 'assistant', 'content': [{'type': 'reasoning', 'text': 'T'}, {'type': "
+                                   "'tool-call', 'toolCallId': 'k', 'toolName': 'f', 'input': {'a': 1}}]},"
+                                   "{'role': 'tool', 'content': [{'type': 'tool-result', 'toolCallId': 'k', 'output': "
+                                   "{'type': 'text', 'value': 'R'}}]}]";
+    }
+
+    void readsEveryProvidersShape()
+    {
+        QFETCH(QString, payload);
+        const Content content = contentOf(Value::object({{"gen_ai.prompt", payload.toStdString()}}));
+        CHECK_TEXT(outline(content.input),
+                   R"(system: S | user: Q <blob image/png> | assistant: (T) f({"a":1}) | tool: R)");
+        CHECK_TEXT(content.input[2]->parts[1].id + content.input[3]->parts[0].id + content.input[1]->parts[1].content,
+                   "kkAAAA");
+    }
+
+    void salvagesWithANotice_data()
+    {
+        QTest::addColumn<QByteArray>("input");
+        QTest::addColumn<QString>("shown");
+        QTest::addColumn<QString>("notice");
+        QTest::newRow("cut") << QByteArray(R"([{"role":"user","content":"one"},{"role":"user","content":"tw)")
+                             << "user: one | user: tw" << "was cut";
+        QTest::newRow("twice") << QByteArray(R"("[{\"role\":\"user\",\"content\":\"one\"}]")") << "user: one"
+                               << "twice";
+        QTest::newRow("NaN") << QByteArray(R"([{"role":"user","content":"one","score":NaN}])") << "user: one"
+                             << "not strict JSON";
+        QTest::newRow("half a pair") << QByteArray(R"([{"role":"user","content":"one \ud83d"}])") << "user: one \uFFFD"
+                                     << "invalid characters";
+        QTest::newRow("invalid UTF-8") << QByteArray("[{\"role\":\"user\",\"content\":\"one \xff\"}]")
+                                       << "user: one \uFFFD" << "invalid characters";
+        QTest::newRow("plain") << QByteArray("[Note] say {hi}") << "user: [Note] say {hi}"
+                               << "not recorded as messages";
+        QTest::newRow("odd item") << QByteArray(R"([7,{"role":"user","content":"one"}])")
+                                  << "unknown: <unknown> | user: one" << "1 item could not be read";
+    }
+
+    void salvagesWithANotice()
+    {
+        QFETCH(QByteArray, input);
+        QFETCH(QString, shown);
+        QFETCH(QString, notice);
+        const Content content = contentOf(Value::object({{"gen_ai.input.messages", input.toStdString()}}));
+        CHECK_TEXT(outline(content.input), shown.toStdString());
+        CHECK_HAS(content.notices.at(0), notice.toStdString());
+    }
+
+    void leavesJsonThatWasSaidAsText()
+    {
+        const Content content = contentOf(json(
+            R"({'gen_ai.input.messages': [{'role': 'user', 'content': '{"role": "x"}'}], 'gen_ai.response.text': '{"content": 1}', 'gen_ai.system_instructions': '{"rules": []}'})"));
+        CHECK_TEXT(outline(content.input) + " | " + outline(content.output),
+                   R"(system: {"rules": []} | user: {"role": "x"} | assistant: {"content": 1})");
+    }
+
+    void saysHowToSwitchContentOn()
+    {
+        CHECK_HAS(contentOf({}).notices.at(0), "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT");
+        CHECK_HAS(contentOf(json("{'llm.request.type': 'chat'}")).notices.at(0), "TRACELOOP_TRACE_CONTENT");
+        CHECK_HAS(explainKey("gen_ai.usage.prompt_tokens"), "gen_ai.usage.input_tokens replaces it");
+    }
+
+    /// These files are written to each emitter's documentation, and dialects.json says what they should give.
+    void readsEachDialect()
+    {
+        QVERIFY(filesIn("dialects").size() >= 10);
+        for (const QString &path : filesIn("dialects")) {
+            const Value expected = json(testData("dialects.json"))[path.section('/', 1).toStdString()];
+            const Loaded loaded(Files{testData(path.toStdString())});
+            const Totals &totals = loaded.overview->totals;
+            CHECK_TEXT(path.toStdString() + loaded.problems() + loaded.story()->id + " " +
+                           outline(*loaded.story(), false),
+                       path.toStdString() + expected["id"].toString() + " " + expected["story"].toString());
+            CHECK_TEXT(path.toStdString() + dotted({counted(totals.calls, "call"), formatUsage(totals.usage),
+                                                    counted(totals.failures, "failure")}),
+                       path.toStdString() + expected["totals"].toString());
+        }
+    }
+
+    /// The script of tests/interop/record.py, as each library recorded it.
+    void readsRealPythonEmitters()
+    {
+        QVERIFY(filesIn("python").size() >= 7);
+        for (const QString &path : filesIn("python")) {
+            const Loaded loaded(Files{testData(path.toStdString())});
+            std::string story = outline(*loaded.story(), false);
+            story.erase(0, story.find("user:")); // frameworks add their own words to the system prompt
+            CHECK_TEXT(
+                path.toStdString() + loaded.problems() + story,
+                path.toStdString() +
+                    R"(user: Weather in Zürich? | assistant: get_weather({"city":"Zürich"}) | tool: {"sky":"clear"} | assistant: It is **clear**.)");
+            const Totals &totals = loaded.overview->totals;
+            CHECK_TEXT(path.toStdString() + counted(totals.calls, "call") +
+                           formatUsage({totals.usage.input, totals.usage.output}),
+                       path.toStdString() + "2 calls300 in · 30 out");
+            CHECK_HAS(outline(*loaded.story(), false), "system: Be brief.");
+        }
+    }
+
+    void theIndexAgreesWithAFullDecode()
+    {
+        int compared = 0;
+        for (const QString &path : filesIn("dialects") + filesIn("python") + filesIn("collector")) {
+            const auto tree = Loaded(Files{testData(path.toStdString())}).tree();
+            for (const Node &node : tree->nodes()) {
+                auto facts = node.row ? summarise(readSpan(*node.row)) : std::nullopt;
+                if (facts)
+                    applyEmitter(*facts, node.row->place.origin->scope);
+                QVERIFY2(!node.row || (node.row->facts ? facts == *node.row->facts : !facts), qPrintable(path));
+                compared += facts ? 1 : 0;
+            }
+        }
+        QVERIFY(compared > 40);
+    }
+};
+
+SUITE(GenAiTest)
+#include "genai_test.moc"

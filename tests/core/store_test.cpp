@@ -1,0 +1,210 @@
+#include "core/otlp/encode.h"
+#include "core/otlp/error.h"
+#include "core/store/capture.h"
+#include "core/store/loader.h"
+#include "core/store/node_content.h"
+#include "tests/support/packing.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+#include <array>
+
+using namespace spanreel;
+using namespace spanreel::test;
+namespace fs = std::filesystem;
+
+namespace {
+
+std::string shape(const SpanTree &tree)
+{
+    std::string text;
+    for (int node = 0; node < tree.size(); ++node)
+        text += std::string(static_cast<std::size_t>(tree[node].depth), '>') +
+                std::string(tree[node].isPlaceholder() ? "?" : tree.nameOf(node)) + " ";
+    return text;
+}
+
+std::string oneSpan(SpanId id, Encoding encoding = Encoding::Json)
+{
+    Telemetry made;
+    made.span("span").spanId = id;
+    return encodeRequest(made.request(), Signal::Traces, encoding);
+}
+
+} // namespace
+
+class StoreTest : public QObject {
+    Q_OBJECT
+private slots:
+    void givesOrphansAPlaceholderAndCountsResentSpansOnce()
+    {
+        Telemetry made;
+        made.span("child", 2);
+        made.span("root");
+        made.span("orphan", 99);
+        const Loaded loaded(Files{made.jsonLines(), made.jsonLines() + made.jsonLines()});
+        CHECK_TEXT(shape(*loaded.tree()) + loaded.problems(), "root >child ? >orphan ");
+        QCOMPARE(loaded.overview->totals.spans, 3U);
+    }
+
+    void keepsAndFlagsWhatIsOdd()
+    {
+        Telemetry made;
+        made.span("x", 2);
+        made.span("y", 1);
+        made.span("backwards").end = epoch;
+        made.span("twin").spanId = 3;
+        const Loaded loaded(made);
+        CHECK_TEXT(shape(*loaded.tree()), "x >y backwards twin ");
+        for (const char *cause : {"form a cycle", "share this id", "ends 3.0 s before it starts"})
+            CHECK_HAS(loaded.problems(), cause);
+    }
+
+    void takesAChainOfAHundredThousand()
+    {
+        std::string bytes;
+        for (SpanId first = 0; first < 100'000; first += 1000) {
+            Telemetry made;
+            for (SpanId id = first + 1; id <= first + 1000; ++id)
+                made.span("s", id - 1).spanId = id;
+            bytes += prefixed(encodeRequest(made.request(), Signal::Traces, Encoding::Protobuf));
+        }
+        QCOMPARE((*Loaded(Files{bytes}).tree())[99'999].depth, 99'999);
+    }
+
+    void countsTokensOncePerRealCall()
+    {
+        Telemetry made;
+        made.span("invoke_agent a", 0,
+                  json("{'gen_ai.operation.name': 'invoke_agent', 'gen_ai.usage.input_tokens': 9000}"));
+        made.chat({}, {}, 1); // a wrapper
+        made.chat({}, {}, 2);
+        made.tool("t", "", {}, 3);
+        made.chat({}, {}, 4);
+        made.span("invoke_agent remote", 0,
+                  json("{'gen_ai.operation.name': 'invoke_agent', 'gen_ai.usage.input_tokens': 7}"));
+        made.log(5, "gen_ai.client.inference.operation.details", {}).attributes =
+            json("{'gen_ai.usage.input_tokens': 100}");
+        const Totals totals = Loaded(made).overview->totals;
+        QCOMPARE(totals.calls, 2U);
+        QCOMPARE(totals.usage.input.value_or(0), 207);
+        QVERIFY(!totals.usage.cacheRead);
+    }
+
+    void joinsLogsInAnyOrderAndKeepsRealRepeats()
+    {
+        Telemetry spans;
+        spans.chat({}, {});
+        Telemetry logs;
+        for (int repeat = 0; repeat < 2; ++repeat)
+            logs.log(1, "gen_ai.user.message", json("{'content': 'go on'}")).time = epoch;
+        for (const auto &files : {std::vector{logs.jsonLines(), spans.jsonLines(), logs.jsonLines()},
+                                  {spans.jsonLines(), logs.jsonLines()},
+                                  {logs.jsonLines()}}) {
+            const Loaded loaded(files);
+            QCOMPARE(loaded.overview->logs, 2U);
+            CHECK_TEXT(outline(readContent(*loaded.tree(), 0).input), "user: go on | user: go on");
+        }
+    }
+
+    void groupsConversationsBySpanTraceOrResource()
+    {
+        Telemetry made;
+        made.span("request", 0, json("{'session.id': 'a'}"));
+        made.chat({}, {}, 1);
+        made.trace.low = 2;
+        made.chat({}, {}, 0, json("{'gen_ai.conversation.id': 'a'}"));
+        made.trace.low = 3;
+        made.chat({}, {});
+        Request request = made.request();
+        const auto ids = [&request] {
+            const Loaded loaded(Files{encodeRequest(request, Signal::Traces, Encoding::Json)});
+            std::string text;
+            for (const ConversationSummary *one : loaded.overview->conversationsByTime())
+                text += one->id + "=" + std::to_string(one->totals.calls) + " ";
+            return text;
+        };
+        CHECK_TEXT(ids(), "a=2 a1a1a1a1a1a1a1a10000000000000003=1 ");
+        request[0].resource.attributes.add("session.id", "b");
+        CHECK_TEXT(ids(), "a=2 b=1 ");
+    }
+
+    void reportsARecordThatChangedOnDisk()
+    {
+        Telemetry made;
+        made.chat({say("user", "first")}, {});
+        const Loaded loaded(made);
+        made.spans[0].name = "chat m2";
+        writeFile(loaded.folder.filePath("file0").toStdString(), made.jsonLines());
+        const Content content = readContent(*loaded.tree(), 0);
+        QVERIFY(content.input.empty());
+        CHECK_HAS(content.notices.at(0), "has changed since it was opened");
+    }
+
+    void followsPartialRecordsRotationAndTruncation()
+    {
+        for (const Encoding encoding : {Encoding::Json, Encoding::Protobuf}) {
+            const QTemporaryDir folder;
+            const std::string path = folder.filePath("t").toStdString();
+            const auto record = [encoding](SpanId id) {
+                return encoding == Encoding::Json ? oneSpan(id) + "\n" : prefixed(oneSpan(id, encoding));
+            };
+            const auto store = std::make_shared<Store>();
+            Loader loader(store, {path}, Loader::Mode::FollowRotations);
+            const auto spans = [&] {
+                loader.read();
+                return store->overview()->totals.spans;
+            };
+            QCOMPARE(spans(), 0U);
+            writeFile(path, record(1) + record(2).substr(0, 60));
+            QCOMPARE(spans(), 1U);
+            writeFile(path, record(2).substr(60) + record(3), true);
+            fs::rename(path, path + "-old");
+            writeFile(path, record(4) + record(5));
+            QCOMPARE(spans(), 5U);
+            writeFile(path, record(6));
+            QCOMPARE(spans(), 6U);
+            QVERIFY(store->overview()->problems.empty());
+            const auto tree = store->tree(std::array<TraceIndex, 1>{0});
+            QCOMPARE(readSpan(*(*tree)[3].row).spanId, SpanId{4});
+        }
+    }
+
+    void aCaptureIsPrivateExclusiveAndMendsATornRecord()
+    {
+        const QTemporaryDir parent;
+        const fs::path folder = parent.filePath("a/capture").toStdString();
+        {
+            Capture capture(folder);
+            capture.append(Signal::Traces, Encoding::Json, oneSpan(1));
+            capture.append(Signal::Traces, Encoding::Protobuf, oneSpan(2, Encoding::Protobuf));
+            QCOMPARE(fs::status(folder).permissions(), fs::perms::owner_all);
+            QVERIFY_THROWS_EXCEPTION(Error, Capture{folder});
+            QVERIFY_THROWS_EXCEPTION(Error, deleteCapture(folder));
+        }
+        writeFile(folder / "traces.jsonl", oneSpan(3).substr(0, 50), true);
+        writeFile(folder / "traces.binpb", prefixed(oneSpan(4, Encoding::Protobuf)).substr(0, 20), true);
+        Capture again(folder);
+        again.append(Signal::Traces, Encoding::Json, oneSpan(5));
+        again.append(Signal::Traces, Encoding::Protobuf, oneSpan(6, Encoding::Protobuf));
+        const Loaded loaded(Files{readFile(folder / "traces.jsonl"), readFile(folder / "traces.binpb")});
+        CHECK_TEXT(loaded.problems(), "");
+        QCOMPARE(loaded.overview->totals.spans, 4U);
+    }
+
+    void aCaptureNeverCutsAFileThatIsDamagedInTheMiddle()
+    {
+        const QTemporaryDir folder;
+        const std::string damaged =
+            prefixed(oneSpan(1, Encoding::Protobuf)) + std::string(64, '\0') + prefixed(oneSpan(2, Encoding::Protobuf));
+        writeFile(folder.filePath("traces.binpb").toStdString(), damaged);
+        Capture(folder.path().toStdString()).append(Signal::Traces, Encoding::Protobuf, oneSpan(3, Encoding::Protobuf));
+        QVERIFY(readFile(folder.filePath("traces.binpb").toStdString()) == damaged);
+        QCOMPARE(
+            Loaded(Files{damaged, readFile(folder.filePath("traces-2.binpb").toStdString())}).overview->totals.spans,
+            3U);
+    }
+};
+
+SUITE(StoreTest)
+#include "store_test.moc"

@@ -1,0 +1,13 @@
+# With the fuzz preset each file is a libFuzzer program; otherwise they are only compiled, for the linter.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(NOT SPANREEL_FUZZ)
+    add_library(fuzz_sources OBJECT ${sources})
+    target_link_libraries(fuzz_sources PRIVATE spanreel_export)
+    return()
+endif()
+foreach(source IN LISTS sources)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(fuzz_${name} ${source})
+    target_link_libraries(fuzz_${name} PRIVATE spanreel_export spanreel_analysis)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+endforeach()

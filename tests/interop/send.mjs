@@ -1,0 +1,31 @@
+// node send.mjs ENDPOINT CALLS: sends the calls that test_sdks.py expects, as OTLP/HTTP JSON.
+import { ROOT_CONTEXT, trace } from "@opentelemetry/api";
+import { OTLPLogExporter } from "@opentelemetry/exporter-logs-otlp-http";
+import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
+import { BatchLogRecordProcessor, LoggerProvider } from "@opentelemetry/sdk-logs";
+import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
+
+const [endpoint, calls] = process.argv.slice(2);
+const traces = new BasicTracerProvider({
+  spanProcessors: [new BatchSpanProcessor(new OTLPTraceExporter({ url: `${endpoint}/v1/traces` }))],
+});
+const logs = new LoggerProvider({
+  processors: [new BatchLogRecordProcessor({ exporter: new OTLPLogExporter({ url: `${endpoint}/v1/logs` }) })],
+});
+for (let n = 0; n < Number(calls); n++) {
+  const span = traces.getTracer("interop").startSpan("chat", {
+    attributes: {
+      "gen_ai.operation.name": "chat",
+      "gen_ai.usage.input_tokens": n,
+      "gen_ai.usage.output_tokens": 2,
+      "gen_ai.input.messages": JSON.stringify([{ role: "user", parts: [{ type: "text", content: `问题 ${n} 🙂` }] }]),
+    },
+  });
+  logs.getLogger("interop").emit({
+    eventName: "gen_ai.choice",
+    context: trace.setSpan(ROOT_CONTEXT, span),
+    body: { index: 0, finish_reason: "stop", message: { content: `answer\n"${n}"` } },
+  });
+  span.end();
+}
+await Promise.all([traces.shutdown(), logs.shutdown()]);

@@ -1,0 +1,171 @@
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+#include "tests/support/packing.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+#include <QProcess>
+#include <QRegularExpression>
+#include <QTcpSocket>
+
+#include <sys/resource.h>
+
+#include <algorithm>
+
+using namespace spanreel;
+using namespace spanreel::test;
+
+namespace {
+
+constexpr const char *sample = TEST_DATA "/../../resources/sample.jsonl";
+
+struct Result {
+    int status;
+    std::string out;
+    std::string err;
+};
+
+Result run(const QStringList &arguments, const std::string &input = {}, rlim_t memory = RLIM_INFINITY)
+{
+    QProcess process;
+    process.setChildProcessModifier([limit = rlimit{memory, memory}] { setrlimit(RLIMIT_DATA, &limit); });
+    process.start(PROGRAM, arguments);
+    process.write(input.data(), std::ssize(input));
+    process.closeWriteChannel();
+    process.waitForFinished(120'000);
+    return {process.exitStatus() == QProcess::NormalExit ? process.exitCode() : -1,
+            process.readAllStandardOutput().toStdString(), process.readAllStandardError().toStdString()};
+}
+
+Value firstLine(const Result &result)
+{
+    return json(result.out.substr(0, result.out.find('\n')));
+}
+
+} // namespace
+
+class CommandsTest : public QObject {
+    Q_OBJECT
+private slots:
+    /// These are promised to users.
+    void printsTheContractsKeys()
+    {
+        const auto keys = [](const QStringList &arguments, std::initializer_list<const char *> wanted) {
+            const Value first = firstLine(run(arguments + QStringList{sample, "--json"}));
+            return std::ranges::all_of(wanted, [&first](const char *key) { return first.has(key); });
+        };
+        QVERIFY(keys({"summary"}, {"spans", "traces", "logs", "conversations", "model_calls", "input_tokens",
+                                   "output_tokens", "cache_read_tokens", "cost_usd", "problems"}));
+        QVERIFY(keys({"calls"}, {"trace_id", "span_id", "conversation_id", "operation", "provider", "model",
+                                 "input_tokens", "output_tokens", "error", "input", "output", "notices"}));
+        QVERIFY(keys({"transcript"}, {"id", "messages"}));
+        QVERIFY(keys({"search", "refund"}, {"trace_id", "span_id", "name", "excerpt"}));
+        QVERIFY(keys({"check"}, {"rule", "trace_id", "span_id", "message"}));
+        QVERIFY(keys({"usage", "--by", "tool"}, {"tool", "calls", "errors", "cost_usd", "p50_ms", "p95_ms"}));
+    }
+
+    void exitsAsTheContractSays()
+    {
+        const QTemporaryDir folder;
+        const QString edited = folder.filePath("edited");
+        writeFile(edited.toStdString(),
+                  QByteArray::fromStdString(readFile(sample)).replace("twice a year", "once a year").toStdString());
+        for (const auto &[status, arguments] :
+             std::vector<std::pair<int, QStringList>>{{0, {"--help"}},
+                                                      {0, {"--version"}},
+                                                      {0, {"search", "oiled", sample}},
+                                                      {1, {"search", "zebra", sample}},
+                                                      {2, {"search", "\"open", sample}},
+                                                      {1, {"check", sample}},
+                                                      {0, {"check", sample, "--ignore", "failed-tool"}},
+                                                      {0, {"check", "--rule", "tool-loop", sample}},
+                                                      {2, {"check", sample, "--rule", "nonsense"}},
+                                                      {0, {"diff", sample, sample}},
+                                                      {1, {"diff", sample, edited}},
+                                                      {2, {"diff", sample}},
+                                                      {2, {"summary"}},
+                                                      {2, {"summary", folder.filePath("missing")}},
+                                                      {2, {"summary", PROGRAM}},
+                                                      {2, {"sumary", sample}},
+                                                      {2, {"calls", sample, "--span", "ab"}},
+                                                      {2, {"export", edited, "--output", edited}},
+                                                      {2, {"transcript", sample, "--conversation", "none"}},
+                                                      {2, {"--size", "big"}}})
+            QVERIFY2(run(arguments).status == status, qPrintable(arguments.join(' ')));
+        CHECK_HAS(run({"diff", sample, edited}).out, "[-twice-]{+once+} a year");
+    }
+
+    void exportsToAPipeAndReadsFromOne()
+    {
+        const Result exported =
+            run({"export", sample, "--conversation", "conv_7f3a", "--format", "otlp-proto", "--output", "-"});
+        const Value summary = firstLine(run({"summary", "-", "--json"}, gzipped(exported.out)));
+        QCOMPARE(std::tuple(summary["spans"].toInt(), summary["logs"].toInt(), summary["input_tokens"].toInt()),
+                 std::tuple(Count(14), Count(2), Count(1204 + 1180 + 1690 + 2031 + 2190 + 2251)));
+    }
+
+    void savesAScreenshot()
+    {
+        const QTemporaryDir folder;
+        QCOMPARE(run({"--sample", "--step", "3", "--theme", "dark", "--size", "1280x720", "--screenshot",
+                      folder.filePath("a.png")})
+                     .status,
+                 0);
+        QCOMPARE(QByteArray::fromStdString(readFile(folder.filePath("a.png").toStdString()).substr(16, 8)).toHex(),
+                 "00000500000002d0");
+    }
+
+    void refusesWhatDoesNotFitInMemory()
+    {
+        const QTemporaryDir folder;
+        const std::string path = folder.filePath("huge.json").toStdString();
+        writeFile(path, R"({"resourceSpans":[{"x":")");
+        std::filesystem::resize_file(path, std::uintmax_t{3} << 30);
+        const Result huge = run({"summary", path.c_str()}, {}, 400 << 20);
+        QCOMPARE(huge.status, 2);
+        CHECK_HAS(huge.err, "huge.json, byte 0: there is not enough memory for a record this large");
+        CHECK_HAS(run({"summary", "-"}, "{\"resourceSpans\":" + std::string(1'000'000, '['), 400 << 20).err,
+                  "nested more than");
+    }
+
+    void whatWasAcknowledgedSurvivesAKill()
+    {
+        const QTemporaryDir folder;
+        std::int64_t acknowledged = 0;
+        SpanId next = 0;
+        for (int round = 1; round <= 4; ++round) {
+            QProcess listener;
+            listener.start(PROGRAM, {"listen", "--out", folder.path(), "--http-port", "0", "--grpc-port", "0"});
+            QVERIFY(listener.waitForReadyRead());
+            const auto ready = QRegularExpression(R"(^listening http=127\.0\.0\.1:(\d+) grpc=127\.0\.0\.1:\d+ out=)")
+                                   .match(listener.readLine());
+            QVERIFY(ready.hasMatch());
+            QCOMPARE(run({"listen", "--http-port", ready.captured(1), "--grpc-port", "0"}).status, 2);
+            QTcpSocket socket;
+            socket.connectToHost(QHostAddress::LocalHost, ready.captured(1).toUShort());
+            for (int request = 0; request < 200; ++request) { // pipelined, so the kill finds it at work
+                Telemetry made;
+                made.span("span", 0, Value::object({{"text", std::string(50'000, 'x')}})).spanId = ++next;
+                const std::string body = made.jsonLines();
+                socket.write(QByteArray::fromStdString(
+                    "POST /v1/traces HTTP/1.1\r\nContent-Type: application/json\r\nContent-Length: " +
+                    std::to_string(body.size()) + "\r\n\r\n" + body));
+            }
+            QByteArray replies;
+            while (replies.count("200 OK") < 17 * round && socket.waitForReadyRead())
+                replies += socket.readAll();
+            listener.kill();
+            listener.waitForFinished();
+            acknowledged += replies.count("200 OK");
+            const Loaded stored(Files{readFile(folder.filePath("traces.jsonl").toStdString())});
+            const auto tree = stored.tree();
+            for (SpanId id = next - 199; id < next - 199 + static_cast<SpanId>(replies.count("200 OK")); ++id)
+                QVERIFY(tree->find({0, 0, id}) >= 0);
+            QVERIFY(stored.overview->totals.spans >= acknowledged && stored.overview->problems.size() <= 1);
+        }
+        QVERIFY(acknowledged >= 170);
+    }
+};
+
+SUITE(CommandsTest)
+#include "commands_test.moc"
