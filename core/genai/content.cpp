@@ -109,6 +109,17 @@ void readEvent(std::string_view name, const Value &attributes, const Value &body
     }
 }
 
+/// Reasoning that is recorded apart from the answer's other parts.
+void addReasoning(std::string_view reasoning, Messages &output)
+{
+    if (reasoning.empty() || output.empty() ||
+        std::ranges::count(output[0]->parts, PartType::Reasoning, &Part::type) > 0)
+        return;
+    Message answer = *output[0];
+    answer.parts.insert(answer.parts.begin(), {.type = PartType::Reasoning, .content = std::string(reasoning)});
+    output[0] = share(std::move(answer));
+}
+
 void applyFinishReasons(const FieldSet &fields, Content &content)
 {
     const Value reasons = unfolded(fields[Field::FinishReason]);
@@ -204,6 +215,7 @@ Content readContent(const Facts &facts, const Span *span, const std::vector<Log>
                        " of this span. Raise OTEL_SPAN_EVENT_COUNT_LIMIT.");
     }
     Content content = reading.finish();
+    addReasoning(fields[Field::OutputReasoning].text(), content.output);
     applyFinishReasons(fields, content);
     explainMissingContent(facts, fields, content);
     return content;

@@ -6,9 +6,11 @@
 #include "ui/media/media_viewer.h"
 
 #include <QApplication>
+#include <QAudioDevice>
 #include <QClipboard>
 #include <QLabel>
 #include <QLineEdit>
+#include <QMediaDevices>
 #include <QTextDocument>
 #include <QtTest/qtest_widgets.h>
 
@@ -205,8 +207,11 @@ private slots:
             made.chat({blob(type, testData(file))}, {});
             app.open(made);
             QVERIFY(app.click(app.conversation(), "Play"));
-            QTRY_VERIFY2_WITH_TIMEOUT(contains(Driver::text(app.conversation()), "0:01 / 0:01"),
-                                      Driver::text(app.conversation()).c_str(), 30'000);
+            // tests/support/with-sound supplies a device where there is none.
+            const bool isMute = QMediaDevices::defaultAudioOutput().isNull() && contains(type, "audio");
+            QTRY_VERIFY2_WITH_TIMEOUT(
+                contains(Driver::text(app.conversation()), isMute ? "no sound device" : "0:01 / 0:01"),
+                Driver::text(app.conversation()).c_str(), 10'000);
         }
     }
 };

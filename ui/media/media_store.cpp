@@ -4,11 +4,11 @@
 
 #include <QAudioDevice>
 #include <QAudioOutput>
-#include <QBuffer>
 #include <QMediaDevices>
 #include <QMediaPlayer>
 #include <QNetworkAccessManager>
 #include <QNetworkReply>
+#include <QTemporaryFile>
 #include <QVideoFrame>
 #include <QVideoSink>
 
@@ -115,10 +115,12 @@ void MediaStore::load(const MediaRef &ref)
     connect(m_player, &QMediaPlayer::mediaStatusChanged, m_player, update);
     connect(m_player, &QMediaPlayer::positionChanged, m_player, update);
     connect(m_player, &QMediaPlayer::errorOccurred, m_player, update);
-    auto *buffer = new QBuffer(m_player);
-    buffer->setData(media.bytes);
-    buffer->open(QIODevice::ReadOnly);
-    m_player->setSourceDevice(buffer);
+    // With Qt 6.4 and GStreamer, a source in memory never starts to load.
+    auto *file = new QTemporaryFile(m_player);
+    if (file->open() && file->write(media.bytes) == media.bytes.size() && file->flush())
+        m_player->setSource(QUrl::fromLocalFile(file->fileName()));
+    else
+        m_playback.error = tr("cannot write a temporary file: %1").arg(file->errorString());
 }
 
 void MediaStore::togglePlaying(const MediaRef &ref)
@@ -127,7 +129,7 @@ void MediaStore::togglePlaying(const MediaRef &ref)
         load(ref);
     if (m_player->playbackState() == QMediaPlayer::PlayingState)
         m_player->pause();
-    else
+    else if (m_player->audioOutput() || m_player->videoSink())
         m_player->play();
     emit changed();
 }
