@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Write resources/sample.jsonl: an invented support agent whose answers are scripted. Needs espeak-ng, sox and ImageMagick."""
+"""Write resources/sample.jsonl: an invented support agent whose answers are scripted.
+
+Needs espeak-ng, sox and ImageMagick.
+"""
 
 import base64
 import datetime
@@ -38,7 +41,11 @@ def blob(modality: str, mime_type: str, data: bytes) -> Json:
 
 
 def photo() -> Json:
-    return blob("image", "image/png", output_of("convert -size 480x300 xc:white -draw", PARCEL, "-strip", "-colors", "48", "png:-"))
+    return blob(
+        "image",
+        "image/png",
+        output_of("convert -size 480x300 xc:white -draw", PARCEL, "-strip", "-colors", "48", "png:-"),
+    )
 
 
 def voice_note() -> Json:
@@ -56,12 +63,22 @@ def text(content: str) -> Json:
 
 
 def call(name: str, **arguments: Json) -> Json:
-    return {"type": "tool_call", "id": "call_" + digest(name + json.dumps(arguments), 12), "name": name, "arguments": arguments}
+    return {
+        "type": "tool_call",
+        "id": "call_" + digest(name + json.dumps(arguments), 12),
+        "name": name,
+        "arguments": arguments,
+    }
 
 
 def definition(name: str, description: str, **types: str) -> Json:
     properties = {key: {"type": kind} for key, kind in types.items()}
-    return {"type": "function", "name": name, "description": description, "parameters": {"type": "object", "properties": properties, "required": list(types)}}
+    return {
+        "type": "function",
+        "name": name,
+        "description": description,
+        "parameters": {"type": "object", "properties": properties, "required": list(types)},
+    }
 
 
 def digest(seed: str, digits: int) -> str:
@@ -106,73 +123,165 @@ class Agent:
         return str(round((EPOCH + self.start + seconds) * 1000) * 10**6)
 
     def span(self, name: str, times: tuple[float, float], attributes: dict[str, Json], parent: str) -> Json:
-        SPANS.append({"traceId": self.trace, "spanId": digest(f"span {len(SPANS)}", 16), "parentSpanId": parent, "name": name, "kind": 1,
-                      "startTimeUnixNano": self.nanos(times[0]), "endTimeUnixNano": self.nanos(times[1]), "attributes": key_values(attributes), "status": {"code": 1}})
+        SPANS.append(
+            {
+                "traceId": self.trace,
+                "spanId": digest(f"span {len(SPANS)}", 16),
+                "parentSpanId": parent,
+                "name": name,
+                "kind": 1,
+                "startTimeUnixNano": self.nanos(times[0]),
+                "endTimeUnixNano": self.nanos(times[1]),
+                "attributes": key_values(attributes),
+                "status": {"code": 1},
+            }
+        )
         return SPANS[-1]
 
     def turn(self, times: tuple[float, float], *parts: Json, within: "Agent | None" = None) -> None:
         self.trace = within.trace if within else digest(f"trace {len(SPANS)}", 32)
-        attributes = {"gen_ai.operation.name": "invoke_agent", "gen_ai.agent.name": self.name, "gen_ai.conversation.id": self.conversation}
+        attributes = {
+            "gen_ai.operation.name": "invoke_agent",
+            "gen_ai.agent.name": self.name,
+            "gen_ai.conversation.id": self.conversation,
+        }
         self.root = self.span(f"invoke_agent {self.name}", times, attributes, within.root if within else "")["spanId"]
         self.history.append({"role": "user", "parts": parts})
 
     def chat(self, times: tuple[float, float], tokens: tuple[int, int, int], *parts: Json) -> None:
         reason = "tool_call" if parts[-1]["type"] == "tool_call" else "stop"
-        self.span(f"chat {self.model}", times, {
-            "gen_ai.operation.name": "chat", "gen_ai.provider.name": "openai", "gen_ai.conversation.id": self.conversation, "gen_ai.request.model": self.model,
-            "gen_ai.request.temperature": 0.2, "gen_ai.request.max_tokens": 1024, "gen_ai.response.model": self.model + ("-2024-08-06" if self.model == "gpt-4o" else ""),
-            "gen_ai.response.time_to_first_chunk": 0.31, "gen_ai.usage.input_tokens": tokens[0], "gen_ai.usage.cache_read.input_tokens": tokens[1],
-            "gen_ai.usage.output_tokens": tokens[2], "gen_ai.system_instructions": [text(self.system)], "gen_ai.input.messages": self.history,
-            "gen_ai.output.messages": [{"role": "assistant", "parts": parts, "finish_reason": reason}], "gen_ai.tool.definitions": self.tools,
-            "server.address": "llm.example.com", "server.port": 443,
-        }, self.root)["kind"] = 3
+        self.span(
+            f"chat {self.model}",
+            times,
+            {
+                "gen_ai.operation.name": "chat",
+                "gen_ai.provider.name": "openai",
+                "gen_ai.conversation.id": self.conversation,
+                "gen_ai.request.model": self.model,
+                "gen_ai.request.temperature": 0.2,
+                "gen_ai.request.max_tokens": 1024,
+                "gen_ai.response.model": self.model + ("-2024-08-06" if self.model == "gpt-4o" else ""),
+                "gen_ai.response.time_to_first_chunk": 0.31,
+                "gen_ai.usage.input_tokens": tokens[0],
+                "gen_ai.usage.cache_read.input_tokens": tokens[1],
+                "gen_ai.usage.output_tokens": tokens[2],
+                "gen_ai.system_instructions": [text(self.system)],
+                "gen_ai.input.messages": self.history,
+                "gen_ai.output.messages": [{"role": "assistant", "parts": parts, "finish_reason": reason}],
+                "gen_ai.tool.definitions": self.tools,
+                "server.address": "llm.example.com",
+                "server.port": 443,
+            },
+            self.root,
+        )["kind"] = 3
         self.history.append({"role": "assistant", "parts": [part for part in parts if part["type"] != "reasoning"]})
 
     def run(self, times: tuple[float, float], asked: Json, result: Json, error: str = "") -> Json:
-        attributes = {"gen_ai.operation.name": "execute_tool", "gen_ai.tool.name": asked["name"], "gen_ai.tool.call.id": asked["id"], "gen_ai.tool.call.arguments": asked["arguments"]}
-        span = self.span(f"execute_tool {asked['name']}", times, attributes | ({"error.type": error} if error else {"gen_ai.tool.call.result": result}), self.root)
+        attributes = {
+            "gen_ai.operation.name": "execute_tool",
+            "gen_ai.tool.name": asked["name"],
+            "gen_ai.tool.call.id": asked["id"],
+            "gen_ai.tool.call.arguments": asked["arguments"],
+        }
+        span = self.span(
+            f"execute_tool {asked['name']}",
+            times,
+            attributes | ({"error.type": error} if error else {"gen_ai.tool.call.result": result}),
+            self.root,
+        )
         if error:
             span["status"] = {"code": 2, "message": result}
-            stack = f'Traceback (most recent call last):\n  File "tools.py", line 41, in {asked["name"]}\n{error}: {result}'
+            stack = (
+                f'Traceback (most recent call last):\n  File "tools.py", line 41, in {asked["name"]}\n{error}: {result}'
+            )
             exception = {"exception.type": error, "exception.message": result, "exception.stacktrace": stack}
-            span["events"] = [{"name": "exception", "timeUnixNano": self.nanos(times[1]), "attributes": key_values(exception)}]
-        self.history.append({"role": "tool", "parts": [{"type": "tool_call_response", "id": asked["id"], "response": result}]})
+            span["events"] = [
+                {"name": "exception", "timeUnixNano": self.nanos(times[1]), "attributes": key_values(exception)}
+            ]
+        self.history.append(
+            {"role": "tool", "parts": [{"type": "tool_call_response", "id": asked["id"], "response": result}]}
+        )
         return span
 
     def log(self, seconds: float, span: Json, severity: int, body: str) -> None:
-        LOGS.append({"timeUnixNano": self.nanos(seconds), "severityNumber": severity, "traceId": self.trace, "spanId": span["spanId"], "body": {"stringValue": body}})
+        LOGS.append(
+            {
+                "timeUnixNano": self.nanos(seconds),
+                "severityNumber": severity,
+                "traceId": self.trace,
+                "spanId": span["spanId"],
+                "body": {"stringValue": body},
+            }
+        )
 
 
 def crushed_parcel() -> None:
     support = Agent("support", "conv_7f3a", 0)
-    support.turn((0, 8), text("My parcel arrived crushed. Can I get a refund? It is order 8841."), photo(), voice_note())
+    support.turn(
+        (0, 8), text("My parcel arrived crushed. Can I get a refund? It is order 8841."), photo(), voice_note()
+    )
     order, policy = call("find_order", order=8841), call("read_policy", topic="damage")
-    thought = "The photo shows transit damage, so I need the order and the policy for damaged goods. Neither depends on the other, so I can ask for both at once."
+    thought = (
+        "The photo shows transit damage, so I need the order and the policy for damaged goods. "
+        "Neither depends on the other, so I can ask for both at once."
+    )
     support.chat((0.1, 1.7), (1204, 1024, 86), {"type": "reasoning", "content": thought}, order, policy)
     lookup = support.run((1.74, 2.38), order, {"item": "Oak side table", "paid": 129.0, "delivered": "2026-03-02"})
-    support.span("SELECT orders", (1.8, 2.3), {"db.system.name": "postgresql", "db.collection.name": "orders"}, lookup["spanId"])["kind"] = 3
+    support.span(
+        "SELECT orders", (1.8, 2.3), {"db.system.name": "postgresql", "db.collection.name": "orders"}, lookup["spanId"]
+    )["kind"] = 3
     failed = support.run((1.75, 2.95), policy, "The policy service did not answer within 1.2 s", "TimeoutError")
     support.log(2.95, failed, 17, "policy service timed out")
     support.log(3.0, failed, 9, "asking the policy-checker agent instead")
 
     search = definition("search_docs", "Search the shop's documents.", query="string")
-    checker = Agent("policy-checker", "conv_7f3a", 0, "You answer questions about the returns policy, and cite the section.", "gpt-4o-mini", [search])
+    checker = Agent(
+        "policy-checker",
+        "conv_7f3a",
+        0,
+        "You answer questions about the returns policy, and cite the section.",
+        "gpt-4o-mini",
+        [search],
+    )
     checker.turn((3.05, 5.75), text("What does a customer get for goods that were damaged in transit?"), within=support)
     query = call("search_docs", query="damaged in transit")
     checker.chat((3.1, 4.0), (1180, 0, 30), query)
-    checker.run((4.05, 4.55), query, [{"section": "4.2", "text": "Goods damaged in transit are refunded or replaced within 14 days of delivery."}])
-    checker.chat((4.6, 5.7), (1690, 1024, 50), text("Section 4.2: a **refund or a replacement**, if reported within 14 days."))
+    checker.run(
+        (4.05, 4.55),
+        query,
+        [{"section": "4.2", "text": "Goods damaged in transit are refunded or replaced within 14 days of delivery."}],
+    )
+    checker.chat(
+        (4.6, 5.7), (1690, 1024, 50), text("Section 4.2: a **refund or a replacement**, if reported within 14 days.")
+    )
 
-    support.history.append({"role": "system", "parts": [text("The policy-checker agent reports: section 4.2 grants a refund or a replacement within 14 days.")]})
-    offer = ("I'm sorry about the table. Order `8841` is covered, so you can **choose either**:\n\n"
-             "| Option | You get | When |\n|---|---|---|\n| Refund | $129.00 | 3 to 5 days |\n| Replacement | A new table | Friday |")
+    support.history.append(
+        {
+            "role": "system",
+            "parts": [
+                text("The policy-checker agent reports: section 4.2 grants a refund or a replacement within 14 days.")
+            ],
+        }
+    )
+    offer = (
+        "I'm sorry about the table. Order `8841` is covered, so you can **choose either**:\n\n"
+        "| Option | You get | When |\n|---|---|---|\n"
+        "| Refund | $129.00 | 3 to 5 days |\n| Replacement | A new table | Friday |"
+    )
     support.chat((5.85, 7.95), (2031, 1152, 141), text(offer))
 
     support.turn((52, 55.4), text("A replacement, please. Friday is fine."))
     replace = call("send_replacement", order=8841, day="Friday")
     support.chat((52.05, 53.1), (2190, 2048, 24), replace)
     support.run((53.15, 53.9), replace, {"shipment": "R-20417", "arrives": "2026-03-06"})
-    support.chat((53.95, 55.35), (2251, 2176, 58), text("Done. Your new table arrives on **Friday 6 March**.\n\n- Shipment: `R-20417`\n- The driver takes the damaged one away"))
+    support.chat(
+        (53.95, 55.35),
+        (2251, 2176, 58),
+        text(
+            "Done. Your new table arrives on **Friday 6 March**.\n\n- Shipment: `R-20417`\n"
+            "- The driver takes the damaged one away"
+        ),
+    )
 
 
 def short_chats() -> None:
@@ -185,18 +294,34 @@ def short_chats() -> None:
 
     care = Agent("support", "conv_09be", -2400)
     care.turn((0, 1.9), text("Is the oak table oiled or lacquered?"))
-    care.chat((0.05, 1.85), (612, 0, 64), text("It is **oiled**. To look after it:\n\n1. Wipe it with a dry cloth.\n2. Oil it twice a year."))
+    care.chat(
+        (0.05, 1.85),
+        (612, 0, 64),
+        text("It is **oiled**. To look after it:\n\n1. Wipe it with a dry cloth.\n2. Oil it twice a year."),
+    )
 
 
 def main() -> None:
     crushed_parcel()
     short_chats()
-    resource = {"attributes": key_values({"service.name": "support-bot", "telemetry.sdk.language": "python", "sample.note": "invented; the answers are scripted"})}
+    resource = {
+        "attributes": key_values(
+            {
+                "service.name": "support-bot",
+                "telemetry.sdk.language": "python",
+                "sample.note": "invented; the answers are scripted",
+            }
+        )
+    }
     scope = {"name": "spanreel.sample"}
-    requests = [{"resourceSpans": [{"resource": resource, "scopeSpans": [{"scope": scope, "spans": SPANS}]}]},
-                {"resourceLogs": [{"resource": resource, "scopeLogs": [{"scope": scope, "logRecords": LOGS}]}]}]
+    requests = [
+        {"resourceSpans": [{"resource": resource, "scopeSpans": [{"scope": scope, "spans": SPANS}]}]},
+        {"resourceLogs": [{"resource": resource, "scopeLogs": [{"scope": scope, "logRecords": LOGS}]}]},
+    ]
     target = Path(__file__).resolve().parent.parent / "resources" / "sample.jsonl"
-    target.write_text("".join(json.dumps(request, ensure_ascii=False, separators=(",", ":")) + "\n" for request in requests))
+    target.write_text(
+        "".join(json.dumps(request, ensure_ascii=False, separators=(",", ":")) + "\n" for request in requests)
+    )
 
 
 if __name__ == "__main__":

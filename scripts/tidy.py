@@ -39,7 +39,11 @@ def main() -> int:
     build = Path(sys.argv[1]).resolve()
     inputs = inputs_by_object(build)
     settings = subprocess.run([TIDY, "--version"], capture_output=True, check=True).stdout
-    entries = [entry for entry in json.loads((build / "compile_commands.json").read_text()) if not Path(entry["file"]).is_relative_to(build)]
+    entries = [
+        entry
+        for entry in json.loads((build / "compile_commands.json").read_text())
+        if not Path(entry["file"]).is_relative_to(build)
+    ]
     PASSED.mkdir(parents=True, exist_ok=True)
 
     def check(entry: dict[str, str]) -> str:
@@ -50,7 +54,11 @@ def main() -> int:
         stamp = PASSED / key.hexdigest()
         if stamp.exists():
             return "unchanged"
-        options = ["--quiet", "--extra-arg=-Wno-unknown-warning-option", "--extra-arg=-Wno-unused-command-line-argument"]
+        options = [
+            "--quiet",
+            "--extra-arg=-Wno-unknown-warning-option",
+            "--extra-arg=-Wno-unused-command-line-argument",
+        ]
         done = subprocess.run([TIDY, *options, "-p", build, source], capture_output=True, text=True, check=False)
         if done.returncode != 0:
             print(done.stdout or done.stderr, flush=True)

@@ -13,7 +13,12 @@ PROVIDERS = (
     "openai", "anthropic", "google", "mistral", "deepseek", "x-ai", "cohere", "moonshotai", "perplexity",
     "voyageai", "minimax", "zai", "aws", "azure", "groq", "cerebras", "together", "fireworks",
 )  # fmt: skip
-RATES = {"input": "input_mtok", "output": "output_mtok", "cache_read": "cache_read_mtok", "cache_write": "cache_write_mtok"}
+RATES = {
+    "input": "input_mtok",
+    "output": "output_mtok",
+    "cache_read": "cache_read_mtok",
+    "cache_write": "cache_write_mtok",
+}
 
 
 def literal_names(clause: Any) -> Iterator[str]:
@@ -57,7 +62,9 @@ def main() -> None:
             priced = [period for period in periods(model) if period.get("input")]
             if priced:
                 names = list(dict.fromkeys([model.id, *literal_names(model.match)]))
-                lines.append(json.dumps({"provider": provider, "names": names, "prices": priced}, separators=(",", ":")))
+                lines.append(
+                    json.dumps({"provider": provider, "names": names, "prices": priced}, separators=(",", ":"))
+                )
     head = {
         "source": f"genai-prices {importlib.metadata.version('genai-prices')}, MIT licence, Pydantic Services Inc.",
         "date": datetime.date.today().isoformat(),

@@ -2,9 +2,8 @@
 
 #include "core/otlp/text.h"
 
-#include <dtl/dtl.hpp>
-
 #include <algorithm>
+#include <span>
 
 namespace spanreel {
 namespace {
@@ -37,13 +36,56 @@ std::vector<std::uint64_t> hashes(const std::vector<std::string_view> &words)
     return result;
 }
 
+/// Myers' algorithm; the pairs come last to first. Time and memory grow with the square of the number of edits, so
+/// past a limit nothing counts as matched.
+std::vector<std::pair<int, int>> commonItems(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b)
+{
+    constexpr int mostEdits = 5000;
+    // How far into `a` a path gets, by its number of edits and how many of those are removals.
+    std::vector<std::vector<int>> reach;
+    const auto reached = [&reach](int edits, int removals) {
+        return removals < 0 || removals > edits
+                   ? -1
+                   : reach[static_cast<std::size_t>(edits)][static_cast<std::size_t>(removals)];
+    };
+    const auto endsInRemoval = [&](int edits, int removals) {
+        return removals > 0 && reached(edits - 1, removals - 1) >= reached(edits - 1, removals);
+    };
+    const auto start = [&](int edits, int removals) {
+        return edits == 0                       ? 0
+               : endsInRemoval(edits, removals) ? reached(edits - 1, removals - 1) + 1
+                                                : reached(edits - 1, removals);
+    };
+    const auto trace = [&](int edits, int removals) {
+        std::vector<std::pair<int, int>> pairs;
+        for (; edits >= 0; --edits) {
+            for (int x = reached(edits, removals) - 1; x >= start(edits, removals); --x)
+                pairs.emplace_back(x, x + edits - 2 * removals);
+            removals -= edits > 0 && endsInRemoval(edits, removals) ? 1 : 0;
+        }
+        return pairs;
+    };
+    for (int edits = 0; edits <= mostEdits && !a.empty() && !b.empty(); ++edits) {
+        reach.emplace_back().reserve(static_cast<std::size_t>(edits) + 1);
+        for (int removals = 0; removals <= edits; ++removals) {
+            auto x = static_cast<std::size_t>(start(edits, removals));
+            std::size_t y = x + static_cast<std::size_t>(edits) - 2 * static_cast<std::size_t>(removals);
+            for (; x < a.size() && y < b.size() && a[x] == b[y]; ++y)
+                ++x;
+            reach.back().push_back(static_cast<int>(x));
+            if (x >= a.size() && y >= b.size())
+                return trace(edits, removals);
+        }
+    }
+    return {};
+}
+
 } // namespace
 
 std::vector<std::pair<int, int>> matchSequences(const std::vector<std::uint64_t> &a,
                                                 const std::vector<std::uint64_t> &b)
 {
-    // The time grows with the square of the difference, so a middle longer than this counts as replaced.
-    constexpr std::ptrdiff_t longestMiddle = 12'000;
+
     const auto [headA, headB] = std::ranges::mismatch(a, b);
     const auto [tailA, tailB] =
         std::mismatch(a.rbegin(), std::make_reverse_iterator(headA), b.rbegin(), std::make_reverse_iterator(headB));
@@ -52,19 +94,9 @@ std::vector<std::pair<int, int>> matchSequences(const std::vector<std::uint64_t>
     pairs.reserve(std::min(a.size(), b.size()));
     for (int index = 0; index < head; ++index)
         pairs.emplace_back(index, index);
-    if (std::min(tailA.base() - headA, tailB.base() - headB) > 0 &&
-        std::max(tailA.base() - headA, tailB.base() - headB) <= longestMiddle) {
-        dtl::Diff<std::uint64_t> diff({headA, tailA.base()}, {headB, tailB.base()});
-        diff.compose();
-        int inA = head;
-        int inB = head;
-        for (const auto &[item, edit] : diff.getSes().getSequence()) {
-            if (edit.type == dtl::SES_COMMON)
-                pairs.emplace_back(inA, inB);
-            inA += edit.type != dtl::SES_ADD ? 1 : 0;
-            inB += edit.type != dtl::SES_DELETE ? 1 : 0;
-        }
-    }
+    const auto middle = commonItems({headA, tailA.base()}, {headB, tailB.base()});
+    for (auto pair = middle.rbegin(); pair != middle.rend(); ++pair)
+        pairs.emplace_back(head + pair->first, head + pair->second);
     for (auto left = tailA - a.rbegin(); left > 0; --left)
         pairs.emplace_back(std::ssize(a) - left, std::ssize(b) - left);
     return pairs;

@@ -95,6 +95,29 @@ Run runOf(const std::vector<std::string> &texts, bool otherSpelling)
 class AnalysisTest : public QObject {
     Q_OBJECT
 private slots:
+    void matchesAsManyItemsAsPossible()
+    {
+        std::mt19937 random(1);
+        for (int round = 0; round < 2000; ++round) {
+            std::vector<std::uint64_t> a(random() % 12);
+            std::vector<std::uint64_t> b(random() % 12);
+            for (auto *side : {&a, &b})
+                std::ranges::generate(*side, [&random] { return random() % 4; });
+            std::vector longest(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+            for (std::size_t x = 0; x < a.size(); ++x)
+                for (std::size_t y = 0; y < b.size(); ++y)
+                    longest[x + 1][y + 1] =
+                        a[x] == b[y] ? longest[x][y] + 1 : std::max(longest[x][y + 1], longest[x + 1][y]);
+            const auto pairs = matchSequences(a, b);
+            QCOMPARE(pairs.size(), longest.back().back());
+            std::pair last(-1, -1);
+            for (const auto &[x, y] : pairs) {
+                QVERIFY(x > last.first && y > last.second &&
+                        a.at(static_cast<std::size_t>(x)) == b.at(static_cast<std::size_t>(y)));
+                last = {x, y};
+            }
+        }
+    }
     void failuresAndRetries()
     {
         const auto attempts = [](int failures) {

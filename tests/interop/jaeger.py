@@ -52,7 +52,9 @@ def running(program, folder):
         },
     }
     (folder / "jaeger.yaml").write_text(json.dumps(config))
-    with subprocess.Popen([program, "--config", folder / "jaeger.yaml"], env={"OTEL_TRACES_SAMPLER": "always_off"}) as p:
+    with subprocess.Popen(
+        [program, "--config", folder / "jaeger.yaml"], env={"OTEL_TRACES_SAMPLER": "always_off"}
+    ) as p:
         try:
             while p.poll() is None:
                 with contextlib.suppress(urllib.error.URLError):

@@ -111,8 +111,10 @@ void CompareView::pick()
     });
     go->setDefault(true);
     const auto refresh = [go, a, b] { go->setEnabled(a->chosen() && b->chosen()); };
-    connect(a, &RunPicker::changed, go, refresh);
-    connect(b, &RunPicker::changed, go, refresh);
+    for (const RunPicker *side : {a, b}) {
+        connect(side, &RunPicker::changed, go, refresh);
+        connect(side, &RunPicker::confirmed, go, &QPushButton::click);
+    }
     refresh();
     dialog->setLayout(
         lay(QBoxLayout::TopToBottom,

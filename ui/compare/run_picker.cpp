@@ -19,6 +19,7 @@ RunPicker::RunPicker(const QString &title, const Workspace &workspace, std::vect
                                     [this] { openFiles(QFileDialog::getOpenFileNames(this, tr("Open traces"))); });
     setLayout(lay(QBoxLayout::TopToBottom, {makeRow({makeLabel(title, "strong"), nullptr, other}), m_list}, {}, 6));
     connect(m_list, &RowView::chosen, this, &RunPicker::changed);
+    connect(m_list, &RowView::opened, this, &RunPicker::confirmed);
     connect(&m_job, &Job::failed, m_list, &RowView::setEmptyText);
     list(special);
     const bool prefers = preferred && !preferred->isNone();

@@ -24,6 +24,7 @@ public:
 
 signals:
     void changed();
+    void confirmed();
 
 private:
     void list(std::vector<RunSource> sources);

@@ -14,6 +14,22 @@
 #include <QTabBar>
 
 namespace spanreel {
+namespace {
+
+/// The newest conversation is often a stray call, such as one that makes a title.
+Subject fullestOnTop(const SubjectListModel &model, const Overview &overview)
+{
+    const auto calls = [&](int row) {
+        const ConversationSummary *summary = overview.conversation(model.subjectAt(row).conversation);
+        return summary ? summary->totals.calls : 0;
+    };
+    int best = 0;
+    for (int row = 1; row < std::min(model.rowCount(), 10); ++row)
+        best = calls(row) > calls(best) ? row : best;
+    return model.subjectAt(best);
+}
+
+} // namespace
 
 Sidebar::Sidebar(Session &session, const Commands &commands, UsageModel &usage, QWidget *searchResults, QWidget *parent)
     : QWidget(parent), m_session(session), m_conversations(session.workspace, SubjectListModel::Content::Conversations),
@@ -163,7 +179,7 @@ void Sidebar::rowsUpdated()
     const bool isOutdated = !m_userHasPicked && !m_session.workspace.isLive() && !m_session.player.isReplaying() &&
                             shown.trace.has_value() == showsTraces && overview.totals.spans < 20'000;
     if (model.rowCount() > 0 && (m_followsLatest || shown.isNone() || isBetter || isOutdated))
-        m_session.selection.open(m_followsLatest ? model.latest() : model.subjectAt(0));
+        m_session.selection.open(m_followsLatest ? model.latest() : fullestOnTop(model, overview));
     markSubject(false);
 }
 

@@ -127,9 +127,11 @@ private:
             const bool open = m_writer.isOpen(entry.key, hasMatch(m_writer, *entry.message));
             m_writer.gap(8);
             m_writer
-                .foldRow(entry.key, open, node.kind() == Kind::Embeddings ? tr("Embeddings") : tr("Retrieval"),
-                         &Theme::retrieval,
-                         oneLine(dotted({describeCall(node), counted(entry.message->parts.size(), "item")})))
+                .foldRow(
+                    entry.key, open, node.kind() == Kind::Embeddings ? tr("Embeddings") : tr("Retrieval"),
+                    &Theme::retrieval,
+                    oneLine(dotted({describeCall(node),
+                                    entry.message->parts.empty() ? "" : counted(entry.message->parts.size(), "item")})))
                 .marksNode = true;
             if (!open || entry.message->parts.empty())
                 return;

@@ -64,6 +64,7 @@ QWidget *RunPane::makeTitleRow(const Commands &commands)
     auto *title = new ElidedLabel("title");
     title->setObjectName("runTitle");
     title->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+    title->setMinimumWidth(160);
     auto *totals = new ElidedLabel("muted");
     totals->setObjectName("runTotals");
     QPushButton *findings = makeButton(commands["showFindings"], {}, "alert");
