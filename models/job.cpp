@@ -1,5 +1,7 @@
 #include "models/job.h"
 
+#include "core/system/process.h"
+
 #include <QThreadPool>
 
 #include <mutex>
@@ -58,6 +60,7 @@ void Job::start(std::function<void(const Context &)> work)
     m_stop = {};
     setRunning(true);
     pool().start([this, context = Context{m_stop.get_token(), m_link}, work = std::move(work)] {
+        lowerThreadPriority();
         QString failure;
         try {
             if (!context.stop.stop_requested())

@@ -32,6 +32,10 @@ Selection::Selection(Workspace &workspace, QObject *parent)
     : QObject(parent), m_workspace(workspace), m_tree(std::make_shared<SpanTree>())
 {
     connect(&workspace, &Workspace::replaced, this, &Selection::reset);
+    connect(&m_detailJob, &Job::finished, this, [this] {
+        if (std::exchange(m_detailIsStale, false))
+            loadDetail();
+    });
     connect(&workspace, &Workspace::overviewChanged, this, &Selection::refresh);
     connect(&workspace, &Workspace::redactionChanged, this, [this] {
         m_storySource.clear();
@@ -69,6 +73,12 @@ void Selection::select(const NodeKey &node, Cause cause)
     moveTo({isHere ? m_place.subject : subjectOf(node.trace), node}, cause);
     if (isNew && cause != Cause::Replay)
         remember();
+}
+
+void Selection::selectAt(int node)
+{
+    m_nodeIndex = node;
+    select((*m_tree)[node].key);
 }
 
 void Selection::selectById(SpanId span, std::optional<TraceId> trace)
@@ -128,8 +138,12 @@ void Selection::moveTo(const Place &place, Cause cause)
         Job::discard(std::move(old));
         refresh();
     } else if (!sameNode) {
-        m_nodeIndex = place.node ? m_tree->find(*place.node) : -1;
-        loadDetail();
+        if (m_nodeIndex < 0 || (*m_tree)[m_nodeIndex].key != place.node)
+            m_nodeIndex = place.node ? m_tree->find(*place.node) : -1;
+        // Scrubbing moves on faster than long prompts decode, so it lets one finish and then takes the latest.
+        m_detailIsStale = cause == Cause::Replay && m_detailJob.isRunning();
+        if (!m_detailIsStale)
+            loadDetail();
         if (m_place.subject.trace)
             loadStory();
     }

@@ -32,6 +32,8 @@ public:
     void open(const Subject &subject, std::optional<NodeKey> node = {});
     /// Opens its conversation or trace first, if need be.
     void select(const NodeKey &node, Cause cause = Cause::User);
+    /// The same for a node of tree(), which spares the search through what may be a million.
+    void selectAt(int node);
     /// Looks the span up in the background; emits notFound() if it is not in the data.
     void selectById(SpanId span, std::optional<TraceId> trace = {});
     /// Shows a log of tree() in the inspector.
@@ -101,6 +103,7 @@ private:
     Job m_treeJob;
     Job m_storyJob;
     Job m_detailJob;
+    bool m_detailIsStale = false;
     Job m_lookupJob;
 };
 

@@ -53,6 +53,9 @@ DataSet::DataSet(const std::vector<std::string> &paths)
     readWithProgress(loader);
     unreadablePath = loader.hasUnreadablePath();
     overview = store->overview();
+    // A command ends with its data, and freeing millions of rows one by one would only delay the exit.
+    static auto *const keptUntilExit = new std::vector<std::shared_ptr<const Overview>>;
+    keptUntilExit->push_back(overview);
     for (const Problem &problem : overview->problems)
         warn(problem.describe());
     if (unreadablePath && overview->traces.empty())

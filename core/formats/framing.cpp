@@ -12,7 +12,7 @@
 namespace spanreel {
 namespace {
 
-constexpr std::size_t blockSize = 4 << 20;
+constexpr std::size_t blockSize = 1 << 20;
 constexpr std::size_t npos = std::string_view::npos;
 constexpr std::string_view zstdMagic = "\x28\xB5\x2F\xFD";
 constexpr std::size_t prefixSize = 4;
@@ -285,7 +285,9 @@ std::vector<Frame> FrameReader::next(FrameBuffer &buffer, bool growing)
 {
     const std::uint64_t fileSize = m_file->size();
     std::size_t held = 0;
-    for (std::uint64_t wanted = blockSize; m_offset < fileSize;) {
+    // What follows a block's last whole record is read twice, so aim just past a whole number of records.
+    const std::size_t usual = std::clamp<std::size_t>(m_lastFrameSize, 1 << 12, 8 * blockSize);
+    for (std::uint64_t wanted = (blockSize / usual + 1) * usual + usual / 8; m_offset < fileSize;) {
         const std::size_t size = std::min(wanted, fileSize - m_offset);
         char *bytes = buffer.reserve(size + jsonPadding);
         held += m_file->readAt(m_offset + held, bytes + held, size - held);
@@ -301,6 +303,8 @@ std::vector<Frame> FrameReader::next(FrameBuffer &buffer, bool growing)
         const bool advanced = cutter.offset > m_offset;
         m_offset = cutter.offset;
         m_line = cutter.line;
+        if (!cutter.frames.empty())
+            m_lastFrameSize = cutter.frames.back().bytes.size();
         if (!cutter.frames.empty() || atEnd)
             return std::move(cutter.frames);
         if (advanced)

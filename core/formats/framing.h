@@ -52,6 +52,7 @@ private:
     std::shared_ptr<File> m_file;
     Layout m_layout = Layout::Unknown;
     std::uint64_t m_offset = 0;
+    std::size_t m_lastFrameSize = 0;
     std::uint64_t m_line = 1;
 };
 

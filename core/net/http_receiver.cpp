@@ -108,6 +108,16 @@ private:
                                  });
     }
 
+    /// Each asynchronous read may wake another thread, which costs more than the read.
+    bool readWhatHasArrived()
+    {
+        error_code error; // the next asynchronous read meets it again
+        m_input.resize(std::min(m_socket.available(error), readSize));
+        if (!m_input.empty())
+            m_input.resize(m_socket.read_some(asio::buffer(m_input), error));
+        return !m_input.empty();
+    }
+
     void write(std::string bytes, void (Connection::*then)())
     {
         m_output = std::move(bytes);
@@ -120,7 +130,7 @@ private:
 
     void parse()
     {
-        while (!m_parser->is_done() && !m_input.empty()) {
+        while (!m_parser->is_done() && (!m_input.empty() || (m_decided && readWhatHasArrived()))) {
             const std::size_t held = m_body.size();
             m_body.resize(held + m_input.size());
             m_parser->get().body() = {m_body.data() + held, m_input.size(), true};

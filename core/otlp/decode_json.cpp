@@ -16,7 +16,7 @@ static_assert(jsonPadding >= simdjson::SIMDJSON_PADDING);
 namespace od = simdjson::ondemand;
 using od::json_type;
 
-json_type typeOf(od::value &value)
+[[gnu::always_inline]] inline json_type typeOf(od::value &value)
 {
     return value.type();
 }
@@ -152,7 +152,7 @@ Value typedValue(std::string_view type, od::value &value, int depth)
     return result;
 }
 
-Value anyValue(od::value &value, int depth)
+[[gnu::noinline]] Value anyValue(od::value &value, int depth)
 {
     detail::checkAttributeDepth(depth);
     if (typeOf(value) == json_type::string)
@@ -166,7 +166,7 @@ Value anyValue(od::value &value, int depth)
     return result;
 }
 
-Value keyValues(od::value &list, int depth, KeyFilter filter, std::uint32_t *seen)
+[[gnu::flatten]] Value keyValues(od::value &list, int depth, KeyFilter filter, std::uint32_t *seen)
 {
     Value result;
     std::string key;

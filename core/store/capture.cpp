@@ -115,8 +115,8 @@ void Capture::append(Signal signal, Encoding encoding, std::string_view request)
     } catch (const std::system_error &error) {
         throw Error("cannot write " + stream.path.string() + ": " + error.code().message());
     }
-    stream.dirty = true;
-    m_written.notify_one();
+    if (!std::exchange(stream.dirty, true))
+        m_written.notify_one();
 }
 
 void Capture::syncLoop(const std::stop_token &stop)

@@ -14,6 +14,8 @@ namespace spanreel {
 
 Batch Indexer::index(const std::vector<Frame> &frames)
 {
+    m_batch.spans.reserve(m_spansWithOrigin + m_spansWithOrigin / 8); // about as many as in the last block
+    m_batch.spanTraces.reserve(m_batch.spans.capacity());
     m_spansWithOrigin = m_logsWithOrigin = 0;
     for (const Frame &frame : frames) {
         m_frame = &frame;

@@ -56,6 +56,12 @@ void waitForStopSignal()
     sigwait(&set, &received);
 }
 
+void lowerThreadPriority()
+{
+    static const int lowered = ::getpriority(PRIO_PROCESS, static_cast<id_t>(::getpid())) + 10;
+    ::setpriority(PRIO_PROCESS, static_cast<id_t>(::gettid()), lowered);
+}
+
 bool standardErrorIsTerminal()
 {
     return ::isatty(STDERR_FILENO) != 0;

@@ -10,6 +10,9 @@ void prepareProcess();
 void holdStopSignals();
 void waitForStopSignal();
 
+/// Lets the window go first when all cores are busy. Threads that this one starts inherit it.
+void lowerThreadPriority();
+
 bool standardErrorIsTerminal();
 /// Whether there is a display to open a window on, or Qt was told to use another platform.
 bool hasDisplay();

@@ -20,8 +20,7 @@ SpanTreeView::SpanTreeView(Session &session, SpanTreeModel &model, QWidget *pare
     m_ruler->setToolTip(tr("Ctrl+wheel or + and - to zoom; drag, Shift+wheel or Shift+arrows to pan"));
     setProperty("usesArrows", true);
     Selection &selection = session.selection;
-    connect(this, &RowView::chosen, this,
-            [this](int row) { m_session.selection.select(m_model.tree()[m_model.nodeAt(row)].key); });
+    connect(this, &RowView::chosen, this, [this](int row) { m_session.selection.selectAt(m_model.nodeAt(row)); });
     connect(this, &RowView::opened, this,
             [this](int row) { m_model.setFolded(row, row >= 0 && !m_model.isFolded(row)); });
     connect(&selection, &Selection::treeChanged, this, &SpanTreeView::treeChanged);
