@@ -68,7 +68,7 @@ void SpanTreeModel::rebuild(std::shared_ptr<const SpanTree> tree)
 void SpanTreeModel::setFolded(int row, bool folded)
 {
     const int node = nodeAt(row);
-    if (node < 0 || !hasChildren(row) || isFolded(row) == folded)
+    if (node < 0 || !isParent(row) || isFolded(row) == folded)
         return;
     const Node &parent = (*m_tree)[node];
     const auto first = m_rows.begin() + row + 1;
@@ -119,7 +119,7 @@ int SpanTreeModel::depthAt(int row) const
                                     : m_filteredDepths[static_cast<std::size_t>(nodeAt(row))];
 }
 
-bool SpanTreeModel::hasChildren(int row) const
+bool SpanTreeModel::isParent(int row) const
 {
     const int node = nodeAt(row);
     const int end = (*m_tree)[node].subtreeEnd;
@@ -137,7 +137,7 @@ QVariant SpanTreeModel::rowData(int row, int role) const
         return qs(dotted({node.kind() == Kind::Other ? "" : std::string(kindName(node.kind())),
                           formatDuration(node.duration()), node.tokens > 0 ? formatCount(node.tokens) + " tokens" : "",
                           tr("level %1").arg(depthAt(row) + 1).toStdString(),
-                          hasChildren(row) && isFolded(row) ? tr("folded").toStdString() : ""}));
+                          isParent(row) && isFolded(row) ? tr("folded").toStdString() : ""}));
     if (role == AlertRole)
         return node.inCycle           ? tr("cycle")
                : node.sharesId        ? tr("shared id")

@@ -30,7 +30,7 @@ public:
     /// The row of the node or, if that is hidden, of its nearest visible ancestor.
     int rowNear(int node) const;
     int depthAt(int row) const;
-    bool hasChildren(int row) const;
+    bool isParent(int row) const;
     bool isFolded(int row) const { return m_folded.contains((*m_tree)[nodeAt(row)].key); }
 
 protected:

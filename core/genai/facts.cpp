@@ -95,6 +95,8 @@ Kind inferKind(const Record &record, const FieldSet &fields, const Facts &facts)
     const bool mentionsGenAi = !facts.model.empty() || !facts.provider.empty() || fields.has(Field::AgentName);
     if (const auto kind = kindOfOperation(record.name.substr(0, record.name.find(' '))); kind && mentionsGenAi)
         return *kind;
+    if (facts.model.empty() && facts.provider.empty() && fields.has(Field::Kind))
+        return Kind::Step; // its emitter names its model calls, and named this one otherwise
     if (!facts.model.empty() ||
         (fields.has(Field::Input) && fields.has(Field::Output) && !fields.has(Field::AgentName)) ||
         (!facts.provider.empty() && fields.has(Field::Input)))

@@ -140,6 +140,7 @@ private:
         view.meta = entry.isAnswer() && node.isCall     ? oneLine(describeCall(node))
                     : isOwnCard                         ? QString()
                     : entry.message->role == role::user ? clockTime(entry.time)
+                    : node.kind() == Kind::Message      ? clockTime(entry.time)
                                                         : tr("from the history");
         view.completeCard = [&](std::size_t part, ToolCard &card) {
             if (part < entry.toolUses.size() && entry.toolUses[part] >= 0)

@@ -123,7 +123,7 @@ void SpanTreeView::paintName(QPainter &painter, const QRect &rect, int row) cons
         return QRectF(x, rect.top() + (rect.height() - size) / 2.0, size, size);
     };
     int x = indentOf(row);
-    if (m_model.hasChildren(row))
+    if (m_model.isParent(row))
         paintIcon(painter, m_model.isFolded(row) ? "chevron-right" : "chevron-down", square(x, colours.px(14)),
                   colours.muted);
     x += colours.px(19);

@@ -120,11 +120,11 @@ void SpanTreeView::keyPressEvent(QKeyEvent *event)
     const bool isLeft = event->key() == Qt::Key_Left;
     if (row < 0 || (!isLeft && event->key() != Qt::Key_Right)) {
         RowView::keyPressEvent(event);
-    } else if (m_model.hasChildren(row) && m_model.isFolded(row) != isLeft) {
+    } else if (m_model.isParent(row) && m_model.isFolded(row) != isLeft) {
         m_model.setFolded(row, isLeft);
-    } else if (const int next = isLeft                     ? m_model.rowNear(m_model.tree()[m_model.nodeAt(row)].parent)
-                                : m_model.hasChildren(row) ? row + 1
-                                                           : -1;
+    } else if (const int next = isLeft                  ? m_model.rowNear(m_model.tree()[m_model.nodeAt(row)].parent)
+                                : m_model.isParent(row) ? row + 1
+                                                        : -1;
                next >= 0) {
         emit chosen(next);
     }
@@ -135,7 +135,7 @@ void SpanTreeView::mousePressEvent(QMouseEvent *event)
     const int row = indexAt(event->pos()).row();
     const int x = event->pos().x();
     m_dragX = x >= columns().left ? std::optional(x) : std::nullopt;
-    if (row >= 0 && event->button() == Qt::LeftButton && m_model.hasChildren(row) && x >= indentOf(row) - 6 &&
+    if (row >= 0 && event->button() == Qt::LeftButton && m_model.isParent(row) && x >= indentOf(row) - 6 &&
         x < indentOf(row) + theme().px(16))
         m_model.setFolded(row, !m_model.isFolded(row));
     else
