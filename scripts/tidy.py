@@ -57,6 +57,8 @@ def main() -> int:
         options = [
             "--quiet",
             "--extra-arg=-Wno-unknown-warning-option",
+            # Clang reports one inside libstdc++ 12's stable_sort. GCC's build still fails on ours.
+            "--extra-arg=-Wno-deprecated-declarations",
             "--extra-arg=-Wno-unused-command-line-argument",
         ]
         done = subprocess.run([TIDY, *options, "-p", build, source], capture_output=True, text=True, check=False)

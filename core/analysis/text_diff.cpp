@@ -18,8 +18,11 @@ std::vector<std::string_view> tokens(std::string_view text)
     std::vector<std::string_view> result;
     while (!text.empty()) {
         std::size_t length = std::max<std::size_t>(1, utf8SequenceLength(text));
-        while (length < text.size() &&
-               ((isWord(text.front()) && isWord(text[length])) || (isSpace(text.front()) && isSpace(text[length]))))
+        const auto isDecimalPoint = [&text](std::size_t at) {
+            return text[at] == '.' && isDigit(text[at - 1]) && at + 1 < text.size() && isDigit(text[at + 1]);
+        };
+        while (length < text.size() && ((isWord(text.front()) && (isWord(text[length]) || isDecimalPoint(length))) ||
+                                        (isSpace(text.front()) && isSpace(text[length]))))
             ++length;
         result.push_back(text.substr(0, length));
         text.remove_prefix(length);

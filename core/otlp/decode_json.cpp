@@ -38,7 +38,7 @@ template <class Visit> void forEachField(od::value &value, Visit visit)
 template <class Visit> void forEachItem(od::value &value, Visit visit)
 {
     for (auto result : value.get_array()) {
-        od::value item = std::move(result);
+        od::value item = result.value();
         visit(item);
     }
 }

@@ -95,6 +95,8 @@ Run runOf(const std::vector<std::string> &texts, bool otherSpelling)
 class AnalysisTest : public QObject {
     Q_OBJECT
 private slots:
+    void aNumberDiffersAsAWhole() { CHECK_TEXT(markedUp(diffWords("at 0.2.", "at 0.7.")), "at [-0.2-]{+0.7+}."); }
+
     void matchesAsManyItemsAsPossible()
     {
         std::mt19937 random(1);
