@@ -10,7 +10,7 @@
 #include <QSvgRenderer>
 #include <QToolTip>
 
-static void loadResources()
+static void loadResources() // NOLINT(misc-use-anonymous-namespace)
 {
     Q_INIT_RESOURCE(resources);
 } // NOLINT(misc-use-anonymous-namespace): Qt needs it outside
