@@ -9,6 +9,10 @@ namespace spanreel::test {
 
 using SuiteFactory = std::function<std::unique_ptr<QObject>()>;
 bool registerSuite(const char *file, SuiteFactory make);
+inline std::string owned(std::string_view text)
+{
+    return std::string(text);
+}
 /// Programs with widgets replace this before main() runs.
 extern std::unique_ptr<QCoreApplication> (*makeApplication)(int &, char **);
 
@@ -25,7 +29,7 @@ template <> inline char *QTest::toString(const std::string &text)
 #define CHECK_TEXT(actual, expected) QCOMPARE(std::string(actual), std::string(expected))
 #define CHECK_FOUND(text, part, wanted)                                                                                \
     do {                                                                                                               \
-        const std::string whole(text);                                                                                 \
+        const std::string &whole = spanreel::test::owned(text);                                                        \
         QVERIFY2((whole.find(part) != std::string::npos) == (wanted),                                                  \
                  (std::string(part) + " in " + whole.substr(0, 3000)).c_str());                                        \
     } while (false)

@@ -129,8 +129,9 @@ private slots:
         for (SpanId id = 0; id < 3000; ++id)
             large.span("span", id / 3);
         writeFile(folder.filePath("large").toStdString(), large.jsonLines());
-        const QStringList paths{folder.filePath("large"), TEST_DATA "/../../resources/sample.jsonl",
-                                TEST_DATA "/dialects", TEST_DATA "/python", TEST_DATA "/media"};
+        QStringList paths{folder.filePath("large")};
+        for (const char *name : {"../../resources/sample.jsonl", "dialects", "python", "media"})
+            paths << QDir(TEST_DATA).filePath(name);
         for (int seed = 1; seed <= std::max(3, qEnvironmentVariableIntValue("SPANREEL_MONKEY_SEEDS")); ++seed) {
             Monkey monkey(static_cast<unsigned>(seed), paths);
             for (int step = 0; step < 500; ++step)

@@ -10,10 +10,11 @@
 #include <QSvgRenderer>
 #include <QToolTip>
 
-static void loadResources() // NOLINT(misc-use-anonymous-namespace)
+// NOLINTNEXTLINE(misc-use-anonymous-namespace): Qt's macro works only outside namespaces
+static void loadResources()
 {
     Q_INIT_RESOURCE(resources);
-} // NOLINT(misc-use-anonymous-namespace): Qt needs it outside
+}
 
 namespace spanreel {
 namespace {
