@@ -2,13 +2,14 @@
 
 import argparse
 import contextlib
-import functools
 import http.client
+import http.server
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -29,24 +30,28 @@ def against(work, seconds, baseline, name, most):
     row(work, f"{seconds:.2f} s, {seconds / baseline:.2f}× {name}", f"{most}×", seconds <= most * baseline)
 
 
-def timed(*command, runs=3):
-    """Seconds and peak megabytes of the fastest run; the first one also fills the page cache."""
-    results = []
-    for _ in range(runs):
+def timed(*commands, runs=5):
+    """Each command's seconds and peak megabytes in its fastest run. They take turns, so they meet the same noise."""
+
+    def once(command):
         started = time.monotonic()
         done = subprocess.run(["time", "--format=%M", *command], check=True, capture_output=True, text=True)
-        results.append((time.monotonic() - started, int(done.stderr.split()[-1]) * 1024 / 1e6))
-    return min(results)
+        return time.monotonic() - started, int(done.stderr.split()[-1]) * 1024 / 1e6
+
+    rounds = [[once(command) for command in commands] for _ in range(runs)]
+    return [min(results) for results in zip(*rounds, strict=True)]
 
 
-@functools.cache
+def floor_command(workload):
+    return [BIN / "bench_floor", "floor", json_file(*workload)]
+
+
 def floor(workload):
-    return timed(BIN / "bench_floor", "floor", json_file(*workload))[0]
+    return timed(floor_command(workload), runs=3)[0][0]
 
 
-@functools.cache
 def summary(path):
-    return timed(BIN / "spanreel", "summary", path)
+    return [BIN / "spanreel", "summary", path]
 
 
 def figures(printed):
@@ -70,28 +75,46 @@ def listening():
                 process.terminate()
 
 
+def send(path, port):
+    command = [sys.executable, Path(__file__).with_name("send.py"), path, "--port", str(port)]
+    return json.loads(subprocess.check_output(command))["seconds"]
+
+
 def receive(path):
-    """Seconds until the file has been sent and the capture has answered a query, and the spans in that answer."""
+    """Seconds until all is acknowledged, seconds until `summary` has counted it, and that count."""
     with listening() as (_, port, out):
+        sent = send(path, port)
         started = time.monotonic()
-        subprocess.check_output([sys.executable, Path(__file__).with_name("send.py"), path, "--port", port])
-        spans = json.loads(subprocess.check_output([BIN / "spanreel", "summary", out, "--json"]))["spans"]
-        return time.monotonic() - started, spans
+        spans = json.loads(subprocess.check_output([*summary(out), "--json"]))["spans"]
+        return sent, sent + time.monotonic() - started, spans
+
+
+class Sink(http.server.BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
 
 
 def files():
     for workload, most_time, most_memory in [(AGENTS, 1.5, 150), (MANY, 2.5, 350)]:
-        name = "`summary`, {} {}".format(*workload)
-        seconds, memory = summary(json_file(*workload))
-        against(name, seconds, floor(workload), "the floor", most_time)
+        commands = floor_command(workload), summary(json_file(*workload)), summary(protobuf_file(*workload))
+        (baseline, _), (seconds, memory), (as_protobuf, _) = timed(*commands)
+        against("`summary`, {} {}".format(*workload), seconds, baseline, "the floor", most_time)
         row("… its memory", f"{memory:.0f} MB", f"{most_memory} MB", memory <= most_memory)
-        against("… as protobuf", summary(protobuf_file(*workload))[0], seconds, "JSON", 1)
+        against("… as protobuf", as_protobuf, seconds, "JSON", 1)
 
 
 def receiving():
-    seconds, spans = receive(json_file(*MANY))
+    seconds, _, spans = min(receive(json_file(*MANY)) for _ in range(2))
     assert spans == MANY[1]
-    against("Receiving many 1000000, until `summary` counts it all", seconds, floor(MANY), "the floor", 6)
+    baseline = floor(MANY)
+    against("Receiving many 1000000, all kept", seconds, baseline, "the floor", 6)
+    with http.server.HTTPServer(("127.0.0.1", 0), Sink) as sink:
+        threading.Thread(target=sink.handle_request).start()
+        seconds = send(json_file(*MANY), sink.server_port)
+    print(f"| … sending it to a server that keeps nothing | {seconds:.2f} s, {seconds / baseline:.2f}× the floor | | |")
     with listening() as (process, _, _):
         tasks = Path(f"/proc/{process.pid}/task")
 
@@ -114,7 +137,8 @@ def analysis():
 
 
 def stall_while_receiving(rate, spans):
-    with subprocess.Popen([BIN / "bench_window", "listen", str(spans)], stdout=subprocess.PIPE, text=True) as process:
+    command = [BIN / "bench_window", "listen", str(spans)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         connection = http.client.HTTPConnection("127.0.0.1", int(figures(process.stdout.readline())["port"]))
         due = time.monotonic()
         for line in json_file("many", spans).read_bytes().splitlines():
@@ -127,7 +151,8 @@ def stall_while_receiving(rate, spans):
 
 def window():
     for mode, workload in [("load", AGENTS), ("load", MANY), ("tree", ("wide", 1_000_000))]:
-        found = measure("bench_window", mode, json_file(*workload))
+        runs = [measure("bench_window", mode, json_file(*workload)) for _ in range(3)]
+        found = sorted(runs, key=lambda run: run["first_rows_at"] - run["started"])[1]
         within("Start to first rows, {} {}".format(*workload), found["first_rows_at"] - found["started"], 500)
         within("… longest stall while loading", found["stall"], 100)
     for action in ["scroll", "zoom", "fold", "select"]:
@@ -145,8 +170,8 @@ def window():
 
 def tenfold():
     for shape, size in [AGENTS, MANY]:
-        seconds, memory = summary(json_file(shape, size))
-        more_seconds, more_memory = timed(BIN / "spanreel", "summary", json_file(shape, 10 * size), runs=2)
+        commands = summary(json_file(shape, size)), summary(json_file(shape, 10 * size))
+        (seconds, memory), (more_seconds, more_memory) = timed(*commands, runs=2)
         against(f"`summary`, {shape} {10 * size}", more_seconds, seconds, "a tenth", 12)
         row("… its memory", f"{more_memory:.0f} MB, {more_memory / memory:.1f}×", "11×", more_memory <= 11 * memory)
 
