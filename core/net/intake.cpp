@@ -20,7 +20,12 @@ bool hasBadIds(const Span &span)
     return !span.traceId.isValid() || span.spanId == 0 || span.shortId;
 }
 
-/// Decodes every record in full, so that what is acknowledged can be read back.
+KeyUse checkEveryKey(std::string_view)
+{
+    return KeyUse::Check;
+}
+
+/// Checks every record in full, so that what is acknowledged can be read back.
 class Validator : public RequestVisitor {
 public:
     void span(Span &&span, std::string_view raw) override
@@ -59,13 +64,13 @@ Validator validate(Signal signal, Encoding encoding, std::string &body)
     if (encoding == Encoding::Protobuf) {
         if (body.starts_with("{\""))
             throw Error("the body is JSON, but its Content-Type says protobuf");
-        walkProtobufRequest(body, signal, validator);
+        walkProtobufRequest(body, signal, validator, checkEveryKey);
         found = sniffProtobufSignal(body);
     } else if (!trimmed(body).empty()) {
         if (!trimmed(body).starts_with('{'))
             throw Error("the body is not a JSON object");
         body.append(jsonPadding, ' ');
-        found = walkJsonRequest({body.data(), body.size() - jsonPadding}, validator);
+        found = walkJsonRequest({body.data(), body.size() - jsonPadding}, validator, checkEveryKey);
         body.resize(body.size() - jsonPadding);
     }
     // A span without ids or times cannot be told from a log; it is rejected as a span.

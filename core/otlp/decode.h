@@ -4,8 +4,9 @@
 
 namespace spanreel {
 
-/// How much of an attribute a pass needs. `Presence` keeps the key with a null value.
-enum class KeyUse : std::uint8_t { Skip, Presence, Read };
+/// How much of an attribute a pass needs. `Presence` keeps the key with a null value. `Check` keeps nothing, but fails
+/// wherever `Read` would.
+enum class KeyUse : std::uint8_t { Skip, Check, Presence, Read };
 using KeyFilter = KeyUse (*)(std::string_view key);
 
 /// Hears an export request piece by piece. `raw` is the piece's own bytes within the request.

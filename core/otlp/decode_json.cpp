@@ -166,24 +166,42 @@ Value typedValue(std::string_view type, od::value &value, int depth)
     return result;
 }
 
+/// Only a value that is not a plain scalar can fail to be read.
+void checkValue(od::value &value, int depth)
+{
+    if (typeOf(value) != json_type::object) {
+        anyValue(value, depth);
+        return;
+    }
+    bool found = false;
+    forEachField(value, [&](std::string_view type, od::value &typed) {
+        const bool isScalar = type == "stringValue" || type == "intValue" || type == "boolValue";
+        found = found || isScalar || !typedValue(type, typed, depth).isNull();
+    });
+}
+
 [[gnu::flatten]] Value keyValues(od::value &list, int depth, KeyFilter filter, std::uint32_t *seen)
 {
     Value result;
-    std::string key;
+    std::string repairedKey;
     forEachItem(list, [&](od::value &pair) {
-        key.clear();
+        std::string_view key;
         KeyUse use = KeyUse::Read;
         Value value;
         forEachField(pair, [&](std::string_view name, od::value &field) {
             if (name == "key") {
+                const char *opening = field.raw_json_token().data();
                 key = token(field);
-
+                if (key.data() != opening + 1) // the next repair would overwrite it
+                    key = repairedKey = key;
                 use = filter ? filter(key) : KeyUse::Read;
             } else if (name == "value" && use == KeyUse::Read) {
                 value = anyValue(field, depth);
+            } else if (name == "value" && use == KeyUse::Check) {
+                checkValue(field, depth);
             }
         });
-        if (use != KeyUse::Skip)
+        if (use >= KeyUse::Presence)
             result.add(key, std::move(value));
         if (seen)
             ++*seen;

@@ -104,7 +104,10 @@ void addPair(Value &object, std::string_view bytes, int depth, KeyFilter filter)
         else if (field.number() == wire::pair::value)
             value = field.bytes();
     }
-    if (const KeyUse use = filter ? filter(key) : KeyUse::Read; use != KeyUse::Skip)
+    const KeyUse use = filter ? filter(key) : KeyUse::Read;
+    if (use == KeyUse::Check)
+        anyValue(value, depth);
+    else if (use != KeyUse::Skip)
         object.add(key, use == KeyUse::Read ? anyValue(value, depth) : Value());
 }
 

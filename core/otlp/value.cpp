@@ -163,7 +163,10 @@ void Value::push(Value item)
 }
 void Value::add(std::string_view key, Value value)
 {
-    editMembers().push_back({std::string(key), std::move(value)});
+    Object &members = editMembers();
+    if (members.empty())
+        members.reserve(4); // few objects stay smaller, and growing from one costs three allocations
+    members.push_back({std::string(key), std::move(value)});
 }
 
 Value &Value::slot(std::string_view key)

@@ -99,6 +99,33 @@ private slots:
         CHECK_TEXT(group.scope.name + decoded.request[0].resource.attributes["service.name"].toString(), "libs");
     }
 
+    void checkingFailsWhereReadingWould()
+    {
+        struct Counter : RequestVisitor {
+            void span(Span &&, std::string_view) override {}
+            void log(Log &&, std::string_view) override {}
+            void unreadable(std::string_view, const std::string &) override { ++bad; }
+            void endScope(Scope &&) override {}
+            void endResource(Resource &&) override {}
+            std::size_t bad = 0;
+        };
+        for (const auto &[value, bad] : {std::pair(R"({"stringValue":"half \ud83d"})", 0U),
+                                         {R"({"intValue":{}})", 0U},
+                                         {R"("bare")", 0U},
+                                         {"7", 1U},
+                                         {R"({"bytesValue":7})", 1U},
+                                         {R"({"arrayValue":{"values":[7]}})", 1U},
+                                         {R"({"intValue":1,"arrayValue":7})", 0U}}) {
+            const std::string request =
+                R"({"resourceSpans":[{"scopeSpans":[{"spans":[{"attributes":[{"key":"k","value":)" +
+                std::string(value) + "}]}]}]}]}";
+            const std::string padded = request + std::string(jsonPadding, ' ');
+            Counter counter;
+            walkJsonRequest({padded.data(), request.size()}, counter, [](std::string_view) { return KeyUse::Check; });
+            QVERIFY2(counter.bad == bad && decodeRequest(request, Encoding::Json).unreadable.size() == bad, value);
+        }
+    }
+
     void skipsOnlyTheBadRecord()
     {
         const auto decoded = decodeRequest(
