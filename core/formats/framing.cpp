@@ -66,6 +66,20 @@ FrameReader::Layout sniffLayout(std::string_view head)
                                                                          : FrameReader::Layout::Text;
 }
 
+/// Truncating a file under a writer that keeps its position leaves zeros up to the next record.
+std::size_t leadingHole(std::string_view head)
+{
+    const std::size_t zeros = std::min(head.find_first_not_of('\0'), head.size());
+    if (zeros <= 2 * prefixSize)
+        return 0;
+    if (head.substr(zeros).starts_with("{\""))
+        return zeros;
+    for (std::size_t ofPrefix = 1; ofPrefix < prefixSize; ++ofPrefix)
+        if (prefixedKind(head.substr(zeros - ofPrefix)))
+            return zeros - ofPrefix;
+    return zeros - 2 * prefixSize;
+}
+
 /// Cuts the bytes at hand into frames, and stops before one that may go on beyond them.
 class Cutter {
 public:
@@ -296,6 +310,11 @@ std::vector<Frame> FrameReader::next(FrameBuffer &buffer, bool growing)
         if (m_layout == Layout::Unknown) {
             if (held == 0 || (growing && held < 4 * longestHeader))
                 break;
+            if (const std::size_t hole = leadingHole({bytes, held}); hole > 0) {
+                m_offset += hole;
+                held = 0;
+                continue;
+            }
             m_layout = sniffLayout({bytes, held});
         }
         Cutter cutter({bytes, held}, m_offset, m_line, atEnd, atEnd && !growing);

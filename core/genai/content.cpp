@@ -12,10 +12,10 @@ namespace {
 /// An answer that is spread over attributes for its text, reasoning and tool calls.
 void readSplitAnswer(const FieldSet &fields, Reading &reading)
 {
-    const Value &recorded = fields[Field::OutputText];
-    Value texts = unfolded(recorded);
-    // A list of strings is one text per choice. Any other JSON is what the model said.
-    if (texts.items().empty() ? recorded.text() != "[]" : !std::ranges::all_of(texts.items(), &Value::isString))
+    const Value &recorded = fields[fields.has(Field::OutputTexts) ? Field::OutputTexts : Field::OutputText];
+    Value texts = fields.has(Field::OutputTexts) ? unfolded(recorded) : Value();
+    // Any JSON but a list of strings is what the model said.
+    if (!texts.isArray() || !std::ranges::all_of(texts.items(), &Value::isString))
         texts = Value::array({recorded.toString()});
     Value answers;
     for (std::size_t index = 0; index < std::max<std::size_t>(1, texts.items().size()); ++index) {
@@ -61,7 +61,7 @@ void readPayloads(const FieldSet &fields, Reading &reading)
         reading.payload(Side::Input, *value);
     for (const Value *value : fields.all(Field::Output))
         reading.payload(Side::Output, *value);
-    if (fields.has(Field::OutputText) || fields.has(Field::OutputToolCalls))
+    if (fields.has(Field::OutputText) || fields.has(Field::OutputTexts) || fields.has(Field::OutputToolCalls))
         readSplitAnswer(fields, reading);
     if (fields.has(Field::Query))
         reading.card("Query", "", fields[Field::Query]);
@@ -142,8 +142,9 @@ void applyFinishReasons(const FieldSet &fields, Content &content)
 bool saysSomething(const Messages &messages)
 {
     return std::ranges::any_of(messages, [](const MessagePtr &message) {
-        return std::ranges::any_of(message->parts,
-                                   [](const Part &part) { return !part.content.empty() || !part.data.isNull(); });
+        return std::ranges::any_of(message->parts, [](const Part &part) {
+            return (!part.content.empty() && !isPlaceholder(part.content)) || !part.data.isNull();
+        });
     });
 }
 

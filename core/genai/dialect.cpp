@@ -101,7 +101,8 @@ bool holdsMessages(std::string_view key)
         return key.starts_with(prefix) && key.size() > prefix.size() && isDigit(key[prefix.size()]);
     };
     return std::ranges::any_of(std::array{"gen_ai.prompt.", "gen_ai.completion.", "llm.input_messages.",
-                                          "llm.output_messages.", "llm.tools.", "llm.request.functions."},
+                                          "llm.output_messages.", "llm.prompts.", "llm.choices.", "llm.tools.",
+                                          "llm.request.functions."},
                                isIndexed) ||
            isOneOf(key, {"events", "all_messages_events", "inputs", "output", "gen_ai.output", "prompt", "user_prompt",
                          "response", "body", "request_text", "response_text"}) ||

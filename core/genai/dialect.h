@@ -39,6 +39,7 @@ enum class Field : std::uint8_t {
     Mark, ///< shows that the dialect is spoken
     // These are read when someone looks.
     OutputText,
+    OutputTexts, ///< a list with one text per choice
     OutputReasoning,
     OutputToolCalls,
     FinishReason,

@@ -156,6 +156,28 @@ std::optional<double> readCost(const FieldSet &fields)
     return sum;
 }
 
+/// Where an emitter only dumps the provider's request and response, they are what names the model and the tokens.
+void recoverFromPayloads(const FieldSet &fields, Facts &facts)
+{
+    if (facts.kind != Kind::Chat || (facts.usage.isRecorded() && !facts.model.empty()))
+        return;
+    for (const Field side : {Field::Input, Field::Output}) {
+        for (const Value *payload : fields.all(side)) {
+            if (!trimmed(payload->text()).starts_with('{'))
+                continue;
+            const Value json = unfolded(*payload);
+            // A structured answer may have such keys too.
+            if (json.first({"messages", "contents", "input", "choices", "candidates", "output", "role"}).isNull())
+                continue;
+            if (facts.model.empty())
+                facts.model = json["model"].text();
+            if (const Value &usage = json.first({"usage", "usage_metadata", "usageMetadata"});
+                side == Field::Output && usage.isObject() && !facts.usage.isRecorded())
+                facts.usage = readUsage(usage, &facts.cacheAdded);
+        }
+    }
+}
+
 std::optional<Facts> summariseFields(const Record &record, const FieldSet &fields)
 {
     if (fields.isEmpty())
@@ -172,6 +194,9 @@ std::optional<Facts> summariseFields(const Record &record, const FieldSet &field
     for (std::size_t index = 0; index < dialects().size(); ++index)
         if (fields.speaks(index) && dialects()[index]->refine)
             dialects()[index]->refine(record, facts);
+    recoverFromPayloads(fields, facts);
+    if (std::string answered = label(fields[Field::ResponseModel]); answered != facts.model && isModelKind(facts.kind))
+        facts.responseModel = std::move(answered);
     includeDetails(fields, facts);
     if (facts == Facts())
         return std::nullopt;
@@ -196,6 +221,12 @@ std::string_view kindName(Kind kind)
 bool hasFailed(const Span &span)
 {
     return span.status == statusError || !span.attributes["error.type"].isEmpty();
+}
+
+bool needsPayloads(const Facts &facts, std::string_view raw)
+{
+    return facts.kind == Kind::Chat && facts.speaks &&
+           (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")));
 }
 
 std::optional<Facts> summarise(const Span &span)
@@ -268,7 +299,8 @@ void complete(Facts &facts, const Facts &other)
     facts.speaks = facts.speaks || other.speaks;
     if (!facts.cost)
         facts.cost = other.cost;
-    for (const auto field : {&Facts::operation, &Facts::provider, &Facts::model, &Facts::conversation})
+    for (const auto field :
+         {&Facts::operation, &Facts::provider, &Facts::model, &Facts::responseModel, &Facts::conversation})
         if ((facts.*field).empty())
             facts.*field = other.*field;
 }

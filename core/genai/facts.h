@@ -36,6 +36,8 @@ enum class LogRole : std::uint8_t {
     Detail,    ///< adds to the span that it names
     WholeCall, ///< does so too, and is the call itself if it names no span
     Event,     ///< stands for itself, in place of a span
+    Request,   ///< adds to the event call that began nearest to it, and else stands for itself
+    Response,  ///< likewise for the call that ended nearest
 };
 
 /// What the index keeps about a GenAI span or log.
@@ -51,7 +53,8 @@ struct Facts {
     Nanos duration = 0;         ///< of a log that stands for a span
     std::string operation;
     std::string provider;
-    std::string model; ///< as requested
+    std::string model;         ///< as requested
+    std::string responseModel; ///< empty unless it is another
     std::string conversation;
     std::string subject; ///< the tool's or agent's name
 
@@ -65,6 +68,8 @@ KeyUse keyUseForFacts(std::string_view key);
 std::optional<Facts> summarise(const Span &span);
 std::optional<Facts> summarise(const Log &log);
 bool hasFailed(const Span &span);
+/// Whether the payloads in a span's bytes may hold what its facts lack. The index then needs a full decode.
+bool needsPayloads(const Facts &facts, std::string_view raw);
 
 /// Corrects what only the name of the emitting library can tell.
 void applyEmitter(Facts &facts, const Scope &scope);

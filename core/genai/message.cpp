@@ -24,6 +24,11 @@ std::uint64_t fingerprintOf(const Message &message)
             others = hashCombine(others, hashBytes(part.content, part.data.hash()));
     }
     std::erase_if(text, isSpace);
+    // Open models write their reasoning into the answer, and applications take it out of the history.
+    constexpr std::string_view endOfThought = "</think>";
+    if (const std::size_t end = text.starts_with("<think>") ? text.find(endOfThought) : std::string::npos;
+        end != std::string::npos)
+        text.erase(0, end + endOfThought.size());
     // Media and unknown parts are often dropped from the history, so they count only where there is nothing else.
     return hashBytes(message.role, hashBytes(text, text.empty() && tools == 0 ? others : tools));
 }

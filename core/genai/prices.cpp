@@ -61,7 +61,8 @@ std::string_view withoutVersion(std::string_view name)
                std::ranges::equal(name.substr(name.size() - pattern.size()), pattern,
                                   [](char c, char wanted) { return wanted == '#' ? isDigit(c) : c == wanted; });
     };
-    for (const std::string_view pattern : {"-v#:#", "-####-##-##", "-########", "@########", "-latest", "-00#"})
+    for (const std::string_view pattern :
+         {"-v#:#", "-####-##-##", "-########", "-v#@########", "@########", "-latest", "-00#", "-##-##"})
         if (endsLike(pattern))
             return name.substr(0, name.size() - pattern.size());
     return name;
@@ -110,8 +111,11 @@ public:
         };
         if (const Periods *own = in(overrides, ""); own || provider == "ollama")
             return own;
-        const Periods *listed = in(m_bundled, std::string(tableNameOf(provider)) + " ");
-        return listed ? listed : in(m_bundled, " ");
+        // A gateway is spoken to as OpenAI, and takes the real host as a prefix of the model.
+        for (const std::string_view host : {model.substr(0, model.find('/')), tableNameOf(provider), {}})
+            if (const Periods *listed = in(m_bundled, std::string(host) + " "))
+                return listed;
+        return nullptr;
     }
 
     std::unordered_map<std::string, Periods> overrides;
@@ -140,7 +144,7 @@ private:
     std::unordered_map<std::string, Periods> m_bundled; ///< by provider, a space, and model
 };
 
-const Periods *pricesOf(const Facts &facts)
+const Periods *pricesOf(std::string_view provider, std::string_view model)
 {
     struct Lookup {
         int generation = -1;
@@ -148,9 +152,9 @@ const Periods *pricesOf(const Facts &facts)
     };
     thread_local std::unordered_map<std::uint64_t, Lookup> known;
     const PriceTable &table = PriceTable::instance();
-    Lookup &lookup = known[hashBytes(facts.model, hashBytes(facts.provider))];
+    Lookup &lookup = known[hashBytes(model, hashBytes(provider))];
     if (lookup.generation != table.generation)
-        lookup = {table.generation, table.find(facts.provider, facts.model)};
+        lookup = {table.generation, table.find(provider, model)};
     return lookup.periods;
 }
 
@@ -172,7 +176,9 @@ std::optional<double> costOf(const Facts &facts, Nanos time)
 {
     if (facts.cost || !facts.usage.isRecorded() || facts.model.empty())
         return facts.cost;
-    const Periods *periods = pricesOf(facts);
+    const Periods *periods = pricesOf(facts.provider, facts.model);
+    if (!periods && !facts.responseModel.empty()) // what was requested may be a deployment or an alias
+        periods = pricesOf(facts.provider, facts.responseModel);
     if (!periods)
         return std::nullopt;
     const Period *period = &periods->front();

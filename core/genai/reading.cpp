@@ -64,6 +64,30 @@ std::optional<Messages> wrappedHistory(const Messages &messages)
     return result;
 }
 
+/// Older OpenLIT writes a history as lines of "role: text". Null for any other text.
+Value messagesInLines(std::string_view text)
+{
+    Value messages;
+    std::size_t bodyStart = 0;
+    for (std::size_t at = 0; at < text.size();) {
+        const std::size_t end = std::min(text.find('\n', at), text.size());
+        const std::string_view line = text.substr(at, end - at);
+        const std::string_view label = line.substr(0, line.substr(0, 12).find(": "));
+        if (label.size() < line.size() && isOneOf(label, {"system", "developer", "user", "assistant", "tool"})) {
+            if (messages.isArray())
+                messages.editItems().back().add("content", text.substr(bodyStart, at - 1 - bodyStart));
+            messages.push(Value::object({{"role", label}}));
+            bodyStart = at + label.size() + 2;
+        } else if (at == 0) {
+            return {};
+        }
+        at = end + 1;
+    }
+    if (messages.isArray())
+        messages.editItems().back().add("content", text.substr(bodyStart));
+    return messages;
+}
+
 } // namespace
 
 void Reading::notice(std::string text)
@@ -92,7 +116,9 @@ Value Reading::salvaged(const Value &value, std::string_view what)
         if (auto strict = parseJson(text))
             return std::move(*strict);
         Salvage salvage = salvageJson(text);
-        if (salvage.complete || hasMember(salvage.value)) {
+        const bool isProse = !salvage.complete && parseJson(text.substr(0, salvage.stoppedAt)) &&
+                             !readMessages(salvage.value, role::user).structured;
+        if (salvage.complete || (hasMember(salvage.value) && !isProse)) {
             if (!salvage.complete) {
                 content.damaged = true;
                 notice(subject + (salvage.stoppedAt == text.size() ? " was cut after " : " is malformed after ") +
@@ -142,12 +168,21 @@ void Reading::payload(Side side, const Value &value)
         return;
     }
     Value json = salvaged(value, side == Side::Input ? "input" : "output");
+    if (side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion") {
+        if (Value lines = messagesInLines(json.text()); lines.isArray()) {
+            notice("The input was recorded as one text, and was split at the roles that start its lines.");
+            json = std::move(lines);
+        }
+    }
     Shaped shaped = readMessages(json, side == Side::Input ? role::user : role::assistant);
     if (shaped.oddItems > 0 && shaped.structured)
         notice("Among the messages, " + counted(shaped.oddItems, "item") + " could not be read and is shown as JSON.");
     if (!shaped.tools.empty() && !content.tools)
         content.tools = std::make_shared<const ToolDefinitions>(std::move(shaped.tools));
-    if (!shaped.structured && !json.isString() && !json.at(0).isString() && !json.isEmpty())
+    // A model may well answer with a JSON list of strings, which are then no choices.
+    const bool listsTexts =
+        json.at(0).isString() && (side == Side::Input || value.isArray() || json.items().size() == 1);
+    if (!shaped.structured && !json.isString() && !listsTexts && !json.isEmpty())
         shaped.messages = {{.role = std::string(side == Side::Input ? role::user : role::assistant),
                             .parts = {{.content = value.isString() ? value.toString() : toJson(json)}}}};
     versions(side).push_back(
@@ -248,7 +283,7 @@ Messages Reading::fullest(Side side)
         return {};
     }
     if (!best->structured && side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion" &&
-        !best->messages.empty())
+        !best->messages.empty() && !isPlaceholder(best->raw.text()))
         notice("The input was not recorded as messages, so it is shown as one.");
     Messages messages;
     if (std::ranges::none_of(best->messages, isSystem))

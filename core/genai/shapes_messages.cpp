@@ -12,7 +12,30 @@ namespace {
 
 const Value &finishReasonOf(const Value &json)
 {
-    return json.first({"finish_reason", "finishReason", "stop_reason", "stopReason"});
+    const Value &reason = json.first({"finish_reason", "finishReason", "stop_reason", "stopReason"});
+    return reason.isNull() ? json["incomplete_details"]["reason"] : reason;
+}
+
+bool isKnownRole(std::string_view recorded)
+{
+    return isOneOf(normalRole(recorded), {role::system, role::user, role::assistant, role::tool});
+}
+
+bool hasContentKey(const Value &json)
+{
+    return std::ranges::any_of(json.members(), [](const Value::Member &member) {
+        return isOneOf(member.key, {"content", "parts", "message", "text", "tool_calls", "finish_reason"});
+    });
+}
+
+/// A message within a list may be JSON text, or LangChain's pair of a role and its content. Null if it is neither.
+Value unpackedMessage(const Value &item)
+{
+    if (item.items().size() == 2 && item.at(0).isString() && isKnownRole(item.at(0).text()) &&
+        !contains(item.at(0).text(), "."))
+        return Value::object({{"role", item.at(0)}, {"content", item.at(1)}});
+    const Value json = item.text().starts_with('{') ? unfolded(item) : Value();
+    return isKnownRole(json["role"].text()) && hasContentKey(json) ? json : Value();
 }
 
 /// The role that LangChain gives in a class name or a `type`.
@@ -49,7 +72,9 @@ private:
     {
         m_joinsLooseParts = false;
         for (const Value &item : items.items()) {
-            if (item.isArray() || item.isObject() || item.isString()) {
+            if (const Value unpacked = unpackedMessage(item); unpacked.isObject()) {
+                read(unpacked);
+            } else if (item.isArray() || item.isObject() || item.isString()) {
                 read(item);
             } else if (!item.isNull()) {
                 ++result.oddItems;
@@ -75,6 +100,13 @@ private:
         add(std::move(message), true);
     }
 
+    /// With capture off a message is only its role; but a structured answer may have a "role" of its own.
+    bool mayBeBareMessage(const Value &json) const
+    {
+        return m_defaultRole == role::assistant ? normalRole(json["role"].text()) == role::assistant
+                                                : isKnownRole(json["role"].text());
+    }
+
     bool object(const Value &json)
     {
         if (const std::string role = langChainRole(json); !role.empty() && !json.has("role")) {
@@ -82,7 +114,7 @@ private:
             message(fields.isObject() ? fields : json, role);
             return true;
         }
-        if (json["role"].isString() || json["parts"].isArray()) {
+        if (json["parts"].isArray() || (json["role"].isString() && (hasContentKey(json) || mayBeBareMessage(json)))) {
             message(json, json["role"].isString() ? normalRole(json["role"].text()) : m_defaultRole);
             return true;
         }
@@ -118,8 +150,12 @@ private:
     {
         const std::size_t before = result.messages.size();
         if (const Value &choices = json.first({"choices", "candidates", "generations"}); choices.isArray()) {
+            std::vector<const Value *> ordered;
             for (const Value &choice : choices.items())
-                alternative(choice);
+                ordered.push_back(&choice);
+            std::ranges::stable_sort(ordered, {}, [](const Value *choice) { return (*choice)["index"].toInt(); });
+            for (const Value *choice : ordered)
+                alternative(*choice);
         } else if (const Value &inner = json.first({"message", "delta", "output", "content"});
                    inner.has("role") || inner.has("parts") || inner.has("lc") || inner.has("message") ||
                    !langChainRole(inner).empty() ||
@@ -199,6 +235,9 @@ private:
         const Value calls = unfolded(listed.isEmpty() ? json["additional_kwargs"]["tool_calls"] : listed);
         for (const Value &call : calls.items())
             message.parts.push_back(readToolCall(call));
+        if (!listed.isEmpty() || calls.isEmpty()) // LangChain's raw list has them too
+            for (const Value &call : json["invalid_tool_calls"].items())
+                message.parts.push_back(readToolCall(call));
         if (json["function_call"].has("name"))
             message.parts.push_back(readToolCall(json["function_call"]));
     }
@@ -267,7 +306,7 @@ std::string normalRole(std::string_view recorded)
 
 std::string normalFinishReason(std::string_view recorded)
 {
-    std::string lower = asciiLower(recorded);
+    std::string lower = asciiLower(recorded.substr(recorded.rfind('.') + 1)); // Python writes an enum with its class
     std::erase_if(lower, [](char c) { return c == '_' || c == '-'; });
     if (isOneOf(lower, {"stop", "endturn", "stopsequence", "completed"}))
         return "stop";

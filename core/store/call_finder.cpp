@@ -16,6 +16,21 @@ bool hasUsage(const Node &node)
     return node.facts && (node.facts->usage.isRecorded() || node.facts->cost.value_or(0) > 0);
 }
 
+/// A chat call may embed something on its way; only a span that was taken for a chat has the same model.
+bool mayDescribe(const Node &outer, const Node &inner)
+{
+    return isModelKind(outer.kind()) && isModelKind(inner.kind()) && !inner.isEvent &&
+           (outer.kind() == inner.kind() || outer.facts->model.empty() || outer.facts->model == inner.facts->model);
+}
+
+/// An MCP client span within a framework's tool span, and the server's within that, are one run.
+bool isSameTool(const Node &outer, const Node &inner)
+{
+    const std::string &a = outer.facts->subject;
+    const std::string &b = inner.facts->subject;
+    return outer.kind() == Kind::Tool && (a.ends_with(b) || b.ends_with(a));
+}
+
 } // namespace
 
 void CallFinder::run()
@@ -63,50 +78,59 @@ void CallFinder::dropEchoes()
             node(echo).facts = nullptr;
 }
 
-void CallFinder::findCalls()
+/// For each node, the nearest call, tool or agent above it.
+std::vector<int> CallFinder::findEnclosing()
 {
-    std::vector<int> innerCalls(static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode));
-    const auto inner = [&](int index) -> int & {
-        return innerCalls[static_cast<std::size_t>(index - m_trace.firstNode)];
-    };
-    for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
-        Node &current = node(index);
-        current.isCall = isModelKind(current.kind()) && inner(index) == 0;
-        if (current.parent >= 0 && !isBoundary(current) && !current.isEvent)
-            inner(current.parent) += current.isCall ? 1 : inner(index);
+    std::vector<int> above;
+    above.reserve(static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode));
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        const int parent = node(index).parent;
+        above.push_back(parent < 0 || isBoundary(node(parent)) || isModelKind(node(parent).kind())
+                            ? parent
+                            : above[static_cast<std::size_t>(parent - m_trace.firstNode)]);
     }
-    linkWrappers(innerCalls);
+    return above;
 }
 
-void CallFinder::linkWrappers(const std::vector<int> &innerCalls)
+void CallFinder::findCalls()
 {
-    // For each node, the nearest GenAI node above it.
-    std::vector<int> above(innerCalls.size(), -1);
+    struct Inner {
+        int calls = 0;
+        int answered = 0;
+    };
+    const std::vector<int> above = findEnclosing();
+    std::vector<Inner> inner(above.size());
     const auto local = [this](int index) { return static_cast<std::size_t>(index - m_trace.firstNode); };
-    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+    for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
         Node &current = node(index);
-        if (current.parent >= 0) {
-            const Node &parent = node(current.parent);
-            above[local(index)] =
-                isBoundary(parent) || isModelKind(parent.kind()) ? current.parent : above[local(current.parent)];
-        }
         const int outer = above[local(index)];
-        // An MCP client span within a framework's tool span, and the server's within that, are one run.
-        const auto sameTool = [&] {
-            const std::string &a = node(outer).facts->subject;
-            const std::string &b = current.facts->subject;
-            return node(outer).kind() == Kind::Tool && (a.ends_with(b) || b.ends_with(a));
-        };
-        current.isToolRun = current.kind() == Kind::Tool && (outer < 0 || !sameTool());
-        if (!current.isCall || current.isEvent || outer < 0 || !isModelKind(node(outer).kind()) ||
-            innerCalls[local(outer)] != 1)
-            continue;
-        current.wrapper = outer;
-        Facts completed = *current.facts;
-        complete(completed, *node(outer).facts);
-        if (completed != *current.facts)
-            editFacts(current) = std::move(completed);
+        const Inner &below = inner[local(index)];
+        current.isCall = isModelKind(current.kind()) && below.calls == 0;
+        current.isToolRun = current.kind() == Kind::Tool && (outer < 0 || !isSameTool(node(outer), current));
+        if (outer >= 0 && mayDescribe(node(outer), current)) {
+            inner[local(outer)].calls += current.isCall ? 1 : below.calls;
+            inner[local(outer)].answered += current.isCall && !current.failed() ? 1 : below.answered;
+        }
     }
+    // Beneath a wrapper there is one call, or attempts of which at most one got its answer.
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
+        if (const int outer = above[local(index)]; node(index).isCall && outer >= 0 &&
+                                                   mayDescribe(node(outer), node(index)) &&
+                                                   inner[local(outer)].answered <= 1)
+            linkWrapper(node(index), outer, inner[local(outer)].calls > 1 && node(index).failed());
+}
+
+void CallFinder::linkWrapper(Node &call, int outer, bool isLostAttempt)
+{
+    call.wrapper = outer;
+    Facts completed = *call.facts;
+    complete(completed, *node(outer).facts);
+    if (isLostAttempt) {
+        completed.usage = call.facts->usage;
+        completed.cost = call.facts->cost;
+    }
+    if (completed != *call.facts)
+        editFacts(call) = std::move(completed);
 }
 
 /// An emitter that has both describes each call twice: as a span, and as one or two logs.

@@ -18,7 +18,8 @@ private:
     void dropEchoes();
     void findCalls();
     void preferSpansToEvents();
-    void linkWrappers(const std::vector<int> &innerCalls);
+    std::vector<int> findEnclosing();
+    void linkWrapper(Node &call, int outer, bool isLostAttempt);
     void countUsage();
     void assignConversations();
 

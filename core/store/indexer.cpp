@@ -99,12 +99,28 @@ bool Indexer::walk(std::string_view bytes, Encoding encoding, std::shared_ptr<Fi
         m_batch.problems.resize(problems);
         m_batch.metrics = metrics;
         m_scopes.clear();
+        m_incomplete.clear();
         throw;
     }
+    completeFromPayloads();
     if (m_batch.logs.size() > std::get<1>(before))
         m_batch.logRequestEnds.push_back(m_batch.logs.size());
     m_batch.isTelemetry = true;
     return true;
+}
+
+/// After the walk, since that has the JSON parser in use.
+void Indexer::completeFromPayloads()
+{
+    for (const auto &[row, facts] : std::exchange(m_incomplete, {})) {
+        const Place &place = m_batch.spans[row].place;
+        try {
+            const std::string raw(m_bytes.substr(place.offset - m_offset, place.length));
+            *facts = summarise(decodeSpan(raw, m_encoding)).value_or(*facts);
+            applyEmitter(*facts, place.origin->scope);
+        } catch (const Error &) { // NOLINT(bugprone-empty-catch): it is reported when someone opens the span
+        }
+    }
 }
 
 void Indexer::report(std::string message)
@@ -142,8 +158,11 @@ void Indexer::span(Span &&span, std::string_view raw)
                 .attributeCount = span.attributeCount,
                 .kind = static_cast<std::uint8_t>(span.kind),
                 .failed = hasFailed(span)};
-    if (auto facts = summarise(span))
+    if (auto facts = summarise(span)) {
         row.facts = &m_batch.facts.emplace_back(std::move(*facts));
+        if (needsPayloads(*row.facts, raw))
+            m_incomplete.emplace_back(m_batch.spans.size(), &m_batch.facts.back());
+    }
     if (!span.events.empty()) {
         std::vector<Nanos> &times = m_batch.eventTimes.emplace_back(span.events.size());
         std::ranges::transform(span.events, times.begin(), &Event::time);

@@ -38,6 +38,7 @@ private:
     void indexJson(const Frame &frame);
     void indexSpooled(std::string bytes, Encoding encoding);
     bool walk(std::string_view bytes, Encoding encoding, std::shared_ptr<File> file, std::uint64_t offset);
+    void completeFromPayloads();
     void report(std::string message);
     Place placeOf(std::string_view raw) const;
     const std::string *intern(std::string_view name);
@@ -62,6 +63,7 @@ private:
     std::uint64_t m_offset = 0;
     Encoding m_encoding = Encoding::Json;
     std::vector<PendingScope> m_scopes;
+    std::vector<std::pair<std::size_t, Facts *>> m_incomplete; ///< by their place among the batch's spans
     std::size_t m_firstFactsOfScope = 0;
     std::size_t m_spansWithOrigin = 0;
     std::size_t m_logsWithOrigin = 0;

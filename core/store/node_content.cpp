@@ -34,6 +34,8 @@ Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
     if (wrapper < 0 || (!content.input.empty() && !lacksOutput))
         return content;
     Content outer = readOwnContent(tree, wrapper, cache);
+    if (tree[node].failed() && !tree[wrapper].failed())
+        outer.output.clear(); // a later attempt got that answer
     bool borrowed = false;
     for (const auto side : {&Content::input, &Content::output}) {
         if ((content.*side).empty() && !(outer.*side).empty()) {

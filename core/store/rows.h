@@ -61,13 +61,6 @@ struct LogRow {
     int severity = 0;
 };
 
-/// Whether the log is shown as a node of its own, whose span id is then its hash.
-inline bool standsForItself(const LogRow &log)
-{
-    return log.facts &&
-           (log.facts->logRole == LogRole::Event || (log.facts->logRole == LogRole::WholeCall && log.span == 0));
-}
-
 /// The rows of some requests, on their way into the store.
 struct Batch {
     std::vector<SpanRow> spans;

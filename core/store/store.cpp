@@ -181,7 +181,7 @@ std::optional<NodeKey> Store::findSpan(SpanId id, std::optional<TraceId> trace) 
     for (const TraceRows &rows : m_traces)
         for (const LogRow *log : rows.logs)
             if ((!trace || rows.id == *trace) && id != 0 && log->facts && log->facts->logRole != LogRole::None &&
-                (log->span == id || (log->hash == id && standsForItself(*log))))
+                (log->span == id || log->hash == id))
                 return NodeKey{rows.index, 0, id};
     return std::nullopt;
 }

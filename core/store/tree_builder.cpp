@@ -1,4 +1,5 @@
 #include "core/store/call_finder.h"
+#include "core/store/log_calls.h"
 #include "core/store/span_tree.h"
 
 #include <algorithm>
@@ -37,7 +38,8 @@ public:
         m_trace = {m_rows.index, m_rows.id, m_rows.session, m_tree.size(), 0, logCount(), 0};
         addSpans();
         linkParents();
-        addLogs();
+        if (!m_rows.logs.empty())
+            addLogs();
         breakCycles();
         emitInOrder();
         m_trace.endNode = m_tree.size();
@@ -122,13 +124,13 @@ private:
         }
     }
 
-    int ownerOf(const LogRow &log)
+    int ownerOf(const LogRow &log, const LogCalls &calls)
     {
         int span = findSpan(log.span, log.time);
         const bool describesSpan = log.facts && log.facts->logRole != LogRole::None;
         if (span < 0 && log.span != 0 && (describesSpan || m_placeholders.contains(log.span)))
             span = placeholder(log.span, log.time, log.time);
-        if (!standsForItself(log))
+        if (!calls.isOwnNode(log))
             return span;
         // Such a log is written when its work ends.
         const Nanos start = std::max<Nanos>(0, log.time - log.facts->duration);
@@ -145,9 +147,22 @@ private:
     {
         std::vector<std::pair<int, const LogRow *>> owned;
         owned.reserve(m_rows.logs.size());
+        const LogCalls calls(m_rows);
+        std::unordered_map<const LogRow *, int> nodeOfCall;
+        for (const LogRow *log : m_rows.logs) {
+            if (calls.callOf(*log))
+                continue;
+            owned.emplace_back(ownerOf(*log, calls), log);
+            if (calls.isOwnNode(*log))
+                nodeOfCall[log] = owned.back().first;
+        }
         for (const LogRow *log : m_rows.logs)
-            owned.emplace_back(ownerOf(*log), log);
-        std::ranges::stable_sort(owned, {}, [](const auto &pair) { return std::pair(pair.first, pair.second->time); });
+            if (const LogRow *call = calls.callOf(*log))
+                owned.emplace_back(nodeOfCall[call], log);
+        // An event's own log comes first, since it gives the node its name.
+        std::ranges::stable_sort(owned, {}, [&calls](const auto &pair) {
+            return std::tuple(pair.first, calls.callOf(*pair.second) != nullptr, pair.second->time);
+        });
         for (const auto &[owner, log] : owned) {
             if (owner >= 0 && node(owner).logCount++ == 0)
                 node(owner).firstLog = logCount();

@@ -74,6 +74,7 @@ std::vector<std::pair<const char *, std::vector<std::string>>> containersOf(cons
                        "\"scopeSpans\"", "\"scope_spans\"")}},
             {"mark and CRLF", {"\xEF\xBB\xBF" + replaced(pretty, "\n", "\r\n")}},
             {"blank lines", {"\n\n" + replaced(lines, "\n", "\n  \n")}},
+            {"after a hole", {std::string(3'000'000, '\0') + lines, std::string(41, '\0') + prefixed(spanBytes)}},
             {"UTF-16 LE", {utf16(lines, false, true)}},
             {"UTF-16 BE", {utf16(pretty, true, true)}},
             {"UTF-16 unmarked", {utf16(lines, false, false)}},

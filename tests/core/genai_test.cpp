@@ -130,10 +130,63 @@ private slots:
                    R"(system: {"rules": []} | user: {"role": "x"} | assistant: {"content": 1})");
     }
 
+    void anAnswerThatLooksLikeAPayloadStaysAnAnswer()
+    {
+        for (const char *answer : {R"({"name":"Ann","role":"engineer"})", R"({"role":"user","age":3})",
+                                   R"(["red","green"])", R"({"a": 1} is what you asked for.)"}) {
+            for (const char *key : {"output.value", "ai.response.text"}) {
+                const Content content = contentOf(Value::object({{key, answer}}));
+                CHECK_TEXT(outline(content.output), "assistant: " + std::string(answer));
+                QVERIFY(!content.damaged);
+            }
+        }
+    }
+
+    void readsRarerShapes()
+    {
+        for (const auto &[attributes, shown] : std::initializer_list<std::pair<const char *, const char *>>{
+                 {R"({'gen_ai.prompt': 'system: S\nuser: a\nb'})", "system: S | user: a\nb > "},
+                 {"{'gen_ai.prompt': [['system', 'S'], ['human', 'Q']]}", "system: S | user: Q > "},
+                 {R"({'gen_ai.input.messages': ['{"role": "system", "content": "S"}']})", "system: S > "},
+                 {"{'llm.prompts.0.prompt.text': 'Q', 'llm.choices.0.completion.text': 'A'}", "user: Q > assistant: A"},
+                 {"{'gen_ai.completion.0.role': 'assistant', 'gen_ai.completion.0.function_call.name': 'f', "
+                  "'gen_ai.completion.1.function_call.name': 'g'}",
+                  " > assistant: f() g()"},
+                 {"{'gen_ai.completion': {'type': 'ai', 'content': '', 'invalid_tool_calls': [{'name': 'f', 'args': "
+                  "'{'}]}}",
+                  " > assistant: f({)"},
+                 {"{'gen_ai.completion': {'choices': [{'index': 1, 'text': 'B'}, {'index': 0, 'text': 'A'}]}}",
+                  " > assistant: A | assistant: B"}}) {
+            const Content content = contentOf(json(attributes));
+            CHECK_TEXT(outline(content.input) + " > " + outline(content.output), shown);
+        }
+        CHECK_TEXT(contentOf(json("{'output.value': {'incomplete_details': {'reason': 'max_output_tokens'}, 'output': "
+                                  "[{'role': 'assistant', 'content': 'A'}]}}"))
+                       .finishReason,
+                   "length");
+    }
+
+    void recoversModelAndTokensFromARawPayload()
+    {
+        Telemetry made;
+        for (
+            const char *output :
+            {R"({"role":"assistant","content":"A","usage":{"input_tokens":10,"output_tokens":5,"cache_read_input_tokens":100}})",
+             R"({"an answer about":"limits","usage":{"input_tokens":999}})"})
+            made.span("call", 0,
+                      Value::object({{"mlflow.spanType", "\"CHAT_MODEL\""},
+                                     {"mlflow.spanInputs", R"({"model":"m","messages":[]})"},
+                                     {"mlflow.spanOutputs", output}}));
+        const Loaded loaded(made);
+        CHECK_TEXT((*loaded.tree())[0].facts->model, "m");
+        QCOMPARE(loaded.overview->totals.usage.total(), 115);
+    }
+
     void saysHowToSwitchContentOn()
     {
         CHECK_HAS(contentOf({}).notices.at(0), "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT");
         CHECK_HAS(contentOf(json("{'llm.request.type': 'chat'}")).notices.at(0), "TRACELOOP_TRACE_CONTENT");
+        CHECK_HAS(contentOf(json("{'input.value': '__REDACTED__'}")).notices.at(0), "OPENINFERENCE_HIDE_INPUTS");
         CHECK_HAS(explainKey("gen_ai.usage.prompt_tokens"), "gen_ai.usage.input_tokens replaces it");
     }
 

@@ -1,5 +1,6 @@
 #include "core/otlp/encode.h"
 #include "core/otlp/error.h"
+#include "core/otlp/json.h"
 #include "core/store/capture.h"
 #include "core/store/loader.h"
 #include "core/store/node_content.h"
@@ -89,6 +90,69 @@ private slots:
         QCOMPARE(totals.calls, 2U);
         QCOMPARE(totals.usage.input.value_or(0), 207);
         QVERIFY(!totals.usage.cacheRead);
+    }
+
+    void anEmbeddingWithinAChatIsAnotherCall()
+    {
+        Telemetry made;
+        made.chat({say("user", "q")}, {say("assistant", "a")});
+        made.span("embed", 1,
+                  json("{'gen_ai.operation.name': 'embeddings', 'gen_ai.request.model': 'e', "
+                       "'gen_ai.usage.input_tokens': 8}"));
+        const Loaded loaded(made);
+        QCOMPARE(std::pair(loaded.overview->totals.calls, loaded.overview->totals.usage.total()),
+                 std::pair(2U, std::int64_t{118}));
+        CHECK_HAS(outline(*loaded.story()), "user: q | assistant: a");
+    }
+
+    void attemptsShareTheirWrappersMessagesButNotItsTokens()
+    {
+        Telemetry made;
+        made.chat({say("user", "q")}, {say("assistant", "a")});
+        made.span("attempt", 1, json("{'gen_ai.operation.name': 'chat', 'error.type': '429'}"));
+        made.span("attempt", 1, json("{'gen_ai.operation.name': 'chat'}"));
+        const Loaded loaded(made);
+        QCOMPARE(loaded.overview->totals.usage.total(), 110);
+        CHECK_TEXT(outline(*loaded.story()),
+                   "user: q | [The call failed: 429] | [Retried with the same input (attempt 2)] | assistant: a");
+    }
+
+    void callsLoggedUnderOneSpanStayApart()
+    {
+        Telemetry made;
+        made.span("request");
+        for (const char *word : {"one", "two"})
+            made.log(1, "gen_ai.client.inference.operation.details", {}).attributes =
+                Value::object({{"gen_ai.usage.input_tokens", 7},
+                               {"gen_ai.input.messages", Value::array({say("user", word)})},
+                               {"gen_ai.output.messages", Value::array({say("assistant", word)})}});
+        const Loaded loaded(made);
+        QCOMPARE(loaded.overview->totals.usage.total(), 14);
+        CHECK_TEXT(outline(*loaded.story(), false), "user: one | assistant: one | user: two | assistant: two");
+    }
+
+    void loggedBodiesJoinTheirCall()
+    {
+        Telemetry made;
+        const auto event = [&made](const std::string &name, int milliseconds, Value attributes) {
+            attributes.add("event.name", name);
+            attributes.add("session.id", "s");
+            Log &log = made.log(0, "", "claude_code." + name);
+            log.attributes = std::move(attributes);
+            log.time = epoch + milliseconds * millisecond;
+        };
+        event("user_prompt", 0, json("{'prompt': 'fix it'}"));
+        event("api_request_body", 1000,
+              Value::object(
+                  {{"body",
+                    toJson(
+                        json("{'system': 'S', 'messages': [{'role': 'user', 'content': ['reminder', 'fix it']}]}"))}}));
+        event("api_request", 9000, json("{'model': 'm', 'input_tokens': 10, 'duration_ms': 7990}"));
+        event("api_response_body", 9001, Value::object({{"body", toJson(say("assistant", "Fixed"))}}));
+        event("assistant_response", 9002, json("{'response': 'Fixed'}"));
+        const Loaded loaded(made);
+        QCOMPARE(loaded.overview->totals.calls, 1U);
+        CHECK_TEXT(outline(*loaded.story()), "user: fix it | system: S | assistant: Fixed");
     }
 
     void joinsLogsInAnyOrderAndKeepsRealRepeats()

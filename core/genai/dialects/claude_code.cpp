@@ -44,6 +44,9 @@ void refine(const Record &record, Facts &facts)
         describeEvent(record, facts, Kind::Message);
     } else if (event == "api_request_body" || event == "api_response_body") {
         describeEvent(record, facts, Kind::Step);
+        facts.model = record["model"].text();
+        if (record.isLog)
+            facts.logRole = event == "api_request_body" ? LogRole::Request : LogRole::Response;
     } else if (!event.empty() && !record.isLog) {
         facts.kind = event == "interaction" ? Kind::Agent : Kind::Step;
         facts.speaks = event == "interaction";

@@ -33,6 +33,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"llm.prompts", Field::Input},
     {"output.value", Field::Output},
     {"llm.input_messages.0.message.role", Field::Mark},
+    {"llm.prompts.0.prompt.text", Field::Mark},
     {"llm.finish_reason", Field::FinishReason},
     {"tool.id", Field::ToolCallId},
     {"tool_call.id", Field::ToolCallId},
@@ -94,8 +95,19 @@ Value messagesAt(const Record &record, std::string_view prefix)
     return messages;
 }
 
+/// The prompts or choices of a text completion.
+Value textsAt(const Record &record, std::string_view prefix, std::string_view wrapper, std::string_view role)
+{
+    Value texts = unflatten(record.attributes, prefix);
+    for (Value &item : texts.editItems())
+        item = Value::object({{"role", role}, {"content", item[wrapper]["text"]}});
+    return texts;
+}
+
 void read(const Record &record, Reading &reading)
 {
+    reading.payload(Side::Input, textsAt(record, "llm.prompts.", "prompt", role::user));
+    reading.payload(Side::Output, textsAt(record, "llm.choices.", "completion", role::assistant));
     reading.payload(Side::Input, messagesAt(record, "llm.input_messages."));
     reading.payload(Side::Output, messagesAt(record, "llm.output_messages."));
     Value tools = unflatten(record.attributes, "llm.tools.");

@@ -4,6 +4,7 @@
 #include "core/otlp/text.h"
 
 #include <array>
+#include <utility>
 
 namespace spanreel::dialect {
 namespace {
@@ -47,9 +48,26 @@ void refine(const Record &record, Facts &facts)
         facts.kind = Kind::Chat;
 }
 
+/// LiteLLM numbers the calls of one answer as if each were a choice, and gives only the first a role.
+Value withCallsJoined(const Value &messages)
+{
+    Value joined;
+    for (const Value &message : messages.items()) {
+        if (message.has("role") || !message.has("function_call") || joined.isNull()) {
+            joined.push(message);
+            continue;
+        }
+        Value &answer = joined.editItems().back();
+        if (Value first = std::exchange(answer.slot("function_call"), {}); !first.isNull())
+            answer.slot("tool_calls").push(std::move(first));
+        answer.slot("tool_calls").push(message["function_call"]);
+    }
+    return joined;
+}
+
 Value messagesAt(const Record &record, std::string_view prefix, std::string_view defaultRole)
 {
-    Value messages = unflatten(record.attributes, prefix);
+    Value messages = withCallsJoined(unflatten(record.attributes, prefix));
     for (Value &message : messages.editItems()) {
         if (message["role"].isEmpty())
             message.slot("role") = defaultRole;

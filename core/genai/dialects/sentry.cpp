@@ -25,7 +25,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.choice", Field::Output},
     {"gen_ai.system.message", Field::Instructions},
     {"sentry.op", Field::Mark},
-    {"gen_ai.response.text", Field::OutputText},
+    {"gen_ai.response.text", Field::OutputTexts},
     {"gen_ai.response.tool_calls", Field::OutputToolCalls},
     {"gen_ai.request.available_tools", Field::Tools},
     {"gen_ai.tool.input", Field::ToolArguments},
