@@ -1,14 +1,38 @@
 #include "core/conversation/alignment.h"
 
+#include "core/otlp/text.h"
+
 #include <algorithm>
 
 namespace spanreel {
 namespace {
 
-/// Short ids, such as `call_0`, come round again in every turn.
+/// Ids that are short, or made of a name or a counter (`functions.search:0`), come round again in every turn.
 bool sameUniqueId(const Part &a, const Part &b)
 {
-    return a.id.size() >= 12 && a.id == b.id;
+    return a.id.size() >= 12 && a.id == b.id &&
+           std::ranges::any_of(std::string_view(a.id).substr(0, a.id.find_last_not_of("0123456789") + 1), isDigit);
+}
+
+/// Media that was dropped, cut or signed anew proves nothing; another picture in the same place does.
+bool showsOtherMedia(const Message &a, const Message &b)
+{
+    if (a.role != role::user || a.parts.size() != b.parts.size())
+        return false;
+    return !std::ranges::equal(a.parts, b.parts, [](const Part &x, const Part &y) {
+        if (!x.isMedia() || x.type != y.type || isPlaceholder(x.content) || isPlaceholder(y.content))
+            return true;
+        const std::size_t end = std::min(
+            {x.content.size(), y.content.size(), x.type == PartType::Uri ? x.content.find('?') : std::string::npos});
+        return x.content.compare(0, end, y.content, 0, end) == 0;
+    });
+}
+
+/// Retrieved context is often sent with a question once, and left out of the history.
+bool isTrimmedCopy(const Message &original, const Message &resent)
+{
+    return original.role == role::user && resent.role == role::user && resent.has(PartType::Text) &&
+           original.text().size() > resent.text().size() && contains(original.text(), trimmed(resent.text()));
 }
 
 bool sameToolCalls(const Message &a, const Message &b)
@@ -49,7 +73,7 @@ bool isSameMessage(const Message &original, const Message &resent)
         return sameUniqueId(a, b) || (original.fingerprint == resent.fingerprint && !otherCall);
     }
     if (original.fingerprint == resent.fingerprint)
-        return true;
+        return !showsOtherMedia(original, resent);
     const bool calls = original.has(PartType::ToolCall);
     if (calls != resent.has(PartType::ToolCall))
         return original.has(PartType::Text) && original.text() == resent.text();
@@ -127,8 +151,14 @@ Alignment align(MessageSpan history, MessageSpan input)
     while (!pairs.empty() && !isReply(prefix + pairs.back().second) && prefix + pairs.back().first != held - 1 &&
            (pairs.size() == 1 || pairs[pairs.size() - 2].first + 1 != pairs.back().first))
         pairs.pop_back();
-    for (const auto &[old, fresh] : pairs)
-        match(prefix + old, prefix + fresh);
+    for (const auto &[oldAfterPrefix, freshAfterPrefix] : pairs) {
+        const int old = prefix + oldAfterPrefix;
+        const int fresh = prefix + freshAfterPrefix;
+        if (old - 1 > result.lastMatched && fresh > 0 && result.source[static_cast<std::size_t>(fresh) - 1] < 0 &&
+            isTrimmedCopy(*history[static_cast<std::size_t>(old) - 1], *input[static_cast<std::size_t>(fresh) - 1]))
+            match(old - 1, fresh - 1);
+        match(old, fresh);
+    }
     return result;
 }
 

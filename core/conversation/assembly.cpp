@@ -118,7 +118,7 @@ private:
         place.push_back(use.resultEntry);
     }
 
-    /// A run whose call was not recorded. Without content of its own it is no message, but is still shown.
+    /// A run whose call was not recorded, or went to a retry. Without content of its own it is no message.
     void addUnaskedRun(const Plan::Placed &run)
     {
         const Node &node = m_tree[run.node];
@@ -128,7 +128,7 @@ private:
                         .name = node.facts->subject,
                         .data = content.toolArguments};
         const int index = static_cast<int>(m_story.tools.size());
-        const bool hasContent = !content.toolArguments.isNull() || !content.toolResult.isNull();
+        const bool hasContent = !run.retried && (!content.toolArguments.isNull() || !content.toolResult.isNull());
         const int callEntry = add({.type = hasContent ? Entry::Type::Message : Entry::Type::Aside,
                                    .message = share({std::string(role::assistant), {call}}),
                                    .toolUses = {index}},
@@ -137,7 +137,8 @@ private:
             {.callEntry = callEntry, .node = run.node, .failed = node.failed(), .error = describeError(content)});
         std::vector<int> &place = placeAt(run.scope, node.start);
         place.push_back(callEntry);
-        addResultFromSpan(index, place);
+        if (hasContent)
+            addResultFromSpan(index, place);
     }
 
     void addSection(const Plan::Placed &section)

@@ -18,6 +18,7 @@ struct Plan {
     struct Placed {
         int node;
         int scope;
+        bool retried = false; ///< a failed tool run whose call was run again
     };
 
     std::vector<Speaker> speakers; ///< by time

@@ -27,6 +27,31 @@ bool sameSystem(MessageSpan a, MessageSpan b)
         a, b, [](const MessagePtr &x, const MessagePtr &y) { return x->fingerprint == y->fingerprint; });
 }
 
+std::string textOf(MessageSpan messages)
+{
+    std::string text;
+    for (const MessagePtr &message : messages)
+        text += message->text();
+    return text;
+}
+
+/// As a prompt with a clock in it is.
+bool nearlySameSystem(MessageSpan a, MessageSpan b)
+{
+    const std::string x = textOf(a);
+    const std::string y = textOf(b);
+    const auto head = std::ranges::mismatch(x, y).in1 - x.begin();
+    const auto tail = std::mismatch(x.rbegin(), x.rend(), y.rbegin(), y.rend()).first - x.rbegin();
+    return 4 * (head + tail) >= 3 * std::max(std::ssize(x), std::ssize(y));
+}
+
+bool systemGainsSummary(MessageSpan before, MessageSpan after)
+{
+    const std::string old = textOf(before);
+    const std::string fresh = textOf(after);
+    return !old.empty() && fresh.starts_with(old) && contains(asciiLower(fresh.substr(old.size(), 400)), "summary");
+}
+
 bool mentionsSummary(MessageSpan messages)
 {
     return std::ranges::any_of(messages, [](const MessagePtr &message) {
@@ -100,6 +125,7 @@ std::optional<Threads::Match> Threads::findContinued(const Turn &turn, const Sen
     };
     int recent = 0;
     for (auto context = m_contexts.begin(); context != m_contexts.end() && !sent.history.empty(); ++context) {
+        adoptSpelling(*context, sent);
         Match match{context, {}};
         bool holdsAnswer = false;
         for (std::size_t choice = 0;
@@ -120,6 +146,22 @@ std::optional<Threads::Match> Threads::findContinued(const Turn &turn, const Sen
             break; // it accounts for everything up to the last answer
     }
     return best;
+}
+
+/// Where the context knows its end in another form than calls send it, it takes theirs.
+void Threads::adoptSpelling(Context &context, const Sent &sent)
+{
+    const auto isPrefilled = [&](const MessagePtr &message) { return isSameMessage(*context.prefilled, *message); };
+    if (context.prefilled && std::ranges::any_of(sent.history, isPrefilled)) {
+        context.history.pop_back();
+        context.history.back() = std::exchange(context.prefilled, {});
+        context.choices = {context.history.back()};
+    }
+    // A CLI reports the prompt as it was typed, and sends it after its own reminders.
+    if (context.end == 0 && !context.history.empty() && context.history.back()->role == role::user &&
+        sent.history.back()->role == role::user && sent.history.back()->parts.size() > 1 &&
+        sent.history.back()->parts.back().content == context.history.back()->text())
+        context.history.back() = sent.history.back();
 }
 
 bool Threads::isPlausible(const Match &match, const Turn &turn, const Sent &sent)
@@ -144,7 +186,8 @@ bool Threads::isPlausible(const Match &match, const Turn &turn, const Sent &sent
     const bool addsSomething = alignment.matched < std::ssize(sent.history);
     const bool heardAsEvent = context.system.empty() && context.end == 0;
     return reachesEnd && !turn.loose &&
-           (heardAsEvent || (sameSystem(context.system, sent.system) && (addsSomething || context.failures > 0)));
+           (heardAsEvent || (addsSomething && sameSystem(context.system, sent.system)) ||
+            (context.failures > 0 && nearlySameSystem(context.system, sent.system)));
 }
 
 void Threads::setAside(Position context)
@@ -200,7 +243,7 @@ Threads::Position Threads::continueMatched(const Match &match, const Turn &turn,
 
 Threads::Position Threads::continueUnmatched(const Turn &turn, const Sent &sent, Addition &addition)
 {
-    const bool summarised = turn.content.compacted || mentionsSummary(sent.history);
+    bool summarised = turn.content.compacted || mentionsSummary(sent.history);
     const auto goesOn = [&](const Context &context) {
         if (context.scope != turn.scope || context.setAside)
             return false;
@@ -209,6 +252,8 @@ Threads::Position Threads::continueUnmatched(const Turn &turn, const Sent &sent,
         if (context.answered && !sent.history.empty() && answersCallOf(*context.history.back(), *sent.history.front()))
             return true;
         const bool overlaps = context.end > later(turn.start, millisecond);
+        if (!overlaps && context.resends && systemGainsSummary(context.system, sent.system))
+            return summarised = true;
         if (overlaps ||
             !(sameSystem(context.system, sent.system) || (sent.system.empty() && turn.content.continuesResponse)))
             return false;
@@ -237,6 +282,10 @@ Threads::Position Threads::continueUnmatched(const Turn &turn, const Sent &sent,
 void Threads::addAnswers(Context &context, const Turn &turn, Addition &addition)
 {
     const Messages &output = turn.content.output;
+    // A CLI may report as an event the answer that its call has already given.
+    if (turn.loose && context.answered && context.end != 0 && turn.content.input.empty() && output.size() == 1 &&
+        output.front()->text() == context.history.back()->text())
+        return;
     for (std::size_t choice = 0; choice < output.size(); ++choice)
         addition.entries.push_back({.message = output[choice],
                                     .choice = static_cast<int>(choice),
@@ -246,6 +295,13 @@ void Threads::addAnswers(Context &context, const Turn &turn, Addition &addition)
     // What a failed call managed to say is not sent again.
     context.answered = !output.empty() && !turn.failed;
     context.choices = context.answered ? output : Messages();
+    context.prefilled = nullptr;
+    if (context.answered && !turn.content.input.empty() && turn.content.input.back()->role == role::assistant &&
+        turn.content.input.back()->hasOnly(PartType::Text) && !context.history.empty()) {
+        Message whole = *turn.content.input.back();
+        whole.parts.insert(whole.parts.end(), output.front()->parts.begin(), output.front()->parts.end());
+        context.prefilled = share(std::move(whole));
+    }
     if (context.answered)
         context.history.push_back(output.front());
     context.failures = turn.failed ? context.failures + 1 : 0;

@@ -36,7 +36,8 @@ private:
         std::uint64_t scope = 0;
         Messages system{};
         Messages history{};
-        Messages choices{}; ///< the alternatives to the last message of `history`
+        Messages choices{};     ///< the alternatives to the last message of `history`
+        MessagePtr prefilled{}; ///< the answer together with the start that the caller wrote for it
         Nanos end = 0;
         bool answered = false;
         int failures = 0;
@@ -56,6 +57,7 @@ private:
     };
 
     std::optional<Match> findContinued(const Turn &turn, const Sent &sent);
+    static void adoptSpelling(Context &context, const Sent &sent);
     static bool isPlausible(const Match &match, const Turn &turn, const Sent &sent);
     Position continueMatched(const Match &match, const Turn &turn, const Sent &sent, Addition &addition);
     Position continueUnmatched(const Turn &turn, const Sent &sent, Addition &addition);

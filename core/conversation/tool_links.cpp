@@ -3,6 +3,7 @@
 #include "core/otlp/text.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace spanreel {
 namespace {
@@ -12,6 +13,13 @@ std::uint64_t argumentsHash(const Value &arguments)
     const Value essence = essenceOf(arguments);
     // OpenLLMetry records a Python call as it was made.
     return essence.has("args") && essence.has("kwargs") ? essence["kwargs"].hash() : essence.hash();
+}
+
+/// MCP reports a failure within the result.
+bool reportsError(const Value &result)
+{
+    return (result.isObject() || contains(result.text(), "isError")) &&
+           (result.isObject() ? result["isError"] : Value(essenceOf(result)["isError"])).toBool().value_or(false);
 }
 
 class ToolLinker {
@@ -42,14 +50,23 @@ public:
     {
         std::vector<Plan::Placed> rest(runs.begin(), runs.end());
         // The surer kinds of evidence go first, so that a guess cannot take another run's call.
-        for (const Evidence evidence : {Evidence::Id, Evidence::Arguments, Evidence::Name})
-            std::erase_if(rest,
-                          [&](const Plan::Placed &run) { return claim(run.node, toolContent(run.node), evidence); });
+        for (const Evidence evidence :
+             {Evidence::IdAndArguments, Evidence::Id, Evidence::Retry, Evidence::Arguments, Evidence::Name}) {
+            std::vector<Plan::Placed> unclaimed;
+            for (const Plan::Placed &run : rest) {
+                const int chosen = run.retried ? -1 : findUse(run.node, toolContent(run.node), evidence);
+                if (chosen < 0)
+                    unclaimed.push_back(run);
+                else if (const int earlier = claim(use(chosen), run.node, toolContent(run.node)); earlier >= 0)
+                    unclaimed.push_back({earlier, run.scope, true});
+            }
+            rest = std::move(unclaimed);
+        }
         return rest;
     }
 
 private:
-    enum class Evidence : std::uint8_t { Id, Arguments, Name };
+    enum class Evidence : std::uint8_t { IdAndArguments, Id, Retry, Arguments, Name };
 
     ToolUse &use(int index) { return m_story.tools[static_cast<std::size_t>(index)]; }
 
@@ -93,7 +110,7 @@ private:
             });
         if (chosen >= 0) {
             use(chosen).resultEntry = entry;
-            use(chosen).failed = result.failed;
+            use(chosen).failed = result.failed || reportsError(result.data);
             std::erase(open, chosen);
         }
         return chosen;
@@ -107,37 +124,44 @@ private:
         return call < 0 ? 0 : (*m_story.tree)[m_story.call(call).node].start;
     }
 
-    bool claim(int node, const Content &content, Evidence evidence)
+    int findUse(int node, const Content &content, Evidence evidence)
     {
         const Node &run = (*m_story.tree)[node];
-        const std::string &name = run.facts->subject;
-        if ((evidence == Evidence::Id && content.toolCallId.empty()) ||
-            (evidence == Evidence::Arguments && content.toolArguments.isNull()))
-            return false;
-        std::span<const int> candidates = evidence == Evidence::Id ? m_byId[content.toolCallId] : m_byName[name];
+        const bool byId = evidence <= Evidence::Retry;
+        const bool byArguments = evidence == Evidence::IdAndArguments || evidence == Evidence::Arguments;
+        if ((byId && content.toolCallId.empty()) || (byArguments && content.toolArguments.isNull()))
+            return -1;
+        std::span<const int> candidates = byId ? m_byId[content.toolCallId] : m_byName[run.facts->subject];
+        if (evidence == Evidence::IdAndArguments && candidates.size() < 2)
+            return -1; // the id alone will do
         // Uses are in the order of their entries; those first seen well after the run are not looked at.
         const auto afterRun = std::ranges::partition_point(
             candidates, [&](int index) { return m_story.entry(use(index).callEntry).time <= run.start; });
         constexpr std::ptrdiff_t reach = 64;
         candidates = {afterRun - std::min(reach, afterRun - candidates.begin()),
                       afterRun + std::min(reach, candidates.end() - afterRun)};
-        const std::uint64_t arguments = evidence == Evidence::Arguments ? argumentsHash(content.toolArguments) : 0;
-        const int chosen = choose(candidates, [&](const ToolUse &one) {
-            const Part &call = m_story.callOf(one);
-            if (one.node >= 0)
+        const std::uint64_t arguments = byArguments ? argumentsHash(content.toolArguments) : 0;
+        return choose(candidates, [&](const ToolUse &one) {
+            const Node *earlier = one.node < 0 ? nullptr : &(*m_story.tree)[one.node];
+            if (evidence == Evidence::Retry ? !earlier || !earlier->failed() || earlier->end > run.start
+                                            : earlier != nullptr)
                 return false;
             if (evidence == Evidence::Id && candidates.size() == 1)
                 return true; // clocks may disagree
             const bool inTime = askedFrom(one) <= run.start &&
                                 (one.resultEntry < 0 || run.start <= m_story.entry(one.resultEntry).time);
-            return inTime && (evidence != Evidence::Arguments || argumentsHash(call.data) == arguments);
+            return inTime && (!byArguments || argumentsHash(m_story.callOf(one).data) == arguments);
         });
-        if (chosen < 0)
-            return false;
-        use(chosen).node = node;
-        use(chosen).failed = use(chosen).failed || run.failed();
-        use(chosen).error = describeError(content);
-        return true;
+    }
+
+    /// Returns the failed run that had the call before, or -1.
+    int claim(ToolUse &one, int node, const Content &content)
+    {
+        const Part *result = m_story.resultOf(one);
+        one.failed = (result && (result->failed || reportsError(result->data))) || (*m_story.tree)[node].failed() ||
+                     reportsError(content.toolResult);
+        one.error = describeError(content);
+        return std::exchange(one.node, node);
     }
 
     Story &m_story;

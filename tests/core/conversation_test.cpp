@@ -197,6 +197,79 @@ private slots:
                                   "the history] | tool: R | assistant: A | user: go on | assistant: B");
     }
 
+    void aMessageThatIsTidiedForTheHistoryIsStillShownOnce()
+    {
+        Telemetry made;
+        made.chat({user("Context: a long page. Q: why?")}, {model("<think>hm</think> A")});
+        made.chat({user("why?"), model("A"), user("JSON"), model("{")}, {model("\"a\": 1}")});
+        made.chat({user("why?"), model("A"), user("JSON"), model("{\"a\": 1}"), user("3")}, {model("C")});
+        CHECK_TEXT(storyOf(made), "user: Context: a long page. Q: why? | assistant: <think>hm</think> A | user: JSON | "
+                                  "assistant: { | assistant: \"a\": 1} | user: 3 | assistant: C");
+    }
+
+    void aLongIdThatRecursHidesNoResult()
+    {
+        for (const char *id : {"functions.search:0", "search_the_whole_web"}) {
+            Telemetry made;
+            made.chat({user("q")}, {callTool(id, "f", 1)});
+            made.chat({user("q"), callTool(id, "f", 1), toolResult(id, "one")}, {callTool(id, "f", 2)});
+            made.chat({user("q"), callTool(id, "f", 2), toolResult(id, "two")}, {model("A")});
+            CHECK_TEXT(storyOf(made), "user: q | assistant: f(1) | tool: one | assistant: f(2) | [2 earlier messages "
+                                      "left the context] | tool: two | assistant: A");
+        }
+    }
+
+    void aThreadOutlastsAClockOrASummaryInItsSystemPrompt()
+    {
+        Telemetry made;
+        made.chat({say("system", "It is 10:00"), user("1")}, {}).status = statusError;
+        made.chat({say("system", "It is 10:01"), user("1")}, {model("A")});
+        made.chat({say("system", "It is 10:01"), user("1"), model("A"), user("2")}, {model("B")});
+        made.chat({say("system", "It is 10:01"), say("system", "Summary: all"), user("3")}, {model("C")});
+        CHECK_HAS(storyOf(made), "(attempt 2)");
+        CHECK_HAS(storyOf(made), "replaces 4 earlier messages");
+        CHECK_LACKS(storyOf(made), "Thread");
+    }
+
+    void anotherPictureIsAnotherMessage()
+    {
+        const auto showing = [](const std::string &uri) {
+            return json("{'role': 'user', 'parts': [{'type': 'text', 'content': 'this'}, {'type': 'uri', 'uri': "
+                        "'https://example.com/" +
+                        uri + "'}]}");
+        };
+        for (const auto &[second, branches] : {std::pair("a?signed=2", false), {"b", true}}) {
+            Telemetry made;
+            made.chat({user("1"), model("A"), showing("a?signed=1")}, {model("B")});
+            made.chat({user("1"), model("A"), showing(second)}, {model("C")});
+            QCOMPARE(storyOf(made).ends_with("user: this <uri> | assistant: C"), branches);
+        }
+    }
+
+    void aRetriedToolIsOneCallWithOneResult()
+    {
+        Telemetry made;
+        made.chat({user("q")}, {callTool("k", "f", 1)});
+        made.tool("f", "k", "timeout").status = statusError;
+        made.tool("f", "k", "R");
+        const auto story = Loaded(made).story();
+        QCOMPARE(std::ranges::count(story->entries, Entry::Type::Message, &Entry::type), 3);
+        QVERIFY(story->tool(0).node == 2 && !story->tool(0).failed && story->tool(1).node == 1 &&
+                story->tool(1).failed);
+        CHECK_TEXT(story->resultOf(story->tool(0))->data.toString(), "R");
+    }
+
+    void argumentsTellApartCallsThatShareAnId()
+    {
+        Telemetry made;
+        made.chat({user("q")}, {json("{'role': 'assistant', 'tool_calls': [{'id': 'k', 'name': 'f', 'args': 1}, {'id': "
+                                     "'k', 'name': 'f', 'args': 2}]}")});
+        for (const int argument : {2, 1})
+            made.tool("f", "k", {}).attributes.add("gen_ai.tool.call.arguments", argument);
+        const auto story = Loaded(made).story();
+        QCOMPARE(std::pair(story->tool(0).node, story->tool(1).node), std::pair(2, 1));
+    }
+
     void keepsUnrelatedCallsApart()
     {
         Telemetry made;
