@@ -74,12 +74,15 @@ Test nameTest(std::string_view field, std::string_view value, bool whole)
     if (field == "tool" || field == "agent")
         return [has, kind = field == "tool" ? Kind::Tool : Kind::Agent](const SpanTree &tree, int node) {
             // An agent's name also finds what runs within it.
+            const int own = node;
             while (kind == Kind::Agent && node >= 0 && tree[node].kind() != kind && tree[node].depth < 10'000)
                 node = tree[node].parent;
-            return node >= 0 && tree[node].kind() == kind && has(tree[node].facts->subject);
+            return (node >= 0 && tree[node].kind() == kind && has(tree[node].facts->subject)) ||
+                   (kind == Kind::Agent && isModelKind(tree[own].kind()) && has(tree[own].facts->subject));
         };
-    return [has, member = field == "model" ? &Facts::model : &Facts::provider](const SpanTree &tree, int node) {
-        return tree[node].facts && has(tree[node].facts->*member);
+    return [has, isModel = field == "model"](const SpanTree &tree, int node) {
+        const Facts *facts = tree[node].facts;
+        return facts && (isModel ? has(facts->model) || has(facts->responseModel) : has(facts->provider));
     };
 }
 

@@ -11,6 +11,7 @@
 #include <map>
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace spanreel {
 namespace {
@@ -22,12 +23,17 @@ struct Text {
     std::uint64_t entry = 0;
 };
 
+bool isEncoded(std::string_view text)
+{
+    return looksLikeBase64(text) || (text.starts_with("data:") && contains(text.substr(0, 100), ";base64,"));
+}
+
 void addStrings(const Value &value, const Text &kind, std::vector<Text> &texts, int layers = 3)
 {
     if (value.isString() || value.isBytes()) {
         if (const Value inner = layers > 0 ? unfolded(value) : Value(); inner.isArray() || inner.isObject())
             addStrings(inner, kind, texts, layers - 1);
-        else if (!looksLikeBase64(value.text()) && !value.text().starts_with("data:") && isValidUtf8(value.text()))
+        else if (!isEncoded(value.text()) && isValidUtf8(value.text()))
             texts.push_back({value.toString(), kind.role, kind.entry});
     } else if (!value.isArray() && !value.isObject() && !value.isNull()) {
         texts.push_back({value.toString(), kind.role, kind.entry});
@@ -86,7 +92,7 @@ private:
         std::span<const LogRow *const> logs{};
         std::optional<std::string> raw{};
         std::optional<std::vector<Text>> texts{};
-        std::optional<Value> attributes{};
+        std::optional<std::vector<Value>> attributes{}; ///< of the span, its events and its logs
         std::optional<Text> best{};
     };
 
@@ -185,8 +191,22 @@ private:
         if (!mayHold(key))
             return false;
         if (!m_subject.attributes)
-            m_subject.attributes = row() ? readSpan(*row()).attributes : readLog(*logs().front()).attributes;
-        return equals((*m_subject.attributes)[term.key]);
+            m_subject.attributes = readAttributes();
+        return std::ranges::any_of(*m_subject.attributes, [&](const Value &owned) { return equals(owned[term.key]); });
+    }
+
+    std::vector<Value> readAttributes() const
+    {
+        std::vector<Value> all;
+        if (row()) {
+            Span span = readSpan(*row());
+            all.push_back(std::move(span.attributes));
+            for (Event &event : span.events)
+                all.push_back(std::move(event.attributes));
+        }
+        for (const LogRow *log : logs())
+            all.push_back(readLog(*log).attributes);
+        return all;
     }
 
     const std::vector<Text> &texts()
@@ -209,30 +229,48 @@ private:
             texts.push_back({span.name});
             texts.push_back({span.statusMessage});
             addAttributes(span.attributes);
-            for (const Event &event : span.events)
-                if (!isMessageEvent(event.name) && !event.name.starts_with("promptflow."))
-                    addAttributes(event.attributes);
+            for (const Event &event : span.events) {
+                if (isMessageEvent(event.name) || event.name.starts_with("promptflow."))
+                    continue;
+                texts.push_back({event.name});
+                addAttributes(event.attributes);
+            }
         }
         for (const LogRow *logRow : logs()) {
             if (isGenAi && (isMessageEvent(*logRow->name) || isPayloadEvent(*logRow->name)))
                 continue;
             const Log log = readLog(*logRow);
+            texts.push_back({log.eventName});
             addStrings(log.body, {}, texts);
             addAttributes(log.attributes);
         }
         return texts;
     }
 
+    void addStory(std::shared_ptr<const Story> story)
+    {
+        for (const Entry &entry : story->entries)
+            if (entry.type == Entry::Type::Message || entry.type == Entry::Type::Aside)
+                m_entries.emplace(entry.node, &entry);
+        // Definitions are re-sent as messages are, so each matches where it was first offered.
+        std::set<std::pair<std::string_view, std::string_view>> offered;
+        const ToolDefinitions *last = nullptr;
+        for (const StoryCall &call : story->calls)
+            if (call.tools && std::exchange(last, call.tools.get()) != call.tools.get())
+                for (const ToolDefinition &tool : *call.tools)
+                    if (offered.emplace(tool.name, tool.description).second)
+                        m_newTools.emplace(call.node, &tool);
+        m_stories.push_back(std::move(story));
+    }
+
     void addContent(std::vector<Text> &texts)
     {
-        if (!m_stitched) {
-            m_stitched = true;
+        if (!std::exchange(m_stitched, true))
             for (const ConversationSummary *conversation : m_conversations)
                 if (auto story = Stitcher().stitch(m_owner, *conversation, m_stop))
-                    for (const Entry &entry : m_stories.emplace_back(std::move(story))->entries)
-                        if (entry.type == Entry::Type::Message || entry.type == Entry::Type::Aside)
-                            m_entries.emplace(entry.node, &entry);
-        }
+                    addStory(std::move(story));
+        for (auto [tool, end] = m_newTools.equal_range(m_subject.node); tool != end; ++tool)
+            texts.push_back({tool->second->description});
         for (auto [entry, end] = m_entries.equal_range(m_subject.node); entry != end; ++entry)
             addMessage(*entry->second->message, entry->second->key, texts);
         const Node &node = m_tree[m_subject.node];
@@ -282,6 +320,7 @@ private:
     bool m_stitched = false;
     std::vector<std::shared_ptr<const Story>> m_stories;
     std::multimap<int, const Entry *> m_entries;
+    std::multimap<int, const ToolDefinition *> m_newTools;
 };
 
 struct Unit {

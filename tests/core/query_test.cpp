@@ -89,6 +89,31 @@ private slots:
         QVERIFY(fieldValues(*loaded.store)["model:"] == std::set<std::string>({"gpt-4o", "gpt-4o-mini"}));
     }
 
+    void reachesEventsLogsAndDefinitions()
+    {
+        Telemetry made;
+        for (int call = 0; call < 2; ++call)
+            made.chat({toolResult("k", "data: giraffe")}, {}, 0,
+                      json("{'gen_ai.tool.definitions': [{'name': 'f', 'description': 'okapi'}], 'gen_ai.agent.name': "
+                           "'planner', 'gen_ai.response.model': 'm1-dated'}"))
+                .status = statusError;
+        made.span("plain").events.push_back({{json("{'cache.key': 'k7'}")}, 0, "walrus"});
+        made.log(3, "", "text").attributes = json("{'order.id': 'o7'}");
+        const Loaded loaded(made);
+        for (const auto &[query, spans] : {std::pair("giraffe", "1"),
+                                           {"okapi", "1"},
+                                           {"agent:planner", "12"},
+                                           {"model:dated", "12"},
+                                           {"walrus", "3"},
+                                           {"cache.key=k7", "3"},
+                                           {"order.id=o7", "3"}}) {
+            std::string found = query;
+            for (const Hit &hit : searchAll(*loaded.store, Query::parse(query)))
+                found += std::to_string(hit.key.span);
+            CHECK_TEXT(found, std::string(query) + spans);
+        }
+    }
+
     void pointsAtMistakes()
     {
         for (const auto &[query, position] : {std::pair("a \"open", 2U),
@@ -121,6 +146,11 @@ private slots:
         QCOMPARE(cost("claude-sonnet-4-5", {300'000, 0}), 1.8); // the long-context rate
         QCOMPARE(cost("o3", {1'000'000, 0}, "", *parseIsoTime("2025-05-01")), 10.0);
         QCOMPARE(cost("o3", {1'000'000, 0}), 2.0);
+        QCOMPARE(cost("claude-3-5-sonnet-v2@20241022", {1'000'000, 0}), 3.0);
+        QCOMPARE(cost("groq/llama-3.3-70b-versatile", {1'000'000, 0}, "openai"), 0.59);
+        QCOMPARE(
+            costOf({.usage = {1'000'000, 0}, .model = "our-deployment", .responseModel = "gpt-4o"}, epoch).value_or(0),
+            2.5);
         QCOMPARE(cost("gpt-4o-of-my-own", {1000, 100}), -1.0);
         QCOMPARE(cost("gpt-4o", {}), -1.0);
         QCOMPARE(costOf({.usage = {1000, 100}, .cost = 7, .model = "gpt-4o"}, epoch).value_or(0), 7.0);
