@@ -91,7 +91,8 @@ std::string storyHtml(const Story &story)
         for (; depth > wanted; --depth)
             out += "</details>\n";
     };
-    for (const Entry &entry : story.entries) {
+    for (int index = 0; index < std::ssize(story.entries); ++index) {
+        const Entry &entry = story.entry(index);
         closeTo(entry.depth);
         if (entry.type == Entry::Type::Note) {
             out += std::string("<p class=\"note") + (entry.note == Note::Failed ? " failed" : "") + "\">" +
@@ -106,6 +107,8 @@ std::string storyHtml(const Story &story)
                    escaped(role) + "</b>" + escaped(describeEntry(story, entry)) + "</header>";
             for (const Part &part : entry.message->parts)
                 out += partHtml(part);
+            for (const std::string &failure : toolFailures(story, index))
+                out += "<p class=\"failed\">" + escaped(failure) + "</p>";
             out += "</article>\n";
         }
     }

@@ -1,52 +1,17 @@
 #include "core/export/redactor.h"
 
+#include "core/export/private_patterns.h"
 #include "core/formats/sniff.h"
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"
-#include "core/otlp/error.h"
+#include "core/genai/shapes.h"
 #include "core/otlp/json.h"
 
-#include <re2/re2.h>
-
 #include <algorithm>
-#include <array>
-#include <deque>
 #include <map>
 
 namespace spanreel {
 namespace {
-
-std::string digitsOf(std::string_view text)
-{
-    std::string digits;
-    std::ranges::copy_if(text, std::back_inserter(digits), isDigit);
-    return digits;
-}
-
-/// Luhn's check, which spares most other long numbers.
-bool isCardNumber(std::string_view text)
-{
-    const std::string digits = digitsOf(text);
-    int sum = 0;
-    for (std::size_t place = 0; place < digits.size(); ++place) {
-        const int digit = (digits[digits.size() - 1 - place] - '0') * (place % 2 == 1 ? 2 : 1);
-        sum += digit / 10 + digit % 10;
-    }
-    return sum % 10 == 0;
-}
-
-bool isPhoneNumber(std::string_view text)
-{
-    return digitsOf(text).size() >= 8 && digitsOf(text).size() <= 15;
-}
-
-bool namesSecret(std::string_view key)
-{
-    std::string name = asciiLower(key.substr(key.rfind('.') + 1));
-    std::erase_if(name, [](char c) { return c == '_' || c == '-'; });
-    return name.ends_with("apikey") || name.ends_with("password") || name.ends_with("secret") ||
-           name.ends_with("accesstoken") || isOneOf(name, {"authorization", "cookie", "setcookie", "refreshtoken"});
-}
 
 /// What is left of a message when all content goes: who spoke, and how the parts hang together.
 bool isStructure(std::string_view key)
@@ -58,6 +23,59 @@ bool isStructure(std::string_view key)
                     "mediaType",    "format",      "model",    "status"});
 }
 
+/// Whether an object is a piece of a chat. In any other, "name", "id" or "status" is somebody's data.
+bool isChatObject(const Value &object, std::string_view key)
+{
+    const std::string_view last = key.substr(key.rfind('.') + 1);
+    return isOneOf(normalRole(object["role"].text()), {role::system, role::user, role::assistant, role::tool}) ||
+           !object.first({"lc", "messages", "contents", "choices", "candidates", "finish_reason", "event.name"})
+                .isNull() ||
+           isOneOf(object["type"].text(), {"human", "ai", "system", "tool", "message", "function"}) ||
+           isOneOf(last, {"message",
+                          "parts",
+                          "function",
+                          "function_call",
+                          "functionCall",
+                          "function_response",
+                          "functionResponse",
+                          "tool_calls",
+                          "toolCalls",
+                          "toolUse",
+                          "toolResult",
+                          "toolRequest",
+                          "toolResponse",
+                          "source",
+                          "inline_data",
+                          "inlineData",
+                          "input_audio",
+                          "tools",
+                          "definitions",
+                          "available_tools",
+                          "functions",
+                          "function_declarations",
+                          "functionDeclarations",
+                          "toolSpec"}) ||
+           (object["type"].isString() && readPart(object)) || object.has("toolCallId");
+}
+
+bool isNumeric(const Value &value)
+{
+    const Value::Type type = (value.isArray() ? value.at(0) : value).type();
+    return type == Value::Type::Int || type == Value::Type::Double || type == Value::Type::BigNumber;
+}
+
+/// The key by which a member is judged when all content goes.
+std::string_view keyOfMember(const Value &object, bool isChat, const Value::Member &member)
+{
+    const std::string &name = member.key;
+    if (name == "kwargs" && object.has("lc"))
+        return "message";
+    const bool isToolInput = isOneOf(name, {"input", "output"}) && !object.first({"name", "toolName"}).isNull();
+    const bool isPlain = isOneOf(name, {"role", "type", "id", "name", "ref", "format", "model", "status"}) ||
+                         (isNumeric(member.value) && !contains(asciiLower(name), "token"));
+    return isToolInput || (!isChat && isPlain) ? "arguments" : std::string_view(name);
+}
+
 bool isData(std::string_view key)
 {
     return isOneOf(key.substr(key.rfind('.') + 1), {"arguments", "args", "response", "result", "tool_arguments",
@@ -66,58 +84,18 @@ bool isData(std::string_view key)
 
 } // namespace
 
-struct Redactor::Patterns {
-    /// The first group, if there is one, is what gets replaced.
-    struct One {
-        One(std::string_view kind, const std::string &expression, bool (*confirm)(std::string_view) = nullptr)
-            : kind(kind), regex(expression, RE2::Quiet), confirm(confirm)
-        {
-        }
-        std::string_view kind;
-        RE2 regex;
-        bool (*confirm)(std::string_view);
-    };
-
-    std::deque<One> all;
-};
-
-Redactor::Redactor(RedactionOptions options) : m_options(std::move(options)), m_patterns(std::make_unique<Patterns>())
+Redactor::Redactor(RedactionOptions options)
+    : m_options(std::move(options)), m_patterns(std::make_unique<PrivatePatterns>(m_options.patterns))
 {
-    auto &all = m_patterns->all;
-    for (const std::string &pattern : m_options.patterns)
-        if (const RE2 &regex = all.emplace_back("PATTERN", "(" + pattern + ")").regex;
-            !regex.ok() || !RE2(pattern, RE2::Quiet).ok())
-            throw Error("the pattern \"" + pattern + "\" is not valid: " + RE2(pattern, RE2::Quiet).error());
-    // In JSON that could not be parsed, a value may follow an escape such as \n.
-    const std::string start = R"((?:\\[nrt]|\b))";
-    all.emplace_back("KEY", R"((-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*(?:-----END [A-Z ]*PRIVATE KEY-----)?))");
-    all.emplace_back("TOKEN", start + R"((?i:bearer)\s+([\w.~+/-]{8,}=*))", [](std::string_view token) {
-        return !std::ranges::all_of(token, isAsciiLetter) || token.size() > 19;
-    });
-    all.emplace_back("TOKEN", start + R"((eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*))");
-    all.emplace_back(
-        "KEY",
-        start +
-            R"(((?:[spr]k|gsk|hf|xai|pplx|lsv2|glpat|gh[pousr]|github_pat|xox[abprs])[-_][\w-]{16,}|(?:AKIA|ASIA)[0-9A-Z]{16}|AIza[\w-]{30,}))");
-    all.emplace_back(
-        "KEY", R"((?i:api[_-]?key|secret|password|access[_-]?token)\\*["']?\s*[:=]\s*\\*["']?([^\s"'\\&,;\[\]]{6,}))");
-    all.emplace_back("EMAIL", R"((?:\\[nrt])?([\pL\pN._%+-]+(?:@|%40)[\pL\pN-]+(?:\.[\pL\pN-]+)*\.\pL{2,}))");
-    all.emplace_back("CARD",
-                     R"((?:^|\\[nrt]|[^\w.-])([2-6]\d{3}(?:[ -]?\d{4}){3}|3[47]\d\d[ -]?\d{6}[ -]?\d{5}|4\d{12})\b)",
-                     isCardNumber);
-    all.emplace_back(
-        "PHONE",
-        R"((?:^|\\[nrt]|[^\w+])(\+[1-9][\d ().-]{6,18}\d|(?:\(\d{3}\) ?|\d{3}[.-])\d{3}[.-]\d{4}|0\d{1,4}(?: \d{2,4}){2,4})\b)",
-        isPhoneNumber);
 }
 
 Redactor::~Redactor() = default;
 
 std::string Redactor::placeholder(std::string_view kind, std::string_view original)
 {
-    const std::string same = kind == "CARD" || kind == "PHONE" ? digitsOf(original)
-                             : kind == "EMAIL"                 ? asciiLower(original)
-                                                               : std::string(original);
+    std::string same = kind == "EMAIL" ? asciiLower(original) : std::string(original);
+    if (kind == "CARD" || kind == "PHONE")
+        std::erase_if(same, std::not_fn(isDigit));
     const std::lock_guard lock(m_mutex);
     Found &found = m_found[hashBytes(same)];
     if (found.count++ == 0) {
@@ -138,27 +116,23 @@ std::vector<Redactor::Found> Redactor::found() const
     return all;
 }
 
-std::string Redactor::replaceMatches(std::string_view original)
+std::string Redactor::replaceMatches(std::string_view text)
 {
-    std::string text = repairUtf8(original);
-    for (const Patterns::One &pattern : m_patterns->all) {
-        std::string replaced;
-        std::size_t copied = 0;
-        std::array<re2::StringPiece, 2> groups;
-        for (std::size_t from = 0;
-             from < text.size() && pattern.regex.Match(text, from, text.size(), RE2::UNANCHORED, groups.data(), 2);) {
-            const std::string_view match(groups[1].data(), groups[1].size());
-            const auto at = static_cast<std::size_t>(match.data() - text.data());
-            from = at + std::max<std::size_t>(match.size(), 1);
-            if (match.empty() || (pattern.confirm && !pattern.confirm(match)))
-                continue;
-            replaced += text.substr(copied, at - copied) + placeholder(pattern.kind, match);
-            copied = from;
-        }
-        if (copied > 0)
-            text = replaced + text.substr(copied);
-    }
-    return text;
+    return m_patterns->replace(text, std::bind_front(&Redactor::placeholder, this));
+}
+
+/// A text document may be attached as base64.
+std::string Redactor::attachment(std::string_view encoded)
+{
+    constexpr std::size_t sampled = 1024;
+    const std::size_t start = encoded.starts_with("data:") ? encoded.find(',') + 1 : 0;
+    const std::string head = decodeBase64(encoded.substr(start, sampled)).value_or("");
+    if (head.empty() || !sniffMediaType(head).empty() || !looksLikeText(head))
+        return std::string(encoded);
+    const std::string plain = decodeBase64(encoded.substr(start)).value_or("");
+    const std::string clean = replaceMatches(plain);
+    return clean == repairUtf8(plain) ? std::string(encoded)
+                                      : std::string(encoded.substr(0, start)) + encodeBase64(clean);
 }
 
 std::string Redactor::string(std::string_view text, std::string_view key, Reach reach, int layers)
@@ -168,7 +142,7 @@ std::string Redactor::string(std::string_view text, std::string_view key, Reach 
     if (namesSecret(key))
         return placeholder("KEY", text.substr(asciiLower(text.substr(0, 7)) == "bearer " ? 7 : 0));
     if (looksLikeBase64(text) || (text.starts_with("data:") && contains(text.substr(0, 100), ";base64,")))
-        return m_options.media || reach == Reach::Content ? placeholder("MEDIA", text) : std::string(text);
+        return m_options.media || reach == Reach::Content ? placeholder("MEDIA", text) : attachment(text);
     const std::string_view start = trimmed(text).substr(0, 1);
     if (layers > 0 && isOneOf(start, {"{", "[", "\""})) {
         // Escapes can hide a value from the patterns, so JSON is redacted decoded.
@@ -199,14 +173,17 @@ Value Redactor::value(const Value &original, std::string_view key, Reach reach, 
         for (const Value &item : original.items())
             result.push(value(item, key, reach, layers));
         return result;
-    case Value::Type::Object:
-        for (const auto &[name, member] : original.members()) {
-            const bool isToolInput = reach == Reach::Content && isOneOf(name, {"input", "output"}) &&
-                                     !original.first({"name", "toolName"}).isNull();
-            result.add(replaceMatches(name), value(member, isToolInput ? "arguments" : name, reach, layers));
-        }
+    case Value::Type::Object: {
+        const bool isChat = reach == Reach::Content && isChatObject(original, key);
+        for (const Value::Member &member : original.members())
+            result.add(replaceMatches(member.key),
+                       value(member.value, reach == Reach::Content ? keyOfMember(original, isChat, member) : member.key,
+                             reach, layers));
         return result;
+    }
     case Value::Type::Int: {
+        if (namesSecret(key))
+            return placeholder("KEY", original.toString());
         const std::string digits = original.toString();
         const bool mayBePrivate = digits.size() >= 13 || !m_options.patterns.empty();
         const std::string clean = mayBePrivate ? replaceMatches(digits) : digits;
@@ -261,7 +238,7 @@ void Redactor::redact(Span &span)
 void Redactor::redact(Log &log)
 {
     if (!log.body.isString() || qualifiedName(log) != log.body.text())
-        log.body = value(log.body, "", contentReach());
+        log.body = value(log.body, isMessageEvent(log.name()) ? "message" : "", contentReach());
     attributes(log, false);
     log.eventName = text(log.eventName);
 }
@@ -271,7 +248,7 @@ Part Redactor::redacted(const Part &part)
     if (part.isMedia() && (m_options.media || m_options.allContent))
         return {.content = placeholder("MEDIA", part.content)};
     Part clean = part;
-    clean.content = part.type == PartType::Blob ? part.content : content(part.content);
+    clean.content = part.type == PartType::Blob ? attachment(part.content) : content(part.content);
     clean.name = text(part.name);
     clean.data = value(part.data, part.type == PartType::Other ? "" : "result", contentReach());
     return clean;

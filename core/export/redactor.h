@@ -7,6 +7,8 @@
 
 namespace spanreel {
 
+class PrivatePatterns;
+
 struct RedactionOptions {
     std::vector<std::string> patterns; ///< the user's own, for RE2
     bool allContent = false;
@@ -42,12 +44,12 @@ public:
     std::vector<Found> found() const;
 
 private:
-    struct Patterns;
     enum class Reach : std::uint8_t { Patterns, Content };
 
     Value value(const Value &value, std::string_view key, Reach reach, int layers = 6);
     std::string string(std::string_view text, std::string_view key, Reach reach, int layers);
     std::string replaceMatches(std::string_view text);
+    std::string attachment(std::string_view encoded);
     std::string placeholder(std::string_view kind, std::string_view original);
     void attributes(Attributed &owner, bool allAreContent);
     Part redacted(const Part &part);
@@ -56,7 +58,7 @@ private:
     Reach contentReach() const { return m_options.allContent ? Reach::Content : Reach::Patterns; }
 
     RedactionOptions m_options;
-    std::unique_ptr<Patterns> m_patterns;
+    std::unique_ptr<PrivatePatterns> m_patterns;
     mutable std::mutex m_mutex;
     std::map<std::uint64_t, Found> m_found;
     std::map<std::string, int, std::less<>> m_counts;

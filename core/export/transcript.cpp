@@ -111,6 +111,17 @@ std::string describeEntry(const Story &story, const Entry &entry)
     return dotted({entry.message->name, entry.choice == 0 ? describeCall(node) : "", choice});
 }
 
+std::vector<std::string> toolFailures(const Story &story, int entry)
+{
+    std::vector<std::string> sentences;
+    for (const int index : story.entry(entry).toolUses)
+        if (const ToolUse *use = index < 0 ? nullptr : &story.tool(index);
+            use && use->failed && use->callEntry == entry)
+            sentences.push_back("The tool " + story.callOf(*use).name + " failed" +
+                                (use->error.empty() ? "" : ": " + use->error));
+    return sentences;
+}
+
 Value toValue(const Story &story, const Entry &entry)
 {
     Value message = toValue(*entry.message);
@@ -190,12 +201,15 @@ std::string toText(const Message &message, std::string_view heading, int depth)
 std::string toText(const Story &story)
 {
     std::string out = terminalSafe("== " + dotted({story.title, story.shownId}) + "\n\n");
-    for (const Entry &entry : story.entries) {
+    for (int index = 0; index < std::ssize(story.entries); ++index) {
+        const Entry &entry = story.entry(index);
         if (entry.type == Entry::Type::Note)
             out += toText({"-- " + describeNote(entry)}, "", entry.depth);
         else
             out += toText(entry.message ? *entry.message : Message{"-- Sub-agent " + entry.text},
                           describeEntry(story, entry), entry.depth);
+        for (const std::string &failure : toolFailures(story, index))
+            out += toText({"-- " + failure}, "", entry.depth);
         out += "\n";
     }
     return out;
@@ -204,11 +218,14 @@ std::string toText(const Story &story)
 std::string toMarkdown(const Story &story)
 {
     std::string out = "# " + escapeMarkdown(story.title) + "\n\nConversation " + escapeMarkdown(story.shownId) + "\n\n";
-    for (const Entry &entry : story.entries) {
+    for (int index = 0; index < std::ssize(story.entries); ++index) {
+        const Entry &entry = story.entry(index);
         std::string quote;
         for (int level = 0; level < std::min(entry.depth, 20); ++level)
             quote += "> ";
         out += indented(trimmed(entryToMarkdown(story, entry)), quote) + "\n";
+        for (const std::string &failure : toolFailures(story, index))
+            out += indented("*" + escapeMarkdown(failure) + "*", quote) + "\n";
     }
     return terminalSafe(out);
 }

@@ -15,6 +15,8 @@ Value callToValue(const SpanTree &tree, int node, const Content &content);
 std::string describeCall(const Node &node);
 /// What stands beside a message's role: the call's figures on an answer.
 std::string describeEntry(const Story &story, const Entry &entry);
+/// A sentence for each tool that this entry calls and that failed.
+std::vector<std::string> toolFailures(const Story &story, int entry);
 /// "image/png, 12 KB", or a reference.
 std::string describeMedia(const Part &part);
 /// JSON indented, and text as it is.

@@ -3,6 +3,7 @@
 #include "core/export/transcript.h"
 #include "core/export/usage_table.h"
 #include "core/otlp/json.h"
+#include "core/otlp/text.h"
 #include "core/store/node_content.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -69,7 +70,14 @@ private slots:
         CHECK_TEXT(redactor.text("a@b.co, A@B.co, c@d.org; 4111-1111-1111-1111; (415) 555-0132; "
                                  "sk-proj-abcdefghij0123456789; ACME-77; password=opensesame"),
                    "[EMAIL-1], [EMAIL-1], [EMAIL-2]; [CARD-1]; [PHONE-1]; [KEY-1]; [PATTERN-1]; password=[KEY-2]");
-        const char *harmless = "order 8841 on 2026-03-02 14:02:11, 1770000000000, 4111 1111 1111 1112, v1.2.3, the "
+        CHECK_TEXT(redactor.text("no.4242424242424242, 2026 4012 8888 8888 1881, 415 555 0134, 07700 900123, "
+                                 "联系a@b.co谢谢, pg://me:hunter2@db"),
+                   "no.[CARD-2], 2026 [CARD-3], [PHONE-2], [PHONE-3], 联系[EMAIL-1]谢谢, pg://me:[KEY-3]@db");
+        CHECK_TEXT(redactor.text(R"({"password":123456})"), R"({"password":"[KEY-4]"})");
+        CHECK_TEXT(redactor.text("data:text/csv;base64," + encodeBase64("to,a@b.co")),
+                   "data:text/csv;base64," + encodeBase64("to,[EMAIL-1]"));
+        const char *harmless = "+1234.5678, 05 03 2026, pk_customer_orders_index_2024, password: required, order 8841 "
+                               "on 2026-03-02 14:02:11, 1770000000000, 4111 1111 1111 1112, v1.2.3, the "
                                "bearer presents, 0.4111111111111111, 10.0.0.1";
         CHECK_TEXT(redactor.text(harmless), harmless);
         QVERIFY_THROWS_EXCEPTION(Error, Redactor({{"("}}));
@@ -97,6 +105,31 @@ private slots:
             CHECK_LACKS(clean.dump(), content);
         CHECK_HAS(outline(*clean.story(), false), "| assistant: send([TEXT-");
         QCOMPARE(clean.overview->totals.usage.total(), 110);
+    }
+
+    void dataThatBorrowsTheKeysOfAMessageIsContentToo()
+    {
+        Telemetry made;
+        made.span("step", 0,
+                  Value::object(
+                      {{"openinference.span.kind", "CHAIN"},
+                       {"input.value", R"({"name":"Smith","kwargs":{"id":"Smith","type":"Smith"},"pay":[987654]})"}}));
+        made.log(1, "gen_ai.tool.message", json("{'id': 'call_7', 'content': {'name': 'Smith'}}"));
+        Redactor redactor({.allContent = true});
+        const std::string clean = exported(Loaded(made), {}, Encoding::Json, &redactor);
+        for (const char *content : {"Smith", "987654"})
+            CHECK_LACKS(clean, content);
+        CHECK_HAS(clean, "call_7");
+    }
+
+    void everyFormatSaysThatAToolFailed()
+    {
+        Telemetry made;
+        made.chat({say("user", "q")}, {callTool("k", "f", 1)});
+        made.tool("f", "k", {}).attributes.add("error.type", "Timeout");
+        const auto story = Loaded(made).story();
+        for (const std::string &text : {toText(*story), toMarkdown(*story), toHtml({&story, 1})})
+            QVERIFY(contains(text, "The tool f failed") && contains(text, "Timeout"));
     }
 
     void contentStaysTextInHtmlAndMarkdown()

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace spanreel {
+
+/// Finds what looks private in plain text.
+class PrivatePatterns {
+public:
+    /// Gives what stands in for a match of a kind such as "EMAIL".
+    using Replacer = std::function<std::string(std::string_view kind, std::string_view match)>;
+
+    /// Throws Error if one of the user's own patterns is not valid.
+    explicit PrivatePatterns(const std::vector<std::string> &own);
+    ~PrivatePatterns();
+
+    std::string replace(std::string_view original, const Replacer &replacer) const;
+
+private:
+    struct One;
+    void add(std::string_view kind, const std::string &expression, bool (*confirm)(std::string_view) = nullptr);
+
+    std::vector<std::unique_ptr<One>> m_all;
+};
+
+/// Whether any value under this key is a secret.
+bool namesSecret(std::string_view key);
+
+} // namespace spanreel
