@@ -36,9 +36,9 @@ Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
     return run;
 }
 
-std::string changedText(const Value &before, const Value &after)
+std::string changedText(const KeyChange &change)
 {
-    auto pieces = diffWords(before.toString(), after.toString());
+    auto pieces = diffWords(change.spell(change.before), change.spell(change.after));
     foldSameRuns(pieces, 60);
     return markedUp(pieces);
 }
@@ -73,11 +73,11 @@ std::string stepToText(const Comparison &comparison, const ComparedStep &step)
         return (before ? "- " : "+ ") + only.label() + "\n    " + excerpt(only.content.toString(), 600) + "\n";
     }
     std::string text = "~ " + before->label() + "\n";
-    for (const auto &[path, old, fresh] : diffKeys(before->content, after->content))
-        text += "    " + (path.empty() ? "" : path + ": ") +
-                (old && fresh ? changedText(*old, *fresh)
-                 : old        ? "[-" + toJson(*old) + "-]"
-                              : "{+" + toJson(fresh) + "+}") +
+    for (const KeyChange &key : diffKeys(before->content, after->content))
+        text += "    " + (key.path.empty() ? "" : key.path + ": ") +
+                (key.before && key.after ? changedText(key)
+                 : key.before            ? "[-" + toJson(key.before) + "-]"
+                                         : "{+" + toJson(key.after) + "+}") +
                 "\n";
     return text;
 }

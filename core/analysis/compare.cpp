@@ -1,7 +1,9 @@
 #include "core/analysis/compare.h"
 
+#include "core/analysis/step_order.h"
 #include "core/analysis/text_diff.h"
 #include "core/conversation/alignment.h"
+#include "core/otlp/json.h"
 #include "core/otlp/text.h"
 
 #include <algorithm>
@@ -27,7 +29,8 @@ Value comparableParameters(const Facts &facts, const Value &parameters)
         const bool isTransport = contains(name, "stream") || name.ends_with("_id") || name.ends_with(".id") ||
                                  isOneOf(name, {"max_retries", "user", "metadata", "timeout", "_type"});
         if (!isTransport && !value.isEmpty())
-            result.slot(name) = essenceOf(value);
+            result.slot(name) =
+                name == "stop_sequences" && !essenceOf(value).isArray() ? Value::array({value}) : essenceOf(value);
     }
     return result;
 }
@@ -72,7 +75,7 @@ public:
             m_run.steps.back().content =
                 m_run.steps.back().content.toString() + "\n" + std::string(trimmed(part.content));
         else if (part.type == PartType::Text || part.type == PartType::Reasoning)
-            add(node, part.type == PartType::Text ? message.role : "reasoning", "", trimmed(part.content));
+            add(node, part.type == PartType::Text ? message.role : "reasoning", "", unfolded(trimmed(part.content)));
         else if (part.type == PartType::ToolCall)
             add(node, "tool call", part.name, essenceOf(part.data));
         else if (part.type == PartType::ToolResult)
@@ -82,6 +85,13 @@ public:
                 counted(part.content.size() / 4 * 3, "byte") + ", digest " + toHex(hashBytes(part.content)));
         else
             add(node, message.role, part.modality, part.isMedia() ? Value(part.content) : withoutId(part.data));
+    }
+
+    /// Only a cut counts, since emitters differ in whether and how they record an ordinary end.
+    void finish(int node, const Message &answer)
+    {
+        if (isOneOf(answer.finishReason, {"length", "content_filter"}))
+            add(node, "finish", "", answer.finishReason);
     }
 
 private:
@@ -130,6 +140,25 @@ std::vector<std::uint64_t> hashesOf(const Run &run)
     return hashes;
 }
 
+/// A step that recurs could match any of its repeats. It takes the one that keeps the two runs level for longest.
+void keepLevel(std::vector<std::pair<int, int>> &anchors, const std::vector<std::uint64_t> &a,
+               const std::vector<std::uint64_t> &b)
+{
+    constexpr int reach = 256;
+    const auto earliest = [](const std::vector<std::uint64_t> &hashes, int from, int matched) {
+        const auto end = hashes.begin() + std::min(matched, from + reach);
+        const auto found = std::find(hashes.begin() + from, end, hashes[static_cast<std::size_t>(matched)]);
+        return found == end ? matched : static_cast<int>(found - hashes.begin());
+    };
+    std::pair next(0, 0);
+    for (auto &[x, y] : anchors) {
+        const int level = std::min(x - next.first, y - next.second);
+        x = earliest(a, next.first + level, x);
+        y = earliest(b, next.second + level, y);
+        next = {x + 1, y + 1};
+    }
+}
+
 } // namespace
 
 void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace)
@@ -147,21 +176,36 @@ void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace)
             writer.part(entry.node, *entry.message, part, use < 0 ? part.name : story.callOf(story.tool(use)).name);
         }
     };
-    for (int index = 0; index < std::ssize(story.entries); ++index) {
+    static const ToolDefinitions noTools;
+    for (const int index : stepOrder(story)) {
         const Entry &entry = story.entry(index);
         if (!wanted(entry.node) || written[static_cast<std::size_t>(index)])
             continue;
-        if ((entry.isAnswer() || entry.note == Note::Failed) && std::exchange(lastCall, entry.call) != entry.call)
-            writer.request(entry.node, story.call(entry.call).parameters, story.call(entry.call).tools.get());
+        if ((entry.isAnswer() || entry.note == Note::Failed) && std::exchange(lastCall, entry.call) != entry.call) {
+            const StoryCall &call = story.call(entry.call);
+            const bool withdrawn =
+                !call.tools && !call.damaged && call.previous >= 0 && story.call(call.previous).tools;
+            writer.request(entry.node, call.parameters, withdrawn ? &noTools : call.tools.get());
+        }
+        if (entry.note == Note::Dropped || entry.note == Note::Compacted)
+            writer.add(entry.node, "context", "", describeNote(entry));
         if (entry.note == Note::Failed)
             writer.add(entry.node, "error", "", "the call failed");
         if (entry.type != Entry::Type::Message)
             continue;
         write(index);
+        if (entry.isAnswer())
+            writer.finish(entry.node, *entry.message);
         // Results follow in the order of their calls: the order in which parallel tools end is only timing.
-        for (const int use : entry.toolUses)
-            if (use >= 0 && story.tool(use).callEntry == index && story.tool(use).resultEntry >= 0)
-                write(story.tool(use).resultEntry);
+        for (const int use : entry.toolUses) {
+            if (use < 0 || story.tool(use).callEntry != index)
+                continue;
+            const ToolUse &tool = story.tool(use);
+            if (tool.resultEntry >= 0)
+                write(tool.resultEntry);
+            else if (tool.failed) // a result says so in its own words
+                writer.add(tool.node, "error", story.callOf(tool).name, "the tool failed");
+        }
     }
     for (int node = 0; node < tree.size(); ++node)
         if (wanted(node) && tree.conversationOf(node) == story.id)
@@ -181,6 +225,8 @@ void addCall(Run &run, const SpanTree &tree, int node, const Content &content)
                     toolNames[part.id] = part.name;
                 writer.part(node, *message, part, toolNames[part.id]);
             }
+            if (side == &content.output)
+                writer.finish(node, *message);
         }
     }
     for (const auto &[kind, value] :
@@ -208,7 +254,10 @@ Comparison compareRuns(Run a, Run b)
         if (x < std::ssize(left))
             result.steps.push_back({change, inA++, inB++});
     };
-    auto anchors = matchSequences(hashesOf(result.a), hashesOf(result.b));
+    const auto hashesA = hashesOf(result.a);
+    const auto hashesB = hashesOf(result.b);
+    auto anchors = matchSequences(hashesA, hashesB);
+    keepLevel(anchors, hashesA, hashesB);
     anchors.emplace_back(left.size(), right.size());
     for (const auto &[x, y] : anchors) {
         // Between equal steps, those of one kind are the same step, changed.
@@ -217,7 +266,10 @@ Comparison compareRuns(Run a, Run b)
         const auto weight = [&](int i, int j) {
             const RunStep &before = left[static_cast<std::size_t>(fromA) + static_cast<std::size_t>(i)];
             const RunStep &after = right[static_cast<std::size_t>(fromB) + static_cast<std::size_t>(j)];
-            return before.kind == after.kind && before.name == after.name ? 1 : 0;
+            // Among equals the earlier pair wins, so that what a longer run adds comes last.
+            constexpr int pairing = 64;
+            return before.kind == after.kind && before.name == after.name ? pairing + std::max(0, 16 - std::abs(i - j))
+                                                                          : 0;
         };
         if (x > fromA && y > fromB)
             for (const auto &[i, j] : commonSubsequence(x - fromA, y - fromB, weight))
@@ -230,6 +282,14 @@ Comparison compareRuns(Run a, Run b)
         result.differences += step.change != Change::Same ? 1 : 0;
     }
     return result;
+}
+
+std::string KeyChange::spell(const std::optional<Value> &side) const
+{
+    if (!side)
+        return "";
+    return side->isNull() || (before && after && before->toString() == after->toString()) ? toJson(*side)
+                                                                                          : side->toString();
 }
 
 std::vector<KeyChange> diffKeys(const Value &before, const Value &after)

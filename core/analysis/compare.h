@@ -6,7 +6,8 @@ namespace spanreel {
 
 /// One thing that happened in a run, without its ids, times and spelling.
 struct RunStep {
-    std::string kind; ///< a role, "reasoning", "tool call", "tool result", "request", "tools" or "error"
+    std::string
+        kind; ///< a role, "reasoning", "tool call", "tool result", "request", "tools", "context", "finish" or "error"
     std::string name; ///< of the tool
     Value content;    ///< text, or a structure
     NodeKey node;
@@ -15,7 +16,6 @@ struct RunStep {
 };
 
 struct Run {
-
     std::vector<RunStep> steps;
     Totals totals;
 };
@@ -30,6 +30,9 @@ struct KeyChange {
     std::string path;
     std::optional<Value> before;
     std::optional<Value> after;
+
+    /// A side as text; in quotes where nothing else would tell 1 from "1".
+    std::string spell(const std::optional<Value> &side) const;
 };
 
 struct ComparedStep {

@@ -6,6 +6,7 @@
 #include "tests/support/telemetry.h"
 
 #include <algorithm>
+#include <array>
 #include <random>
 
 using namespace spanreel;
@@ -137,12 +138,18 @@ private slots:
         CHECK_TEXT(findings(made), "");
         made.spans[0].attributes.add("error.type", "Timeout");
         CHECK_TEXT(findings(made, true), "failed-tool: The tool f failed: Timeout;");
+        for (const auto &[flag, found] : {std::pair("true", "failed-tool;"), {"false", ""}})
+            CHECK_TEXT(findings(toolRun(
+                           {{callTool("k", "f", 1), toolResult("k", "{\"isError\": " + std::string(flag) + "}")}})),
+                       found);
     }
 
     void cutAnswers()
     {
         for (const auto &[reason, found] : {std::pair("max_tokens", "cut-answer;"),
                                             {"content_filter", "cut-answer;"},
+                                            {"FinishReason.MAX_TOKENS", "cut-answer;"},
+                                            {"RECITATION", "cut-answer;"},
                                             {"stop", ""},
                                             {"tool_calls", ""}}) {
             for (const Value::Array &output : {Value::Array{say("assistant", "a")}, Value::Array()}) {
@@ -176,6 +183,10 @@ private slots:
         CHECK_TEXT(findings(made), "");
         made.chat({}, {say("assistant", "a")});
         CHECK_TEXT(findings(made), "");
+        Telemetry windowed;
+        windowed.chat({say("user", "1"), say("assistant", "A"), say("user", "2")}, {callTool("k", "g", 1)});
+        windowed.chat({say("user", "2"), callTool("k", "g", 1), say("user", "3")}, {say("assistant", "B")});
+        CHECK_TEXT(findings(windowed), "unanswered-tool;");
     }
 
     void unknownToolsAndBadArguments()
@@ -189,7 +200,7 @@ private slots:
         CHECK_TEXT(called("f", json("{'b': 1}"), offered()), "bad-arguments;");
         CHECK_TEXT(called("f", "{\"a\": oops}", offered()), "bad-arguments;");
         for (const Value &notTheModelsFault :
-             {Value(), Value("__REDACTED__"), Value("{'a': 1}"), Value("{\"a\": \"lo...")})
+             {Value(), Value("__REDACTED__"), Value("[TEXT-2]"), Value("{'a': 1}"), Value("{\"a\": \"lo...")})
             CHECK_TEXT(called("f", notTheModelsFault, offered()), "");
         CHECK_TEXT(called("g", "free text", offered()), "");
     }
@@ -212,6 +223,18 @@ private slots:
             findings(twoCalls("10:00" + rules, "10:01" + rules, large,
                               "{'gen_ai.usage.input_tokens': 2500, 'gen_ai.usage.cache_read.input_tokens': 2300}")),
             "");
+        Telemetry daysApart = twoCalls("1 May" + rules, "4 May" + rules, large, large);
+        daysApart.spans[1].end = daysApart.spans[1].start += 72 * 3600 * second;
+        CHECK_TEXT(findings(daysApart), "");
+        for (const char *role : {"system", "user"}) {
+            Telemetry separate;
+            for (const std::string minute : {"1", "2"})
+                separate.chat({say(role, "10:0" + minute + rules), say("user", minute)}, {say("assistant", minute)}, 0,
+                              json(large));
+            CHECK_TEXT(findings(separate), "broken-cache;");
+            separate.spans[1].start = separate.spans[0].start + millisecond; // too early for any cache
+            CHECK_TEXT(findings(separate), "");
+        }
         const auto withTools = [](const char *tools) {
             return "{'gen_ai.usage.input_tokens': 2500, 'gen_ai.tool.definitions': " + std::string(tools) + "}";
         };
@@ -260,6 +283,51 @@ private slots:
         }
     }
 
+    void whatHappenedDiffersAndItsTimingDoesNot()
+    {
+        const auto edited = [](const std::function<void(Telemetry &)> &edit) {
+            std::array<Run, 2> runs;
+            for (Run &run : runs) {
+                Telemetry made;
+                made.chat({say("user", "x")}, {say("assistant", R"({"a": 1, "b": 2})")}).end += second;
+                made.chat({say("user", "1"), say("assistant", "A"), say("user", "2")}, {say("assistant", "B")}, 0,
+                          offered());
+                made.chat({say("user", "1"), say("assistant", "A"), say("user", "2"), say("assistant", "B"),
+                           say("user", "3")},
+                          {callTool("k", "g", 1)}, 0, offered());
+                made.tool("g", "k", {});
+                if (&run == &runs[1])
+                    edit(made);
+                addStory(run, *Loaded(made).story());
+            }
+            return compareRuns(runs[0], runs[1]).differences;
+        };
+        const auto set = [&edited](std::size_t span, const char *key, const Value &value) {
+            return edited([&](Telemetry &made) { made.spans[span].attributes.slot(key) = value; });
+        };
+        QCOMPARE(set(0, "gen_ai.output.messages", Value::array({say("assistant", R"({"b":2,"a":1})")})), 0);
+        QCOMPARE(edited([](Telemetry &made) { made.spans[0].start += 1100 * millisecond; }), 0);
+        QCOMPARE(set(1, "gen_ai.response.finish_reasons", "stop"), 0);
+        QCOMPARE(set(1, "gen_ai.response.finish_reasons", "length"), 1);
+        QCOMPARE(set(2, "gen_ai.tool.definitions", {}), 1);
+        QCOMPARE(
+            set(2, "gen_ai.input.messages", Value::array({say("user", "2"), say("assistant", "B"), say("user", "3")})),
+            1);
+        QCOMPARE(set(3, "error.type", "Timeout"), 1);
+    }
+
+    void whatALongerRunAddsComesLast()
+    {
+        const auto run = [](std::initializer_list<const char *> texts) {
+            Run made;
+            for (const char *text : texts)
+                made.steps.push_back({"assistant", "", text, {}});
+            return made;
+        };
+        const Comparison comparison = compareRuns(run({"a1", "ok", "a2", "ok", "a3", "ok"}), run({"b1", "ok"}));
+        QCOMPARE(std::pair(comparison.steps.at(1).a, comparison.steps.at(1).b), std::pair(1, 1));
+    }
+
     void differencesAreByWordAndByKey()
     {
         CHECK_TEXT(
@@ -270,6 +338,8 @@ private slots:
              diffKeys(json("{'a': 1, 'legs': [{'to': 'x'}], 'gone': 1}"), json("{'legs': [{'to': 'y'}, 2], 'a': 1.0}")))
             paths += change.path + (change.before ? "-" : "") + (change.after ? "+" : "") + " ";
         CHECK_TEXT(paths, "legs[0].to-+ legs[1]+ gone- ");
+        const KeyChange retyped = diffKeys(1, "1").at(0);
+        CHECK_TEXT(retyped.spell(retyped.before) + retyped.spell(retyped.after), "1\"1\"");
     }
 };
 

@@ -95,12 +95,15 @@ private:
             const auto type = !after    ? DiffPiece::Type::Removed
                               : !before ? DiffPiece::Type::Added
                                         : DiffPiece::Type::Same;
-            text({{type, either.content.toString()}}, !either.content.isString());
+            const std::string whole = either.content.toString();
+            const bool isLongJson = !either.content.isString() && whole.size() > 80;
+            text({{type, isLongJson ? toPrettyJson(either.content) : whole}}, !either.content.isString());
             return;
         }
         const auto changes = diffKeys(before->content, after->content);
-        for (const auto &[path, old, fresh] : std::span(changes).first(std::min(changes.size(), mostKeys))) {
-            Pieces pieces = diffWords(old ? old->toString() : "", fresh ? fresh->toString() : "");
+        for (const KeyChange &change : std::span(changes).first(std::min(changes.size(), mostKeys))) {
+            const auto &[path, old, fresh] = change;
+            Pieces pieces = diffWords(change.spell(old), change.spell(fresh));
             const auto pathType = !fresh ? DiffPiece::Type::Removed
                                   : !old ? DiffPiece::Type::Added
                                          : DiffPiece::Type::Same;

@@ -9,11 +9,11 @@ std::string faultOf(const Value &arguments, const ToolDefinition *definition)
 {
     const std::string_view text = trimmed(arguments.text());
     if (arguments.isString()) {
-        // A tool may take free text, and an emitter may have written Python's notation or cut the text.
+        // A tool may take free text, and an emitter or an export may have respelled, cut or redacted it.
         const bool wantsJson = text.starts_with('{') || (definition && definition->parameters.has("properties"));
         const Salvage salvage = salvageJson(text);
         const bool emitterDidIt = text.empty() || isPlaceholder(text) || (salvage.complete && salvage.python) ||
-                                  text.ends_with("...") || contains(text, "truncated");
+                                  text.ends_with("...") || text.starts_with("[TEXT-") || contains(text, "truncated");
         return wantsJson && !emitterDidIt ? "are not JSON: " + excerpt(text, 120) : "";
     }
     std::string missing;

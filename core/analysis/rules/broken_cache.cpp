@@ -3,7 +3,6 @@
 #include "core/otlp/text.h"
 
 #include <algorithm>
-#include <set>
 
 namespace spanreel::rule {
 namespace {
@@ -41,45 +40,85 @@ bool mostlySame(std::string_view before, std::string_view after)
     return same * 10 >= std::max(before.size(), after.size()) * 7;
 }
 
-/// About how many tokens the previous call had sent that this one paid for again; 0 if that is not much.
-std::int64_t resentTokens(const Story &story, const StoryCall &call, std::size_t sharedBytes)
+/// No provider keeps an ordinary cache for longer.
+constexpr Nanos longestKept = 3600 * second;
+constexpr std::int64_t bytesPerToken = 4;
+
+/// Where a call's prompt parts from an earlier call's.
+struct Break {
+    int call;
+    int earlier;
+    int entry = -1;
+    std::string cause{};
+    std::int64_t sharedBytes = 0; ///< before the difference
+    std::int64_t seenBytes = 0;   ///< of the message that differs
+};
+
+/// About how many tokens the earlier call had sent that this one paid for again; 0 if that is not much.
+std::int64_t resentTokens(const Story &story, const Break &found)
 {
-    const Facts &now = *(*story.tree)[call.node].facts;
-    const Facts &earlier = *(*story.tree)[story.call(call.previous).node].facts;
-    const std::int64_t shared = std::min(now.usage.input.value_or(0), earlier.usage.input.value_or(0));
+    const Node &now = (*story.tree)[story.call(found.call).node];
+    const Node &earlier = (*story.tree)[story.call(found.earlier).node];
+    const bool continues = story.call(found.call).previous == found.earlier;
+    if (now.facts->model != earlier.facts->model || now.start - earlier.end > longestKept ||
+        (!continues && now.start < earlier.end))
+        return 0;
+    const std::int64_t seen = found.seenBytes / bytesPerToken;
+    std::int64_t shared = std::min(now.facts->usage.input.value_or(seen), earlier.facts->usage.input.value_or(seen));
+    shared = continues ? shared : std::min(shared, seen);
     const std::int64_t resent =
-        shared - std::max(now.usage.cacheRead.value_or(0), static_cast<std::int64_t>(sharedBytes / 4));
-    return now.model == earlier.model && resent >= shortestCached && resent * 2 >= shared ? resent : 0;
+        shared - std::max(now.facts->usage.cacheRead.value_or(0), found.sharedBytes / bytesPerToken);
+    return resent >= shortestCached && resent * 2 >= shared ? resent : 0;
+}
+
+void report(const Story &story, const Break &found, FindingList &findings)
+{
+    if (const std::int64_t resent = resentTokens(story, found))
+        findings.add(story.call(found.call).node, found.entry,
+                     found.cause + ", so about " + std::to_string(resent) +
+                         " tokens could not come from the prompt cache.");
+}
+
+void compareMessages(const Story &story, Break found, const Message &old, const Message &fresh, FindingList &findings)
+{
+    const std::string before = old.text();
+    const std::string after = fresh.text();
+    found.sharedBytes = std::ranges::mismatch(before, after).in1 - before.begin();
+    found.seenBytes = std::min(std::ssize(before), std::ssize(after));
+    if (old.role != fresh.role || before == after || resentTokens(story, found) == 0 || !mostlySame(before, after))
+        return;
+    found.cause = std::string(fresh.role == role::system ? "The system prompt" : "The first message") +
+                  " differs from the previous call's " + firstDifference(before, after);
+    report(story, found, findings);
 }
 
 void check(const Story &story, FindingList &findings)
 {
-    const auto report = [&](const StoryCall &call, int entry, const std::string &cause, std::size_t sharedBytes) {
-        if (const std::int64_t resent = resentTokens(story, call, sharedBytes))
-            findings.add(call.node, entry,
-                         cause + ", so about " + std::to_string(resent) +
-                             " tokens could not come from the prompt cache.");
-    };
-    std::set<int> reported;
-    for (int index = 0; index < std::ssize(story.calls); ++index) {
-        const StoryCall &call = story.call(index);
-        if (call.previous < 0 || call.damaged || story.call(call.previous).damaged)
-            continue;
-        if (const std::string cause = toolsDifference(story.call(call.previous).tools.get(), call.tools.get());
-            !cause.empty() && reported.insert(index).second)
-            report(call, -1, cause, 0);
+    std::vector<int> changes(story.calls.size(), -1);
+    std::vector<int> openings(story.calls.size(), -1); // the entry of each call's first message
+    for (int index = static_cast<int>(story.entries.size()) - 1; index >= 0; --index) {
+        if (const Entry &entry = story.entry(index); entry.note == Note::SystemChanged || entry.inputIndex == 0)
+            (entry.inputIndex == 0 ? openings : changes)[static_cast<std::size_t>(entry.call)] = index;
     }
-    for (int index = 0; index < std::ssize(story.entries); ++index) {
-        const Entry &entry = story.entry(index);
-        if (entry.note != Note::SystemChanged || story.call(entry.call).previous < 0 ||
-            story.call(entry.call).damaged || !reported.insert(entry.call).second)
+    for (int index = 1; index < std::ssize(story.calls); ++index) {
+        const StoryCall &call = story.call(index);
+        // A call that starts afresh can still share the cache of the one before it.
+        Break found{index, call.previous >= 0 ? call.previous : index - 1};
+        const int change = changes[static_cast<std::size_t>(index)];
+        const int earlierOpening = openings[static_cast<std::size_t>(found.earlier)];
+        int &opening = openings[static_cast<std::size_t>(index)];
+        found.entry = change >= 0 ? change : opening;
+        opening = opening < 0 && call.previous >= 0 ? earlierOpening : opening;
+        if (call.damaged || story.call(found.earlier).damaged)
             continue;
-        const std::string before = entry.previous->text();
-        const std::string after = entry.message->text();
-        if (mostlySame(before, after))
-            report(story.call(entry.call), index,
-                   "The system prompt differs from the previous call's " + firstDifference(before, after),
-                   static_cast<std::size_t>(std::ranges::mismatch(before, after).in1 - before.begin()));
+        if (std::string cause = toolsDifference(story.call(found.earlier).tools.get(), call.tools.get());
+            !cause.empty())
+            report(story, {index, found.earlier, -1, std::move(cause)}, findings);
+        else if (change >= 0)
+            compareMessages(story, found, *story.entry(change).previous, *story.entry(change).message, findings);
+        else if (found.entry >= 0 && earlierOpening >= 0)
+            compareMessages(story, found, *story.entry(earlierOpening).message, *story.entry(found.entry).message,
+                            findings);
     }
 }
 

@@ -7,11 +7,12 @@ namespace {
 void report(const Story &story, int node, int entry, const std::string &reason, FindingList &findings)
 {
     const Count tokens = (*story.tree)[node].facts->usage.output;
-    if (reason == "length")
+    if (isOneOf(reason, {"length", "model_context_window_exceeded", "model_length"}))
         findings.add(node, entry,
                      "The answer was cut by the token limit" +
                          (tokens ? " after " + counted(static_cast<std::size_t>(*tokens), "token") : "") + ".");
-    else if (reason == "content_filter")
+    else if (isOneOf(asciiLower(reason),
+                     {"content_filter", "refusal", "recitation", "blocklist", "spii", "image_safety"}))
         findings.add(node, entry, "The answer was stopped by a content filter.");
 }
 

@@ -15,6 +15,8 @@ void check(const Story &story, FindingList &findings)
             next[static_cast<std::size_t>(one.previous)] = call;
     std::set<int> unclear;
     for (const Entry &entry : story.entries) {
+        if (entry.note == Note::Dropped && story.call(entry.call).previous >= 0) // a window keeps the input's size
+            next[static_cast<std::size_t>(story.call(entry.call).previous)] = entry.call;
         const bool strayResult = entry.type == Entry::Type::Message && entry.message->role == role::tool &&
                                  (entry.toolUses.empty() || entry.toolUses.front() < 0);
         if (strayResult || entry.note == Note::Branch || entry.note == Note::Compacted ||
