@@ -147,8 +147,11 @@ private:
         row(state, tr("code"), status);
         if (!span.statusMessage.empty())
             members(state, Value::object({{"message", span.statusMessage}}));
-        row(state, tr("start"), fullTime(span.start));
-        row(state, tr("end"), fullTime(span.end));
+        // The date stands apart, or a narrow pane would cut off the part in which the two differ.
+        const QString date = fullTime(span.start).section(' ', 0, 0);
+        row(state, tr("date"), date);
+        row(state, tr("start"), fullTime(span.start).section(' ', 1));
+        row(state, tr("end"), fullTime(span.end).section(' ', fullTime(span.end).startsWith(date + ' ') ? 1 : 0));
         row(state, tr("warning"), node.sharesId ? tr("another span has the same id") : QString());
         row(state, tr("warning"), node.inCycle ? tr("its parents form a cycle") : QString());
         row(state, tr("warning"), node.runsBackwards() ? tr("it ends before it starts") : QString());

@@ -10,7 +10,7 @@
 
 #include <QCoreApplication>
 
-#include <ranges>
+#include <filesystem>
 
 namespace spanreel {
 namespace {
@@ -19,9 +19,11 @@ struct RunSources {
     Q_DECLARE_TR_FUNCTIONS(RunSources)
 };
 
-QString describe(const QString &kind, const Totals &totals)
+QString describe(const QString &kind, const Totals &totals, const TraceSummary &first, Redactor *redactor)
 {
-    return qs(dotted({kind.toStdString(), formatTotals(totals), shortTime(totals.start).toStdString()}));
+    const std::string file = first.origin ? std::filesystem::path(first.origin->label).filename().string() : "";
+    return oneLine(dotted({kind.toStdString(), redactor ? redactor->text(file) : file, formatTotals(totals),
+                           shortTime(totals.start).toStdString()}));
 }
 
 } // namespace
@@ -40,11 +42,12 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
         for (const ConversationShare &share : trace.conversations)
             add(share.id);
         source = {shortTitle(redactor ? redactor->text(trace.name) : trace.name),
-                  describe(RunSources::tr("Trace"), trace.totals)};
+                  describe(RunSources::tr("Trace"), trace.totals, trace, redactor)};
     } else if (add(subject.conversation); !conversations.empty()) {
         const std::string title = titleOf(*store, conversations.front());
         source = {shortTitle(redactor ? redactor->content(title) : title),
-                  describe(RunSources::tr("Conversation"), conversations.front().totals)};
+                  describe(RunSources::tr("Conversation"), conversations.front().totals,
+                           *overview->traces[conversations.front().traces.front()], redactor)};
     }
     source.load = [store, conversations, trace = subject.trace](Redactor *hiding, const std::stop_token &stop) {
         Run run;

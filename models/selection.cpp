@@ -64,6 +64,13 @@ void Selection::open(const Subject &subject, std::optional<NodeKey> node)
     remember();
 }
 
+void Selection::openInstead(const Subject &subject)
+{
+    if (subject != m_place.subject && m_historyAt >= 0)
+        --m_historyAt;
+    open(subject);
+}
+
 void Selection::select(const NodeKey &node, Cause cause)
 {
     const bool isHere = std::ranges::count(m_tree->traces(), node.trace, &SpanTree::Trace::index) > 0;

@@ -30,6 +30,8 @@ public:
     explicit Selection(Workspace &workspace, QObject *parent = nullptr);
 
     void open(const Subject &subject, std::optional<NodeKey> node = {});
+    /// Takes the place of what is open, also in the history, since the user did not choose that.
+    void openInstead(const Subject &subject);
     /// Opens its conversation or trace first, if need be.
     void select(const NodeKey &node, Cause cause = Cause::User);
     /// The same for a node of tree(), which spares the search through what may be a million.

@@ -131,7 +131,8 @@ QVariant SpanTreeModel::rowData(int row, int role) const
     const int index = nodeAt(row);
     const Node &node = (*m_tree)[index];
     if (role == Qt::DisplayRole)
-        return node.isPlaceholder() ? tr("Missing span %1").arg(qs(toHex(node.key.span)))
+        return node.isPlaceholder() ? (m_workspace.isLive() ? tr("Waiting for span %1") : tr("Missing span %1"))
+                                          .arg(qs(toHex(node.key.span)))
                                     : m_workspace.shown(m_tree->nameOf(index));
     if (role == DetailRole)
         return qs(dotted({node.kind() == Kind::Other ? "" : std::string(kindName(node.kind())),

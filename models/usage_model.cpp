@@ -1,6 +1,9 @@
 #include "models/usage_model.h"
 
+#include "core/conversation/stitcher.h"
+#include "core/export/redactor.h"
 #include "core/export/usage_table.h"
+#include "core/otlp/text.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -39,10 +42,18 @@ UsageModel::UsageModel(const Workspace &workspace, QObject *parent)
 {
     connect(&workspace, &Workspace::replaced, this, [this] {
         m_job.cancel();
+        m_titles.clear();
         replace({});
     });
     connect(&workspace, &Workspace::overviewChanged, this, &UsageModel::update);
-    connect(&workspace, &Workspace::redactionChanged, this, &UsageModel::update);
+    connect(&workspace, &Workspace::redactionChanged, this, [this] {
+        m_titles.clear();
+        update();
+    });
+    connect(&m_titles, &LazyTexts::arrived, this, [this] {
+        if (m_rowCount > 0)
+            emit dataChanged(index(0, 0), index(m_rowCount - 1, 0));
+    });
     connect(&m_job, &Job::finished, this, [this] {
         if (m_stale)
             update();
@@ -110,6 +121,20 @@ QString UsageModel::queryFor(int row) const
     return name.empty() ? QString() : fieldQuery(std::string(groupingName(m_report.grouping)) + ":", name, true);
 }
 
+QString UsageModel::nameOf(const UsageRow &row) const
+{
+    if (m_report.grouping != Grouping::Conversation)
+        return m_workspace.shown(row.name);
+    return m_titles.get(hashBytes(row.name), std::min(row.totals.calls, 3U), [&] {
+        return [store = m_workspace.store(), overview = m_workspace.overview(), id = row.name,
+                redactor = m_workspace.redactor()] {
+            const ConversationSummary *conversation = overview->conversation(id);
+            const std::string text = conversation ? titleOf(*store, *conversation) : id;
+            return shortTitle(redactor ? redactor->content(text) : text);
+        };
+    });
+}
+
 QVariant UsageModel::data(const QModelIndex &index, int role) const
 {
     if (role == Qt::TextAlignmentRole && index.isValid())
@@ -117,7 +142,7 @@ QVariant UsageModel::data(const QModelIndex &index, int role) const
     if (role != Qt::DisplayRole || !index.isValid())
         return {};
     const UsageRow &row = m_report.rows[static_cast<std::size_t>(index.row())];
-    return index.column() == 0 && !row.name.empty() ? m_workspace.shown(row.name)
+    return index.column() == 0 && !row.name.empty() ? nameOf(row)
                                                     : qs(usageCells(row)[static_cast<std::size_t>(index.column())]);
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/query/usage_report.h"
 #include "models/job.h"
+#include "models/lazy_texts.h"
 
 #include <QAbstractTableModel>
 
@@ -13,6 +14,8 @@ class Workspace;
 class UsageModel : public QAbstractTableModel {
     Q_OBJECT
 public:
+    static constexpr int costColumn = 7;
+
     explicit UsageModel(const Workspace &workspace, QObject *parent = nullptr);
 
     void setActive(bool active);
@@ -32,6 +35,7 @@ signals:
     void reportChanged();
 
 private:
+    QString nameOf(const UsageRow &row) const;
     void update();
     void replace(UsageReport report);
 
@@ -43,6 +47,7 @@ private:
     Qt::SortOrder m_sortOrder = Qt::DescendingOrder;
     bool m_active = false;
     bool m_stale = false;
+    mutable LazyTexts m_titles;
     Job m_job;
 };
 

@@ -70,8 +70,10 @@ Workspace::~Workspace() = default;
 
 void Workspace::open(const QStringList &paths, bool follow)
 {
-    m_listener.reset();
+    const bool wasListening = std::exchange(m_listener, nullptr) != nullptr;
     read(paths, follow, false);
+    if (wasListening)
+        emit listeningInterrupted();
 }
 
 void Workspace::close()

@@ -54,6 +54,8 @@ public:
 signals:
     /// Another data set, or none, has replaced the last.
     void replaced();
+    /// Opening or closing something has ended the listening.
+    void listeningInterrupted();
     void overviewChanged();
     /// Loading, listening or pausing has begun, moved on or ended.
     void statusChanged();

@@ -12,6 +12,7 @@
 #include <QCheckBox>
 #include <QClipboard>
 #include <QComboBox>
+#include <QLabel>
 #include <QLineEdit>
 #include <QMessageBox>
 #include <QPlainTextEdit>
@@ -85,7 +86,7 @@ private slots:
         for (int filler = 0; filler < 40; ++filler)
             children.span("filler " + std::to_string(filler), 99);
         app.send(children);
-        CHECK_HAS(app.spans().accessibleText(0).toStdString(), "Missing span");
+        CHECK_HAS(app.spans().accessibleText(0).toStdString(), "Waiting for span");
         app.clickRow(app.spans(), 2);
         QTest::keyClick(&app.spans(), Qt::Key_Left);
         app.clickRow(app.spans(), 1);
@@ -143,6 +144,16 @@ private slots:
                  2U);
     }
 
+    void saysThatOpeningAFileEndsTheListening()
+    {
+        Driver app;
+        app.listen();
+        app.openSample();
+        QVERIFY(std::ranges::any_of(app.window.findChildren<QLabel *>("banner"), [](const QLabel *banner) {
+            return banner->isVisible() && banner->text().contains("stopped listening");
+        }));
+    }
+
     void offersAnotherPortAndShowsAFailedWrite()
     {
         const WebServer taken([](const std::string &) { return ""; });
@@ -193,6 +204,7 @@ private slots:
         QTest::mouseClick(table.viewport(), Qt::LeftButton, {}, table.visualRect(table.model()->index(1, 0)).center());
         app.settle();
         QCOMPARE(app.session.search.rowCount(), 7);
+        QVERIFY(app.session.selection.node() == app.session.search.hits().front().key);
     }
 
     void redactsExportsAndTheScreen()
@@ -253,6 +265,10 @@ private slots:
         CHECK_HAS(shown, "10 equal steps");
         CHECK_HAS(shown, "take the red train\ntake the blue train");
         QVERIFY(app.window.commands()["firstDifference"]->isEnabled());
+        for (const char *hidden : {"search", "play", "genAiOnly"})
+            QVERIFY(!app.window.commands()[hidden]->isEnabled());
+        app.run("closeComparison");
+        QVERIFY(app.window.commands()["genAiOnly"]->isEnabled());
     }
 
     void opensFromJaeger()

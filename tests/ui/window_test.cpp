@@ -50,6 +50,10 @@ private slots:
         QCOMPARE(std::pair(app.spans().currentRow(), app.find<RowView>("Conversations").currentRow()), std::pair(4, 0));
         app.run("forward");
         CHECK_HAS(app.label("runTitle"), "8790");
+        Telemetry other;
+        other.chat({say("user", "q")}, {});
+        app.open(other);
+        QVERIFY(!app.window.commands()["back"]->isEnabled());
     }
 
     void theTreeFoldsFiltersAndZooms()

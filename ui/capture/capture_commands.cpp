@@ -26,7 +26,7 @@ CaptureCommands::CaptureCommands(Session &session, Commands &commands, QWidget *
         [this] {
             try {
                 m_session.workspace.startNewCapture();
-                emit m_session.informed(tr("This is a new capture. The last one is kept, on the welcome page."));
+                emit m_session.informed(tr("This is a new capture. The last one is kept; Ctrl+W leads to the list."));
             } catch (const Error &error) {
                 emit m_session.failed(error.what());
             }
@@ -55,7 +55,7 @@ void CaptureCommands::listenWith(ListenOptions options)
                 tr("Port %1 is in use, perhaps by a Collector or another Spanreel.\n\nListen on a free port instead? "
                    "Your app then needs that port's number, which is shown next.")
                     .arg(error.port),
-                tr("Use another port"), [this, options] { listenWith(options); });
+                tr("Use another port"), Stakes::Low, [this, options] { listenWith(options); });
     } catch (const Error &error) {
         emit m_session.failed(error.what());
     }

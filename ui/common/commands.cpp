@@ -35,7 +35,7 @@ QAction *Commands::add(const char *menu, const char *id, const QString &text, co
         run();
         refresh();
     });
-    m_states.push_back({action, std::move(enabled), {}});
+    m_states.push_back({action, std::move(enabled), {}, m_required});
     return action;
 }
 
@@ -92,8 +92,7 @@ void Commands::popUp(QWidget *parent, const QPoint &at, std::initializer_list<co
 void Commands::refresh() const
 {
     for (const State &state : m_states) {
-        if (state.enabled)
-            state.action->setEnabled(state.enabled());
+        state.action->setEnabled((!state.enabled || state.enabled()) && (!state.required || state.required()));
         if (state.isOn)
             state.action->setChecked(state.isOn());
     }

@@ -25,6 +25,8 @@ public:
     /// A switch that mirrors `isOn`.
     QAction *addToggle(const char *menu, const char *id, const QString &text, const char *keys,
                        const std::function<void(bool)> &set, Condition isOn, Condition enabled = {});
+    /// The commands that are added from now on are enabled only while this holds as well.
+    void require(Condition condition) { m_required = std::move(condition); }
     void addSeparator(const char *menu) const;
     QMenu *menu(const char *name) const { return m_menus.value(name); }
 
@@ -41,11 +43,13 @@ private:
         QAction *action;
         Condition enabled;
         Condition isOn;
+        Condition required;
     };
 
     QList<QMenu *> m_menusInOrder;
     QHash<QByteArray, QMenu *> m_menus;
     std::vector<State> m_states;
+    Condition m_required;
 };
 
 } // namespace spanreel

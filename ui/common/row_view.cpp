@@ -52,7 +52,7 @@ void RowView::setCurrentRow(int row, bool scroll)
 
 int RowView::rowHeight() const
 {
-    return theme().px(54);
+    return theme().px(m_wraps ? 72 : 54);
 }
 int RowView::verticalOffset() const
 {
@@ -199,9 +199,19 @@ void RowView::paintRow(QPainter &painter, const QRect &rect, int row) const
                          painter.fontMetrics().elidedText(text, Qt::ElideRight, area.width()), &used);
         return used.width();
     };
-    const QRect upper(rect.left() + 12, rect.top() + colours.px(8), rect.width() - 24, colours.px(20));
+    QString text = index.data().toString();
+    const QFont font = colours.font(13, QFont::Medium);
+    QRect upper(rect.left() + 12, rect.top() + colours.px(8), rect.width() - 24, colours.px(20));
+    if (m_wraps) {
+        const qsizetype fitting = QFontMetrics(font).elidedText(text, Qt::ElideRight, upper.width()).size();
+        const qsizetype space = fitting < text.size() ? text.lastIndexOf(' ', fitting - 1) : -1;
+        if (space > 0)
+            line(upper, text.left(space), font, colours.text, Qt::AlignLeft);
+        text.remove(0, space + 1);
+        upper.translate(0, colours.px(space > 0 ? 18 : 9));
+    }
     const QRect lower = upper.translated(0, colours.px(19));
-    line(upper, index.data().toString(), colours.font(13, QFont::Medium), colours.text, Qt::AlignLeft);
+    line(upper, text, font, colours.text, Qt::AlignLeft);
     const int alert = line(lower, index.data(AlertRole).toString(), colours.font(12), colours.error, Qt::AlignRight);
     line(lower.adjusted(0, 0, alert > 0 ? -alert - 8 : 0, 0), index.data(DetailRole).toString(), colours.font(12),
          colours.muted, Qt::AlignLeft);

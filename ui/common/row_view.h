@@ -15,6 +15,8 @@ public:
 
     /// Shown while there are no rows.
     void setEmptyText(const QString &text);
+    /// Gives each row's text two lines.
+    void setWraps() { m_wraps = true; }
     /// Without emitting chosen().
     void setCurrentRow(int row, bool scroll = true);
     int currentRow() const { return currentIndex().row(); }
@@ -61,6 +63,7 @@ protected:
 
 private:
     QString m_emptyText;
+    bool m_wraps = false;
     QPersistentModelIndex m_anchor;
     int m_hovered = -1;
 };

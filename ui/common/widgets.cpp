@@ -116,13 +116,16 @@ QWidget *makeColumn(std::initializer_list<QWidget *> widgets, QMargins margins, 
     return column;
 }
 
-void confirm(QWidget *parent, const QString &question, const QString &verb, const std::function<void()> &confirmed)
+void confirm(QWidget *parent, const QString &question, const QString &verb, Stakes stakes,
+             const std::function<void()> &confirmed)
 {
     auto *box = new QMessageBox(QMessageBox::NoIcon, "Spanreel", {}, QMessageBox::Cancel, parent);
     box->setAttribute(Qt::WA_DeleteOnClose);
     box->setTextFormat(Qt::PlainText);
     box->setText(question);
     QObject::connect(box->addButton(verb, QMessageBox::AcceptRole), &QPushButton::clicked, parent, confirmed);
+    if (stakes == Stakes::High)
+        box->setDefaultButton(QMessageBox::Cancel);
     box->open();
 }
 

@@ -28,8 +28,11 @@ QBoxLayout *lay(QBoxLayout::Direction direction, std::initializer_list<QWidget *
 QWidget *makeRow(std::initializer_list<QWidget *> widgets, QMargins margins = {}, int spacing = 8);
 QWidget *makeColumn(std::initializer_list<QWidget *> widgets, QMargins margins = {}, int spacing = 0);
 
+/// Where they are high, Enter cancels.
+enum class Stakes : std::uint8_t { Low, High };
 /// Asks in plain text, and calls `confirmed` if the answer is `verb`.
-void confirm(QWidget *parent, const QString &question, const QString &verb, const std::function<void()> &confirmed);
+void confirm(QWidget *parent, const QString &question, const QString &verb, Stakes stakes,
+             const std::function<void()> &confirmed);
 
 /// One line that gives way when there is no room.
 class ElidedLabel : public QLabel {

@@ -48,7 +48,7 @@ CompareView::CompareView(Session &session, Commands &commands, QWidget *parent)
         "go", "previousDifference", tr("Previous Difference"), "P",
         [this] { goTo(m_current <= 1 ? m_differences : m_current - 1); }, differs);
     commands.add(
-        "go", "closeComparison", tr("Close Comparison"), "", [this] { leave(); }, [this] { return isActive(); });
+        "go", "closeComparison", tr("Close Comparison"), "Esc", [this] { leave(); }, [this] { return isActive(); });
 
     m_summary->setObjectName("compareSummary");
     QWidget *head = makeRow({makeLabel(tr("Compare"), "title"), m_summary, nullptr,
@@ -71,6 +71,8 @@ CompareView::CompareView(Session &session, Commands &commands, QWidget *parent)
     connect(&session.workspace, &Workspace::replaced, this, &CompareView::leave);
     // Its titles were made before the switch, and might show what is now to be hidden.
     connect(&session.workspace, &Workspace::redactionChanged, this, [this] {
+        if (isActive())
+            emit m_session.informed(tr("The comparison was closed, since what is hidden has changed."));
         m_marked.reset();
         leave();
     });
@@ -111,8 +113,11 @@ void CompareView::pick()
     });
     go->setDefault(true);
     const auto refresh = [go, a, b] { go->setEnabled(a->chosen() && b->chosen()); };
-    for (const RunPicker *side : {a, b}) {
+    for (RunPicker *side : {a, b}) {
         connect(side, &RunPicker::changed, go, refresh);
+        connect(side, &RunPicker::fileRead, dialog, [side, other = side == a ? b : a] {
+            side->chooseByTitle(other->chosen() ? other->chosen()->title : QString());
+        });
         connect(side, &RunPicker::confirmed, go, &QPushButton::click);
     }
     refresh();

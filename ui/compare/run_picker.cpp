@@ -8,6 +8,8 @@
 
 #include <QFileDialog>
 
+#include <algorithm>
+
 namespace spanreel {
 
 RunPicker::RunPicker(const QString &title, const Workspace &workspace, std::vector<RunSource> special,
@@ -58,7 +60,7 @@ void RunPicker::openFiles(const QStringList &paths)
         },
         [this](std::vector<RunSource> sources) {
             list(std::move(sources));
-            choose(0);
+            emit fileRead();
         });
 }
 
@@ -78,6 +80,12 @@ void RunPicker::choose(int row)
 {
     m_list->setCurrentRow(row);
     emit changed();
+}
+
+void RunPicker::chooseByTitle(const QString &title)
+{
+    const auto same = std::ranges::find(m_sources, title, &RunSource::title);
+    choose(same == m_sources.end() ? 0 : static_cast<int>(same - m_sources.begin()));
 }
 
 const RunSource *RunPicker::chosen() const

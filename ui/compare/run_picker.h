@@ -18,6 +18,8 @@ public:
               const std::optional<Subject> &preferred, QWidget *parent = nullptr);
 
     void choose(int row);
+    /// The first run, if none has this title.
+    void chooseByTitle(const QString &title);
     /// Null if none is.
     const RunSource *chosen() const;
     void openFiles(const QStringList &paths);
@@ -25,6 +27,7 @@ public:
 signals:
     void changed();
     void confirmed();
+    void fileRead();
 
 private:
     void list(std::vector<RunSource> sources);

@@ -72,10 +72,15 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
     connect(m_redact, &QCheckBox::toggled, this, &ExportDialog::preview);
     connect(m_fields, &RedactionFields::changed, this, &ExportDialog::preview);
     connect(&m_job, &Job::failed, m_status, &QLabel::setText);
+    connect(&m_job, &Job::failed, m_found, &QPlainTextEdit::clear);
 
     QPushButton *save = makeButton(tr("Save…"), "primary", [this] {
-        saveTo(QFileDialog::getSaveFileName(this, tr("Export"),
-                                            (m_usage ? "usage." : "export.") + qs(task().extension())));
+        QFileDialog chooser(this, tr("Export"));
+        chooser.setAcceptMode(QFileDialog::AcceptSave);
+        chooser.setDefaultSuffix(qs(task().extension()));
+        chooser.selectFile((m_usage ? "usage." : "export.") + chooser.defaultSuffix());
+        if (chooser.exec() == QDialog::Accepted)
+            saveTo(chooser.selectedFiles().value(0));
     });
     save->setDefault(true);
     auto *form = new QFormLayout(this);

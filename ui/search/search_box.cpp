@@ -11,6 +11,8 @@
 #include <QKeyEvent>
 #include <QStringListModel>
 
+#include <utility>
+
 namespace spanreel {
 
 SearchBox::SearchBox(SearchModel &search, QWidget *parent)
@@ -90,6 +92,7 @@ void SearchBox::keyPressEvent(QKeyEvent *event)
     } else if (isEnter) {
         m_completer->popup()->hide();
         run(true);
+        emit submitted();
     } else if (event->key() == Qt::Key_Escape) {
         searchFor({});
     } else if (event->key() == Qt::Key_Down) {
@@ -109,7 +112,12 @@ SearchResults::SearchResults(SearchModel &search, QWidget *parent)
     setSurface(head, "panel", "bottom");
     setLayout(lay(QBoxLayout::TopToBottom, {head, m_list}));
     connect(m_list, &RowView::chosen, this, &SearchResults::hitChosen);
+    connect(&search, &SearchModel::queryChanged, this, [this] { m_choosesFirst = false; });
     connect(&search, &SearchModel::changed, this, [this, count, stop, &search] {
+        if (search.rowCount() > 0 && std::exchange(m_choosesFirst, false)) {
+            m_list->setCurrentRow(0);
+            emit hitChosen(0);
+        }
         setVisible(search.isActive());
         stop->setVisible(search.isRunning());
         const QString matches =
@@ -121,6 +129,11 @@ SearchResults::SearchResults(SearchModel &search, QWidget *parent)
                                                 : tr("Nothing matches. Try fewer words; Help has the search syntax."));
     });
     hide();
+}
+
+void SearchResults::chooseFirstWhenFound()
+{
+    m_choosesFirst = true;
 }
 
 void SearchResults::focusFirst()

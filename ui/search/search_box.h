@@ -23,6 +23,7 @@ signals:
     /// Empty when the query is fine again.
     void mistakeFound(const QString &message);
     void resultsWanted();
+    void submitted();
 
 protected:
     void keyPressEvent(QKeyEvent *event) override;
@@ -45,12 +46,14 @@ public:
     explicit SearchResults(SearchModel &search, QWidget *parent = nullptr);
 
     void focusFirst();
+    void chooseFirstWhenFound();
 
 signals:
     void hitChosen(int row);
 
 private:
     class RowView *m_list;
+    bool m_choosesFirst = false;
 };
 
 } // namespace spanreel

@@ -178,8 +178,15 @@ void Sidebar::rowsUpdated()
     const bool isBetter = !m_userHasPicked && shown.trace && !showsTraces;
     const bool isOutdated = !m_userHasPicked && !m_session.workspace.isLive() && !m_session.player.isReplaying() &&
                             shown.trace.has_value() == showsTraces && overview.totals.spans < 20'000;
-    if (model.rowCount() > 0 && (m_followsLatest || shown.isNone() || isBetter || isOutdated))
-        m_session.selection.open(m_followsLatest ? model.latest() : fullestOnTop(model, overview));
+    // As a file is replaced, one list is emptied before the other.
+    if (!overview.traces.empty() && model.rowCount() > 0 &&
+        (m_followsLatest || shown.isNone() || isBetter || isOutdated)) {
+        const Subject best = m_followsLatest ? model.latest() : fullestOnTop(model, overview);
+        if (m_userHasPicked)
+            m_session.selection.open(best);
+        else
+            m_session.selection.openInstead(best);
+    }
     markSubject(false);
 }
 

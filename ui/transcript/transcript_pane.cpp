@@ -27,6 +27,7 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, QWidget *pa
       m_onlySpanLogs(new QCheckBox(tr("Selected span only")))
 {
     addCommands(commands);
+    m_findingList->setWraps();
     auto *pages = new QStackedWidget;
     for (QWidget *page : std::initializer_list<QWidget *>{m_views[0], m_views[1], m_logList, m_findingList})
         pages->addWidget(page);
@@ -170,8 +171,11 @@ void TranscriptPane::updateFindings()
     }
     m_tabs->setTabText(3, rows.empty() ? tr("Findings") : tr("Findings %1").arg(rows.size()));
     m_findings.setRows(std::move(rows));
-    m_findingList->setEmptyText(tr("No findings: no failures, cut answers, tool loops, bad tool calls, broken prompt "
-                                   "caches or oversized results were seen here."));
+    m_findingList->setEmptyText(
+        m_session.selection.totals().failures > 0
+            ? tr("No model call or tool went wrong, but another span failed. Search for status:error to find it.")
+            : tr("No findings: no failures, cut answers, tool loops, bad tool calls, broken prompt "
+                 "caches or oversized results were seen here."));
 }
 
 void TranscriptPane::showFinding(int row)

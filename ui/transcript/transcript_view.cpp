@@ -223,7 +223,7 @@ void TranscriptView::openUrl(const std::string &text)
     confirm(this,
             tr("This link comes from the trace. Open it in your browser?\n\n%1")
                 .arg(url.toString(QUrl::FullyEncoded).left(1000)),
-            tr("Open"), [url] { QDesktopServices::openUrl(url); });
+            tr("Open"), Stakes::High, [url] { QDesktopServices::openUrl(url); });
 }
 
 } // namespace spanreel

@@ -65,7 +65,8 @@ UsageView::UsageView(UsageModel &model, const Commands &commands, QWidget *paren
         note->setText(report.rows.empty()
                           ? tr("There is nothing to count in this data. Try another grouping.")
                           : (tr("Click a row to see its spans.") + " " + qs(describeCost(report.total.totals))));
-        header->setDefaultSectionSize(theme().px(92));
+        header->setDefaultSectionSize(theme().px(84));
+        header->resizeSection(UsageModel::costColumn, theme().px(116));
         table->verticalHeader()->setDefaultSectionSize(theme().px(30));
         tokenChart->update();
         costChart->update();

@@ -51,7 +51,9 @@ MainWindow::MainWindow(const QString &themeName)
     m_capture = new CaptureCommands(m_session, commands, this);
     addEditCommands();
     new ExportCommands(m_session, commands, m_usage, this);
+    commands.require([this] { return !isComparing(); }); // a comparison hides the workbench
     m_workbench = new Workbench(m_session, commands, m_usage);
+    commands.require({});
     m_compare = new CompareView(m_session, commands);
     addAppearanceCommands();
     HelpCommands::add(commands, this);
@@ -75,9 +77,17 @@ MainWindow::MainWindow(const QString &themeName)
     };
     connect(&m_session, &Session::failed, banner, [tell](const QString &message) { tell(message, true); });
     connect(m_files, &FileCommands::noticed, banner, [tell](const QString &message) { tell(message, false); });
+    connect(&m_session.workspace, &Workspace::listeningInterrupted, banner, [tell] {
+        tell(tr("Spanreel has stopped listening. What it received is kept under Captures, on the welcome page."),
+             false);
+    });
+    connect(m_search, &SearchBox::submitted, &m_workbench->searchResults(), &SearchResults::chooseFirstWhenFound);
     connect(m_search, &SearchBox::mistakeFound, banner, [tell](const QString &message) { tell(message, true); });
     connect(m_search, &SearchBox::resultsWanted, &m_workbench->searchResults(), &SearchResults::focusFirst);
-    connect(m_workbench, &Workbench::searchWanted, m_search, &SearchBox::searchFor);
+    connect(m_workbench, &Workbench::searchWanted, this, [this](const QString &query) {
+        m_search->searchFor(query);
+        m_workbench->searchResults().chooseFirstWhenFound();
+    });
     connect(welcome, &WelcomePage::openWanted, this, [this](const QString &path) { m_files->open({path}); });
     connect(&m_session.workspace, &Workspace::replaced, this, [this] { m_search->searchFor({}); });
     connect(m_compare, &CompareView::activeChanged, this, &MainWindow::refresh);
@@ -107,6 +117,11 @@ bool MainWindow::isIdle() const
     return m_session.workspace.isSettled() && !Job::anyRunning();
 }
 
+bool MainWindow::isComparing() const
+{
+    return m_compare && m_compare->isActive();
+}
+
 void MainWindow::addEditCommands()
 {
     Commands &commands = *m_commands;
@@ -114,7 +129,7 @@ void MainWindow::addEditCommands()
         auto *focused = qobject_cast<FlowView *>(focusWidget());
         return focused ? focused : m_workbench->runPane().transcript().view();
     };
-    const auto hasData = [this] { return !m_session.workspace.overview()->traces.empty(); };
+    const auto canSearch = [this] { return !m_session.workspace.overview()->traces.empty() && !isComparing(); };
     commands.add("edit", "copy", tr("Copy"), "Ctrl+C", [this, transcript] {
         if (const auto *tree = qobject_cast<InspectorTree *>(focusWidget()))
             tree->copyValue();
@@ -131,15 +146,17 @@ void MainWindow::addEditCommands()
             m_search->setFocus();
             m_search->selectAll();
         },
-        hasData);
+        canSearch);
     commands.addSeparator("edit");
     Selection &selection = m_session.selection;
+    commands.require([this] { return !isComparing(); });
     commands.add(
         "go", "back", tr("Back"), "Alt+Left", [&selection] { selection.go(-1); },
         [&selection] { return selection.canGo(-1); });
     commands.add(
         "go", "forward", tr("Forward"), "Alt+Right", [&selection] { selection.go(1); },
         [&selection] { return selection.canGo(1); });
+    commands.require({});
     commands.addSeparator("go");
 }
 
@@ -228,7 +245,7 @@ void MainWindow::restoreLayout()
 {
     const Settings settings;
     if (!restoreGeometry(settings.value("window/geometry").toByteArray()))
-        resize(QSize(1440, 900).boundedTo(screen()->availableSize()));
+        resize(QSize(1440, 900).boundedTo(screen()->availableSize() - QSize(16, 48))); // less the window's frame
     m_workbench->restoreState(settings.value("window/columns").toByteArray());
     m_workbench->runPane().restoreState(settings.value("window/rows").toByteArray());
 }

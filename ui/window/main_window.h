@@ -38,6 +38,7 @@ protected:
     void closeEvent(QCloseEvent *event) override;
 
 private:
+    bool isComparing() const;
     void addEditCommands();
     void addAppearanceCommands();
     QWidget *makeToolBar();

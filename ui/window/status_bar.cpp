@@ -60,7 +60,8 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
             !workspace.isOpen()
                 ? QString()
                 : qs(dotted(
-                      {figure(std::max<std::size_t>(overview.totals.spans, workspace.isPaused() ? stats.spans : 0),
+                      {workspace.isPaused() ? tr("View paused").toStdString() : "",
+                       figure(std::max<std::size_t>(overview.totals.spans, workspace.isPaused() ? stats.spans : 0),
                               "span"),
                        figure(std::max(overview.logs, workspace.isPaused() ? stats.logs : 0), "log"),
                        overview.metrics > 0 ? figure(overview.metrics, "metric") : "",
@@ -83,8 +84,8 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
     auto *fade = new QTimer(this);
     fade->setSingleShot(true);
     connect(fade, &QTimer::timeout, message, &QLabel::clear);
-    connect(&session, &Session::informed, this, [message, fade](const QString &text) {
-        message->setLine("·  " + text);
+    connect(&session, &Session::informed, this, [source, message, fade](const QString &text) {
+        message->setLine((source->text().isEmpty() ? "" : "·  ") + text);
         fade->start(8000);
     });
 }

@@ -100,8 +100,9 @@ void WelcomePage::refresh()
     m_recentModel.setRows(std::exchange(rows, {}));
     m_captures = listCaptures();
     for (const CaptureInfo &capture : m_captures)
-        rows.push_back({fullTime(capture.modified).chopped(4),
-                        qs(dotted({formatBytes(capture.bytes), capture.folder.filename().string()}))});
+        rows.push_back(
+            {fullTime(capture.modified).chopped(4),
+             tr("%1, in the folder %2").arg(qs(formatBytes(capture.bytes)), qs(capture.folder.filename().string()))});
     m_captureModel.setRows(std::move(rows));
     m_refreshButtons();
 }
@@ -121,7 +122,7 @@ void WelcomePage::removeCapture(const CaptureInfo &capture)
     confirm(this,
             tr("Delete the capture of %1 (%2)? This cannot be undone.")
                 .arg(fullTime(capture.modified).chopped(4), qs(formatBytes(capture.bytes))),
-            tr("Delete"), [this, folder = capture.folder] {
+            tr("Delete"), Stakes::High, [this, folder = capture.folder] {
                 m_job.start([folder](const Job::Context &) { deleteCapture(folder); });
             });
 }

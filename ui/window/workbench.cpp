@@ -41,6 +41,13 @@ Workbench::Workbench(Session &session, Commands &commands, UsageModel &usage, QW
         m_run->transcript().conversationView()->setFollowsEnd(m_sidebar->followsLatest());
         commands.refresh();
     });
+    connect(
+        &session.selection, &Selection::treeChanged, this,
+        [this] {
+            if (m_sidebar->followsLatest())
+                m_run->spans().scrollToBottom();
+        },
+        Qt::QueuedConnection);
     connect(usageView, &UsageView::searchWanted, this, [this](const QString &query) {
         showRun();
         emit searchWanted(query);
