@@ -60,7 +60,7 @@ void Job::start(std::function<void(const Context &)> work)
     m_stop = {};
     setRunning(true);
     pool().start([this, context = Context{m_stop.get_token(), m_link}, work = std::move(work)] {
-        lowerThreadPriority();
+        lowerThreadPriority(5);
         QString failure;
         try {
             if (!context.stop.stop_requested())

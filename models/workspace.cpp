@@ -3,6 +3,7 @@
 #include "core/export/redactor.h"
 #include "core/otlp/text.h"
 #include "core/store/loader.h"
+#include "core/system/process.h"
 #include "models/strings.h"
 
 #include <condition_variable>
@@ -31,6 +32,7 @@ struct Workspace::Reading {
     Reading(const std::shared_ptr<Store> &store, std::vector<std::string> paths, Loader::Mode mode,
             const std::shared_ptr<Doorbell> &doorbell)
         : loader(store, std::move(paths), mode), thread([=, this](const std::stop_token &stop) {
+              lowerThreadPriority(12); // below the jobs that put what has been read on screen
               try {
                   run(mode, *doorbell, stop);
               } catch (const std::exception &error) {

@@ -6,6 +6,7 @@
 
 #include <simdjson.h>
 
+#include <bit>
 #include <cstring>
 
 namespace spanreel {
@@ -21,17 +22,28 @@ using od::json_type;
     return value.type();
 }
 
+/// Looks for the closing quote eight bytes at a time, which the padding allows.
+[[gnu::always_inline]] inline std::size_t keyLength(const char *key)
+{
+    static_assert(std::endian::native == std::endian::little);
+    constexpr std::uint64_t ones = 0x0101010101010101;
+    for (std::size_t length = 0;; length += sizeof ones) {
+        std::uint64_t word = 0;
+        std::memcpy(&word, key + length, sizeof word);
+        word ^= ones * '"';
+        if (const std::uint64_t zeros = (word - ones) & ~word & (ones << 7))
+            return length + static_cast<std::size_t>(std::countr_zero(zeros)) / 8;
+    }
+}
+
 /// Calls `visit(key, value)` for each member that is not null.
 template <class Visit> void forEachField(od::value &value, Visit visit)
 {
     for (auto result : value.get_object()) {
         od::field field = std::move(result);
         const char *key = field.key().raw();
-        std::size_t length = 0;
-        while (key[length] != '"')
-            ++length;
         if (typeOf(field.value()) != json_type::null)
-            visit(std::string_view(key, length), field.value());
+            visit(std::string_view(key, keyLength(key)), field.value());
     }
 }
 
@@ -43,12 +55,12 @@ template <class Visit> void forEachItem(od::value &value, Visit visit)
     }
 }
 
-bool is(std::string_view key, std::string_view camelCase, std::string_view snakeCase)
+[[gnu::always_inline]] inline bool is(std::string_view key, std::string_view camelCase, std::string_view snakeCase)
 {
     return key == camelCase || key == snakeCase;
 }
 
-std::string_view text(od::value &value)
+[[gnu::noinline]] std::string_view text(od::value &value)
 {
     const std::string_view raw = value.raw_json_token();
     std::string_view decoded;
@@ -65,9 +77,11 @@ std::string_view text(od::value &value)
 }
 
 /// A scalar as written, without its quotes. For ids and numbers, which rarely need unescaping.
-std::string_view token(od::value &value)
+[[gnu::flatten]] inline std::string_view token(od::value &value)
 {
-    const std::string_view raw = trimmed(value.raw_json_token());
+    std::string_view raw = value.raw_json_token();
+    while (!raw.empty() && isSpace(raw.back()))
+        raw.remove_suffix(1);
     if (!raw.starts_with('"') || raw.size() < 2)
         return raw;
     return std::memchr(raw.data(), '\\', raw.size()) ? text(value) : raw.substr(1, raw.size() - 2);

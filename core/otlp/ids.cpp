@@ -2,6 +2,7 @@
 
 #include "core/otlp/text.h"
 
+#include <algorithm>
 #include <array>
 
 namespace spanreel {
@@ -23,10 +24,17 @@ std::optional<std::uint64_t> parseHex(std::string_view text)
 {
     std::uint64_t number = 0;
     unsigned seen = 0;
-    for (const char c : text) {
+    const auto add = [&](char c) {
         const std::uint8_t digit = hexValues[static_cast<unsigned char>(c)];
         seen |= digit;
         number = number << 4 | digit;
+    };
+    if (text.size() == 16) { // nearly always, and then the loop needs no branch
+#pragma GCC unroll 16
+        for (std::size_t index = 0; index < 16; ++index)
+            add(text[index]);
+    } else {
+        std::ranges::for_each(text, add);
     }
     return text.size() > 16 || (seen & notHex) != 0 ? std::nullopt : std::optional(number);
 }

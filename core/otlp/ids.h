@@ -19,10 +19,6 @@ struct TraceId {
     auto operator<=>(const TraceId &) const = default;
 };
 
-struct TraceIdHash {
-    std::size_t operator()(const TraceId &id) const noexcept { return id.high * 0x9E3779B97F4A7C15ULL ^ id.low; }
-};
-
 std::string toHex(SpanId id);
 std::string toHex(TraceId id);
 std::string toBytes(SpanId id);

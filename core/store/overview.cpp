@@ -2,6 +2,8 @@
 
 #include "core/otlp/text.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <unordered_map>
 
@@ -105,8 +107,9 @@ TraceSummary summariseTrace(const SpanTree &tree)
 
 void addUpTraces(Overview &overview)
 {
-    std::unordered_map<std::string_view, std::size_t> indexOf;
+    absl::flat_hash_map<std::string_view, std::size_t> indexOf;
     indexOf.reserve(overview.traces.size());
+    overview.conversations.reserve(overview.traces.size());
     std::vector<std::pair<std::size_t, const ConversationShare *>> eventShares;
     for (const auto &trace : overview.traces) {
         overview.traceCount += trace->totals.spans > 0 ? 1 : 0;

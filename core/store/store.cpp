@@ -3,10 +3,18 @@
 #include "core/otlp/text.h"
 #include "core/system/parallel.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <utility>
 
 namespace spanreel {
+
+/// Flat, since with many traces a lookup in a table of nodes is several cache misses.
+struct Store::TraceTable : absl::flat_hash_map<std::pair<std::uint64_t, std::uint64_t>, TraceIndex> {};
+
+Store::Store() : m_traceIndex(std::make_unique<TraceTable>()) {}
+Store::~Store() = default;
 
 const std::string *Store::intern(std::string_view text)
 {
@@ -37,7 +45,7 @@ TraceRows &Store::traceFor(TraceId id, const std::string *session)
 {
     const auto next = static_cast<TraceIndex>(m_traces.size());
     const TraceIndex index = session ? m_sessionIndex.try_emplace(session, next).first->second
-                                     : m_traceIndex.try_emplace(id, next).first->second;
+                                     : m_traceIndex->try_emplace(std::pair(id.high, id.low), next).first->second;
     if (index == next) {
         m_traces.push_back({.index = index, .id = id, .session = session});
         m_changed.push_back(true);

@@ -14,6 +14,9 @@ namespace spanreel {
 /// The index of one data set. Any thread may add to it or take snapshots of it. Create it with make_shared.
 class Store : public std::enable_shared_from_this<Store> {
 public:
+    Store();
+    ~Store();
+
     void add(Batch batch);
     void report(Problem problem);
 
@@ -36,6 +39,7 @@ public:
     std::optional<NodeKey> findSpan(SpanId id, std::optional<TraceId> trace = {}) const;
 
 private:
+    struct TraceTable;
     struct TextHash : std::hash<std::string_view> {
         using is_transparent = void;
     };
@@ -49,7 +53,7 @@ private:
     std::deque<Batch> m_batches;
     std::deque<TraceRows> m_traces;
     std::vector<bool> m_changed;
-    std::unordered_map<TraceId, TraceIndex, TraceIdHash> m_traceIndex;
+    std::unique_ptr<TraceTable> m_traceIndex;
     std::unordered_map<const std::string *, TraceIndex> m_sessionIndex;
     std::unordered_set<std::uint64_t> m_seenLogs;
     std::vector<Problem> m_problems;

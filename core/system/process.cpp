@@ -56,10 +56,10 @@ void waitForStopSignal()
     sigwait(&set, &received);
 }
 
-void lowerThreadPriority()
+void lowerThreadPriority(int steps)
 {
-    static const int lowered = ::getpriority(PRIO_PROCESS, static_cast<id_t>(::getpid())) + 10;
-    ::setpriority(PRIO_PROCESS, static_cast<id_t>(::gettid()), lowered);
+    static const int normal = ::getpriority(PRIO_PROCESS, static_cast<id_t>(::getpid()));
+    ::setpriority(PRIO_PROCESS, static_cast<id_t>(::gettid()), normal + steps);
 }
 
 bool standardErrorIsTerminal()

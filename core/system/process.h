@@ -11,7 +11,7 @@ void holdStopSignals();
 void waitForStopSignal();
 
 /// Lets the window go first when all cores are busy. Threads that this one starts inherit it.
-void lowerThreadPriority();
+void lowerThreadPriority(int steps);
 
 bool standardErrorIsTerminal();
 /// Whether there is a display to open a window on, or Qt was told to use another platform.

@@ -40,7 +40,7 @@ std::unique_ptr<QTextLayout> layoutOf(const Rich &rich, bool wraps, Qt::Alignmen
     spaced.setFontLetterSpacingType(QFont::AbsoluteSpacing);
     spaced.setFontLetterSpacing(theme().px(4));
     for (qsizetype tab = rich.text.indexOf('\t', 1); tab > 0; tab = rich.text.indexOf('\t', tab + 1))
-        if (const QChar last = rich.text[tab - 1]; !last.isSpace() && !last.isSurrogate() && !last.isMark())
+        if (const QChar last = rich.text[tab - 1]; last.isPrint() && !last.isSurrogate() && !last.isMark())
             formats << QTextLayout::FormatRange{static_cast<int>(tab) - 1, 1, spaced};
     layout->setFormats(formats);
     layout->setCacheEnabled(true);

@@ -199,7 +199,7 @@ const Theme &theme()
     return current();
 }
 
-void applyTheme(const QString &name, double zoom)
+void chooseTheme(const QString &name, double zoom)
 {
     // Qt 6.4 has no colour scheme to ask for, so the desktop's palette is judged before it is replaced.
     static const bool systemIsDark = QApplication::palette().window().color().lightness() < 128 ||
@@ -215,6 +215,10 @@ void applyTheme(const QString &name, double zoom)
     QApplication::setPalette(paletteOf(theme()));
     QApplication::setFont(theme().font());
     QToolTip::setFont(theme().font(12));
+}
+
+void applyStyleSheet()
+{
     qApp->setStyleSheet(styleSheetOf(theme()));
 }
 

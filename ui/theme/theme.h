@@ -30,7 +30,9 @@ struct Theme {
 
 const Theme &theme();
 /// `name` is light, dark or system. Widgets learn of it as a style change.
-void applyTheme(const QString &name, double zoom);
+void chooseTheme(const QString &name, double zoom);
+/// Best done once the widgets exist: under a style sheet, each change of parent restyles all that lies within.
+void applyStyleSheet();
 
 /// From resources/icons, in the text colour of whichever theme is current, or in `colour`.
 QIcon icon(const QString &name, QColor Theme::*colour = &Theme::text);

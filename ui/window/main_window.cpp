@@ -41,7 +41,7 @@ MainWindow::MainWindow(const QString &themeName)
     : m_themeName(themeName.isEmpty() ? Settings().value("theme", "system").toString() : themeName),
       m_zoom(std::clamp(Settings().value("zoom", 1).toDouble(), 0.8, 2.0))
 {
-    applyTheme(m_themeName, m_zoom);
+    chooseTheme(m_themeName, m_zoom);
     setWindowIcon(QIcon(":/icons/spanreel.svg"));
     setAcceptDrops(true);
     // Commands stand in their menus in the order in which they are made.
@@ -97,6 +97,7 @@ MainWindow::MainWindow(const QString &themeName)
         connect(&m_session.selection, changed, m_commands.get(), &Commands::refresh);
     connect(&m_session.selection, &Selection::nodeChanged, m_commands.get(), &Commands::refresh);
     qApp->installEventFilter(this);
+    applyStyleSheet();
     restoreLayout();
     refresh();
     centralWidget()->setFocus();
@@ -184,7 +185,8 @@ void MainWindow::setAppearance(const QString &themeName, double zoom)
     m_themeName = themeName;
     m_zoom = std::clamp(zoom, 0.8, 2.0);
     Settings().setValue("zoom", m_zoom);
-    applyTheme(m_themeName, m_zoom);
+    chooseTheme(m_themeName, m_zoom);
+    applyStyleSheet();
 }
 
 QWidget *MainWindow::makeToolBar()
