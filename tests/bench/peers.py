@@ -95,9 +95,12 @@ def measure(peer, program, workload, spans):
                         peer.count()
                         break
                     time.sleep(0.5)
+                else:
+                    sys.exit(f"{peer.name} exited with status {process.returncode} before it was ready")
                 return f"{feed(peer, peer.bodies(workload), spans)} | {peak_megabytes(process.pid):.0f} MB"
             finally:
-                os.killpg(process.pid, signal.SIGKILL)
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
 
 
 if __name__ == "__main__":
