@@ -205,6 +205,19 @@ private slots:
                     .contains("You are the support agent"));
     }
 
+    void widgetsHaveTheThemesFont()
+    {
+        QApplication::setFont(QFont("Serif"));
+        qApp->setStyleSheet({});
+        Driver app;
+        const QFont &font = app.find<QWidget>("listenButton").font();
+        QCOMPARE(font.families(), theme().font().families());
+        const int size = font.pixelSize();
+        app.run("largerText");
+        QVERIFY(font.pixelSize() > size);
+        app.run("normalText");
+    }
+
     void textHasContrast()
     {
         for (const Theme &colours : {Theme::light(), Theme::dark()}) {

@@ -42,6 +42,7 @@ MainWindow::MainWindow(const QString &themeName)
       m_zoom(std::clamp(Settings().value("zoom", 1).toDouble(), 0.8, 2.0))
 {
     chooseTheme(m_themeName, m_zoom);
+    setFont(theme().font()); // this widget is older than the theme, and would hand its first font down
     setWindowIcon(QIcon(":/icons/spanreel.svg"));
     setAcceptDrops(true);
     // Commands stand in their menus in the order in which they are made.
