@@ -176,7 +176,8 @@ private:
             return emit(Frame::Kind::Json, current.size());
         if (first == '{' || (first == '[' && opensRecords(m_rest.substr(1))))
             return document();
-        if (newline == npos && !m_final)
+        const bool mayOpenRecord = current.ends_with('{') && !m_atEnd && m_rest.size() - newline < 2 * longestHeader;
+        if ((newline == npos && !m_final) || mayOpenRecord)
             return false;
         return printedLine(current);
     }
@@ -204,10 +205,22 @@ private:
         return true;
     }
 
+    /// A logger may put its prefix before a record, and an application may have printed without ending its line.
+    std::size_t recordWithin(std::string_view line) const
+    {
+        if (line.ends_with('{')) {
+            const std::string_view next = m_rest.substr(std::min(m_rest.find('\n'), m_rest.size()));
+            for (const std::string_view firstKey :
+                 {"\n    \"name\": ", "\n    \"body\": ", "\n\t\"Name\": ", "\n\t\"Timestamp\": "})
+                if (next.starts_with(firstKey) && !line.ends_with("\": {"))
+                    return line.size() - 1;
+        }
+        return std::min({line.find("{\"resource"), line.find("{\"Name\":\""), line.size()});
+    }
+
     bool printedLine(std::string_view current)
     {
-        // A logger may put its prefix before a request.
-        const std::size_t size = std::max<std::size_t>(1, std::min(current.find("{\"resource"), current.size()));
+        const std::size_t size = std::max<std::size_t>(1, recordWithin(current));
         if (!frames.empty() && frames.back().kind == Frame::Kind::Damaged) {
             frames.back().damage =
                 "lines " + std::to_string(frames.back().line) + " to " + std::to_string(line) + " are not telemetry";

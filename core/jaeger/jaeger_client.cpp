@@ -139,7 +139,7 @@ std::optional<std::string> JaegerClient::get(const std::string &path, const Para
         throw Error(shown + ": the answer is larger than " + std::to_string(maxConvertedBytes >> 20) +
                     " MiB; lower the limit");
     const int status = reply->attribute(QNetworkRequest::HttpStatusCodeAttribute).toInt();
-    if (status == 404 && unfolded(body).has("error"))
+    if (status == 404 && unfolded(body)["error"].has("httpCode"))
         return std::nullopt;
     if (reply->error() != QNetworkReply::NoError)
         throw Error(shown + ": " + failureOf(*reply, status, body));
@@ -159,7 +159,7 @@ std::vector<std::string> JaegerClient::operations(const std::string &service) co
 JaegerResult JaegerClient::fetch(const JaegerQuery &query) const
 {
     const auto id = parseTraceId(query.traceId);
-    if (!id)
+    if (!id || (!id->isValid() && !query.traceId.empty()))
         throw Error("\"" + query.traceId + "\" is not a trace id");
     // Unadjusted, the times are those that the application recorded.
     const auto body = id->isValid() ? get("traces/" + toHex(*id), {{"raw_traces", "true"}})

@@ -366,6 +366,8 @@ public:
                     resources(field, Signal::Metrics);
                 else if (isOneOf(key, {"result", "data", "trace", "traces"}))
                     wrapper(field, depth + 1);
+                else if (key == "status" && field.raw_json_token().starts_with("\"PARTIAL\""))
+                    m_visitor.unreadable(field.raw_json_token(), "Tempo returned only a part of this trace");
             });
         }
     }

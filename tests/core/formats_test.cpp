@@ -161,6 +161,34 @@ private slots:
             "\n");
     }
 
+    void findsAConsoleSpanAfterAnUnfinishedLine()
+    {
+        const Loaded loaded(
+            Files{"You: {\n    \"name\": \"op\",\n    \"span_id\": \"0x02\",\n    \"start_time\": 5\n}\n"});
+        QCOMPARE(loaded.overview->totals.spans, 1U);
+        CHECK_HAS(loaded.problems(), "line 1: not telemetry: \"You:");
+    }
+
+    void keepsWhatForeignFormatsSayInTheirOwnWay()
+    {
+        for (const auto &[document, kept] : std::initializer_list<std::pair<const char *, const char *>>{
+                 {"{'spans': [{'traceID': 'a1', 'spanID': '02', 'references': [{'refType': 'FOLLOWS_FROM', 'traceID': "
+                  "'a1', 'spanID': '07'}]}]}",
+                  R"("parentSpanId":"0000000000000007")"},
+                 {"{'spans': [{'traceID': 'a1', 'spanID': '02', 'tags': [{'key': 'otel.dropped_attributes_count', "
+                  "'value': 3}]}]}",
+                  R"("droppedAttributesCount":3)"},
+                 {"{'trace_id': 'a1', 'spans': [{'name': 'op', 'span_id': '02', 'start_time': 5}]}", "00a1\""},
+                 {"{'Severity': 9, 'SpanID': '02', 'Body': {'Type': 'Slice', 'Value': [{'Type': 'Map', 'Value': "
+                  "[{'Key': 'k', 'Value': {'Value': 'v'}}]}]}}",
+                  R"({"kvlistValue":{"values":[{"key":"k","value":{"stringValue":"v"}})"},
+                 {"{'trace': {'resourceSpans': [{'scopeSpans': [{'spans': [{'name': 'op'}]}]}]}, 'status': 'PARTIAL'}",
+                  "only a part of this trace"}}) {
+            const Loaded loaded(Files{toJson(json(document))});
+            CHECK_HAS(loaded.dump() + loaded.problems(), kept);
+        }
+    }
+
     void readsWhatTheCollectorWrote()
     {
         const QStringList names = QDir(TEST_DATA "/collector").entryList(QDir::Files);

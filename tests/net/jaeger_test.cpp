@@ -69,6 +69,7 @@ private slots:
         for (const auto &[answer, cause] :
              {std::pair(WebServer::reply(401, ""), "Check the token"),
               {WebServer::reply(404, "404 page not found"), "base path"},
+              {WebServer::reply(404, R"({"error":"Not Found"})"), "base path"},
               {WebServer::reply(200, "<html>"), "an HTML page"},
               {WebServer::reply(400, R"({"error":{"message":"bad range"}})"), "bad range"}}) {
             const WebServer jaeger([answer = answer](const std::string &) { return answer; });

@@ -51,7 +51,7 @@ bool readFlatSpan(const Value &json, ForeignData &data)
     if (spanIdOf(json).isNull() || !json.has("name") || start.isNull())
         return false;
     Span span;
-    span.traceId = foreignTraceId(traceIdOf(json));
+    span.traceId = foreignTraceId(traceIdOf(json).isNull() ? *data.enclosingTraceId : traceIdOf(json));
     span.spanId = foreignSpanId(spanIdOf(json));
     const Value &parent =
         json.first({"parent_id", "parent_span_id", "parentSpanId", "parentId", "parent", "parentSpanContext"});

@@ -10,7 +10,7 @@
 namespace spanreel {
 namespace {
 
-constexpr std::array readers{readJaegerTrace,         readZipkinSpan,   readGoConsoleSpan,
+constexpr std::array readers{readJaegerTrace,         readZipkinSpan,   readGoConsoleSpan, readGoConsoleLog,
                              readPythonConsoleRecord, readBareOtlpSpan, readFlatSpan};
 
 bool readAt(const Value &value, ForeignData &data, int depth)
@@ -31,8 +31,12 @@ bool readAt(const Value &value, ForeignData &data, int depth)
         read += readAt(item, data, depth + 1) ? 1 : 0;
     if (read > 0 && read < value.items().size())
         data.problems.push_back(counted(value.items().size() - read, "item") + " among the spans could not be read");
+    const Value *outerId = data.enclosingTraceId;
+    if (const Value &id = value.first({"trace_id", "traceId"}); !id.isNull())
+        data.enclosingTraceId = &id;
     for (const auto &member : value.members())
         read += readAt(member.value, data, depth + 1) ? 1 : 0;
+    data.enclosingTraceId = outerId;
     return read > 0;
 }
 
@@ -125,12 +129,15 @@ void addTaggedSpan(Span span, Value resourceAttributes, ForeignData &data)
         if (span.statusMessage.empty() && !error.toBool())
             span.statusMessage = error.toString();
     }
+    span.droppedAttributes = static_cast<std::uint32_t>(tags["otel.dropped_attributes_count"].toInt().value_or(0));
+    span.droppedEvents = static_cast<std::uint32_t>(tags["otel.dropped_events_count"].toInt().value_or(0));
     ScopeGroup &group =
         data.group(std::move(resourceAttributes), tags.first({"otel.scope.name", "otel.library.name"}).text(),
                    tags.first({"otel.scope.version", "otel.library.version"}).text());
     std::erase_if(span.attributes.editMembers(), [](const Value::Member &tag) {
         return isOneOf(tag.key, {"span.kind", "otel.status_code", "otel.status_description", "otel.scope.name",
-                                 "otel.library.name", "otel.scope.version", "otel.library.version"});
+                                 "otel.library.name", "otel.scope.version", "otel.library.version",
+                                 "otel.dropped_attributes_count", "otel.dropped_events_count"});
     });
     group.spans.push_back(std::move(span));
 }

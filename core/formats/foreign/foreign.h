@@ -7,6 +7,7 @@ namespace spanreel {
 struct ForeignData {
     Request request;
     std::vector<std::string> problems;
+    const Value *enclosingTraceId = &Value::null(); ///< for spans that leave it to their wrapper
 
     /// Where the next record with this resource and scope goes.
     ScopeGroup &group(Value resourceAttributes, std::string_view scopeName = {}, std::string_view scopeVersion = {});
@@ -19,6 +20,7 @@ bool readForeign(const Value &document, ForeignData &data);
 bool readJaegerTrace(const Value &trace, ForeignData &data);
 bool readZipkinSpan(const Value &json, ForeignData &data);
 bool readGoConsoleSpan(const Value &json, ForeignData &data);
+bool readGoConsoleLog(const Value &json, ForeignData &data);
 bool readPythonConsoleRecord(const Value &json, ForeignData &data);
 bool readBareOtlpSpan(const Value &json, ForeignData &data);
 bool readFlatSpan(const Value &json, ForeignData &data);

@@ -1,15 +1,30 @@
 #include "core/formats/foreign/foreign.h"
+#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace {
 
+Value readAttributes(const Value &list);
+
+Value readValue(const Value &typed)
+{
+    const Value &value = typed["Value"];
+    const std::string type = asciiLower(typed["Type"].text());
+    if (type == "map")
+        return readAttributes(value);
+    if (type != "slice")
+        return type == "float64" ? Value(value.toDouble()) : value;
+    Value items = Value::array();
+    for (const Value &item : value.items())
+        items.push(readValue(item));
+    return items;
+}
+
 Value readAttributes(const Value &list)
 {
     Value attributes;
-    for (const Value &pair : list.items()) {
-        const Value &value = pair["Value"]["Value"];
-        attributes.add(pair["Key"].text(), pair["Value"]["Type"].text() == "FLOAT64" ? Value(value.toDouble()) : value);
-    }
+    for (const Value &pair : list.items())
+        attributes.add(pair["Key"].text(), readValue(pair["Value"]));
     return attributes;
 }
 
@@ -19,6 +34,26 @@ std::uint32_t count(const Value &number)
 }
 
 } // namespace
+
+bool readGoConsoleLog(const Value &json, ForeignData &data)
+{
+    if (!json["Body"].has("Type") || !json.has("Severity") || !json.has("SpanID"))
+        return false;
+    Log log;
+    log.time = foreignTime(json["Timestamp"]);
+    log.observedTime = foreignTime(json["ObservedTimestamp"]);
+    log.eventName = json["EventName"].text();
+    log.severity = static_cast<int>(count(json["Severity"]));
+    log.severityText = json["SeverityText"].text();
+    log.body = readValue(json["Body"]);
+    log.attributes = readAttributes(json["Attributes"]);
+    log.droppedAttributes = count(json["DroppedAttributes"]);
+    log.traceId = foreignTraceId(json["TraceID"]);
+    log.spanId = foreignSpanId(json["SpanID"]);
+    data.group(readAttributes(json["Resource"]), json["Scope"]["Name"].text(), json["Scope"]["Version"].text())
+        .logs.push_back(std::move(log));
+    return true;
+}
 
 bool readGoConsoleSpan(const Value &json, ForeignData &data)
 {

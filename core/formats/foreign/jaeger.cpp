@@ -43,6 +43,12 @@ void readSpan(const Value &json, const Value &processes, ForeignData &data)
         else if (link.spanId != span.parentId)
             span.links.push_back(std::move(link));
     }
+    // Jaeger itself takes the first span that this one follows from as its parent.
+    if (const auto followed = std::ranges::find(span.links, span.traceId, &Link::traceId);
+        span.parentId == 0 && followed != span.links.end()) {
+        span.parentId = followed->spanId;
+        span.links.erase(followed);
+    }
     for (const Value &log : json["logs"].items()) {
         Event &event = span.events.emplace_back();
         event.time = fromMicroseconds(log["timestamp"]);
