@@ -30,8 +30,9 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
     for (int index = tree.size() - 1; index >= 0; --index) {
         const Node &node = tree[index];
         const bool isChat = node.isCall && node.kind() == Kind::Chat;
-        marks(index).inConversation = node.facts && tree.conversationOf(index) == conversation.id &&
-                                      !(node.isEvent && conversation.ignoresEvents && node.kind() != Kind::Message);
+        marks(index).inConversation =
+            node.facts && tree.conversationOf(index) == conversation.id &&
+            !(node.mayRepeatSpan && conversation.ignoresEvents && node.kind() != Kind::Message);
         if (node.parent >= 0 &&
             (marks(index).speaksBelow || (isChat && node.facts->speaks) || node.kind() == Kind::Message))
             marks(node.parent).speaksBelow = true;

@@ -21,6 +21,9 @@ void readSplitAnswer(const FieldSet &fields, Reading &reading)
     for (std::size_t index = 0; index < std::max<std::size_t>(1, texts.items().size()); ++index) {
         Value answer = Value::object({{"role", "assistant"}, {"content", texts.at(index)}});
         if (index == 0) {
+            if (fields.has(Field::OutputFiles))
+                answer.slot("content") =
+                    Value::array({texts.at(0), reading.salvaged(fields[Field::OutputFiles], "list of files")});
             answer.add("reasoning", fields[Field::OutputReasoning]);
             answer.add("tool_calls", reading.salvaged(fields[Field::OutputToolCalls], "list of tool calls"));
         }
@@ -61,7 +64,10 @@ void readPayloads(const FieldSet &fields, Reading &reading)
         reading.payload(Side::Input, *value);
     for (const Value *value : fields.all(Field::Output))
         reading.payload(Side::Output, *value);
-    if (fields.has(Field::OutputText) || fields.has(Field::OutputTexts) || fields.has(Field::OutputToolCalls))
+    const auto has = [&fields](Field field) { return fields.has(field); };
+    if (std::ranges::any_of(
+            std::array{Field::OutputText, Field::OutputTexts, Field::OutputFiles, Field::OutputToolCalls}, has) ||
+        (has(Field::OutputReasoning) && !has(Field::Output)))
         readSplitAnswer(fields, reading);
     if (fields.has(Field::Query))
         reading.card("Query", "", fields[Field::Query]);
@@ -120,9 +126,23 @@ void addReasoning(std::string_view reasoning, Messages &output)
     output[0] = share(std::move(answer));
 }
 
-void applyFinishReasons(const FieldSet &fields, Content &content)
+/// One for all choices, or a list. Formats without lists join it with commas.
+Value finishReasonsOf(const FieldSet &fields)
 {
-    const Value reasons = unfolded(fields[Field::FinishReason]);
+    Value reasons = unfolded(fields[Field::FinishReason]);
+    if (!contains(reasons.text(), ","))
+        return reasons;
+    Value list;
+    for (std::string_view rest = reasons.text(); !rest.empty();) {
+        const std::size_t comma = std::min(rest.find(','), rest.size() - 1);
+        list.push(trimmed(rest.substr(0, rest[comma] == ',' ? comma : comma + 1)));
+        rest.remove_prefix(comma + 1);
+    }
+    return list;
+}
+
+void applyFinishReasons(const Value &reasons, Content &content)
+{
     for (std::size_t index = 0; index < content.output.size(); ++index) {
         const Value &reason = reasons.isArray() ? reasons.at(index) : reasons;
         if (content.output[index]->finishReason.empty() && !reason.isEmpty()) {
@@ -195,6 +215,10 @@ Content readContent(const Facts &facts, const Span *span, const std::vector<Log>
         readParameters(record, reading.content.parameters);
     }
     readMetadata(fields, reading.content);
+    const Value finishReasons = finishReasonsOf(fields);
+    reading.choices = finishReasons.items().size();
+    for (std::size_t index = 0; index < dialects().size(); ++index)
+        reading.textIsQuoted = reading.textIsQuoted || (fields.speaks(index) && dialects()[index]->quotesText);
     readPayloads(fields, reading);
     for (std::size_t index = 0; index < dialects().size(); ++index)
         if (fields.speaks(index) && dialects()[index]->read)
@@ -217,7 +241,7 @@ Content readContent(const Facts &facts, const Span *span, const std::vector<Log>
     }
     Content content = reading.finish();
     addReasoning(fields[Field::OutputReasoning].text(), content.output);
-    applyFinishReasons(fields, content);
+    applyFinishReasons(finishReasons, content);
     explainMissingContent(facts, fields, content);
     return content;
 }

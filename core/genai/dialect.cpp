@@ -105,7 +105,8 @@ bool holdsMessages(std::string_view key)
                                           "llm.request.functions."},
                                isIndexed) ||
            isOneOf(key, {"events", "all_messages_events", "inputs", "output", "gen_ai.output", "prompt", "user_prompt",
-                         "response", "body", "request_text", "response_text"}) ||
+                         "response", "body", "request_text", "response_text", "langfuse.trace.input",
+                         "langfuse.trace.output"}) ||
            std::ranges::any_of(ruleTable().find(key), [](const Entry &entry) {
                return (entry.field >= Field::Input && entry.field <= Field::Instructions) ||
                       (entry.field >= Field::OutputText && entry.field <= Field::OutputToolCalls) ||

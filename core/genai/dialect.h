@@ -41,6 +41,7 @@ enum class Field : std::uint8_t {
     OutputText,
     OutputTexts, ///< a list with one text per choice
     OutputReasoning,
+    OutputFiles,
     OutputToolCalls,
     FinishReason,
     Tools,
@@ -90,6 +91,8 @@ struct Dialect {
     void (*read)(const Record &, Reading &) = nullptr;
     /// Whether a library of this name leaves cached tokens out of the input of this call.
     bool (*excludesCache)(std::string_view scope, const Facts &) = nullptr;
+    /// Whether plain text is written as a JSON string.
+    bool quotesText = false;
     /// How a user makes this emitter record content.
     std::string_view captureSwitch{};
 };

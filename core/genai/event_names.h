@@ -20,7 +20,7 @@ inline bool isMessageEvent(std::string_view name)
 /// An event whose attributes are those that a span could have had.
 inline bool isPayloadEvent(std::string_view name)
 {
-    return isOneOf(name, {detailsEvent, "gen_ai.content.prompt", "gen_ai.content.completion"});
+    return isOneOf(name, {detailsEvent, "gen_ai.content.prompt", "gen_ai.content.completion", "tool.output"});
 }
 
 /// Claude Code names its events in full only in the body.

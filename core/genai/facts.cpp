@@ -133,9 +133,10 @@ void includeDetails(const FieldSet &fields, Facts &facts)
     const std::int64_t cache = usage.cacheRead.value_or(0) + usage.cacheWrite.value_or(0);
     const std::int64_t reasoning = usage.reasoning.value_or(0);
     const std::int64_t unexplained = tokenCount(fields[Field::TotalTokens]).value_or(0) - usage.total();
-    if (cache > 0 && (cache > usage.input.value_or(cache) || unexplained == cache))
+    const bool lacksBoth = unexplained == cache + reasoning;
+    if (cache > 0 && (cache > usage.input.value_or(cache) || unexplained == cache || lacksBoth))
         addCacheToInput(facts);
-    if (usage.output && reasoning > 0 && (reasoning > *usage.output || unexplained == reasoning))
+    if (usage.output && reasoning > 0 && (reasoning > *usage.output || unexplained == reasoning || lacksBoth))
         *usage.output += reasoning;
 }
 
@@ -144,8 +145,10 @@ std::optional<double> readCost(const FieldSet &fields)
     const auto amount = [](const Value &value) {
         const Value json = unfolded(value);
         auto usd = json.isObject() ? json.first({"total", "total_cost"}).toDouble() : json.toDouble();
-        if (!usd && json.has("input"))
-            usd = json["input"].toDouble().value_or(0) + json["output"].toDouble().value_or(0);
+        if (!usd)
+            for (const auto &[name, part] : json.members())
+                if (part.toDouble())
+                    usd = usd.value_or(0) + part.toDouble().value_or(0);
         return usd && std::isfinite(*usd) && *usd >= 0 ? usd : std::nullopt;
     };
     std::optional<double> sum = amount(fields[Field::Cost]);
@@ -167,11 +170,12 @@ void recoverFromPayloads(const FieldSet &fields, Facts &facts)
                 continue;
             const Value json = unfolded(*payload);
             // A structured answer may have such keys too.
-            if (json.first({"messages", "contents", "input", "choices", "candidates", "output", "role"}).isNull())
+            if (json.first({"messages", "contents", "input", "choices", "candidates", "generations", "output", "role"})
+                    .isNull())
                 continue;
             if (facts.model.empty())
                 facts.model = json["model"].text();
-            if (const Value &usage = json.first({"usage", "usage_metadata", "usageMetadata"});
+            if (const Value &usage = json.first({"usage", "usage_metadata", "usageMetadata", "llm_output"});
                 side == Field::Output && usage.isObject() && !facts.usage.isRecorded())
                 facts.usage = readUsage(usage, &facts.cacheAdded);
         }
@@ -294,7 +298,11 @@ void complete(Facts &facts, const Facts &other)
 {
     if (facts.kind == Kind::Other)
         facts.kind = other.kind;
-    if (!facts.usage.isRecorded())
+    // The same counts with their details are the fuller record, also where only that one has the reasoning added.
+    const Usage &own = facts.usage;
+    const std::int64_t more = other.usage.total() - own.total();
+    if (!own.isRecorded() || (!own.cacheRead && !own.cacheWrite && !own.reasoning && own.input &&
+                              own.input == other.usage.input && (more == 0 || more == other.usage.reasoning)))
         facts.usage = other.usage;
     facts.speaks = facts.speaks || other.speaks;
     if (!facts.cost)

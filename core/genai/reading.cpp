@@ -108,7 +108,8 @@ Value Reading::salvaged(const Value &value, std::string_view what)
         Salvage inner = salvageJson(text);
         const std::string_view unquoted = trimmed(inner.value.text());
         if (!unquoted.starts_with("[{") && !unquoted.starts_with('{'))
-            return inner.complete && !isModelKind(facts.kind) ? inner.value : Value(repairUtf8(value.text()));
+            return inner.complete && (textIsQuoted || !isModelKind(facts.kind)) ? inner.value
+                                                                                : Value(repairUtf8(value.text()));
         notice(subject + " was encoded as JSON twice.");
         return salvaged(inner.value, what);
     }
@@ -298,7 +299,9 @@ Messages Reading::fullest(Side side)
         notice("The messages were recorded as JSON inside one message, and are shown unpacked.");
         messages = std::move(*unwrapped);
     }
-    joinAssistantPieces(messages);
+    if (side == Side::Input || messages.empty() || messages.size() != choices ||
+        messages.front()->hasOnly(PartType::Reasoning))
+        joinAssistantPieces(messages);
     return messages;
 }
 

@@ -28,6 +28,8 @@ public:
 
     const Facts &facts;
     Content content;
+    bool textIsQuoted = false;
+    std::size_t choices = 0; ///< as many as there are finish reasons
 
 private:
     struct Version {

@@ -13,7 +13,9 @@ namespace {
 const Value &finishReasonOf(const Value &json)
 {
     const Value &reason = json.first({"finish_reason", "finishReason", "stop_reason", "stopReason"});
-    return reason.isNull() ? json["incomplete_details"]["reason"] : reason;
+    return !reason.isNull()              ? reason
+           : json.has("generation_info") ? json["generation_info"]["finish_reason"]
+                                         : json["incomplete_details"]["reason"];
 }
 
 bool isKnownRole(std::string_view recorded)
@@ -133,7 +135,9 @@ private:
         if (answers || (history.isNull() && (prompt.isNull() || !isRequest)))
             return json["kwargs"].has("messages") && request(json["kwargs"]);
         const Value &config = json["config"].isObject() ? json["config"] : json;
-        if (const Value &system = config.first({"system", "instructions", "system_instruction", "systemInstruction"});
+        const std::initializer_list<std::string_view> systemKeys{"system", "instructions", "system_instruction",
+                                                                 "systemInstruction"};
+        if (const Value &system = (config.first(systemKeys).isEmpty() ? json : config).first(systemKeys);
             !system.isEmpty()) {
             Message message{.role = std::string(role::system)};
             readContent(system.has("parts") ? system["parts"] : system, message.parts);
@@ -259,6 +263,8 @@ private:
             open = !isResult;
             result.messages.back().parts.push_back(std::move(part));
         }
+        if (!message.finishReason.empty())
+            result.messages.back().finishReason = std::move(message.finishReason);
     }
 
     std::string m_defaultRole;

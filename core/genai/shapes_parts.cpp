@@ -134,6 +134,8 @@ std::optional<Parts> readTypedPart(const Value &json, std::string_view type)
     }
     if (isOneOf(type, {"reasoning", "thinking", "redacted_thinking", "redacted-reasoning", "reasoningBlock"}))
         return readReasoning(json);
+    if (json["builtin"].toBool().value_or(false))
+        return std::nullopt; // the provider ran it within this answer, like a server_tool_call
     if (isOneOf(type, {"tool_call", "tool_use", "tool-call", "function_call", "function", "toolUse", "toolUseBlock",
                        "custom_tool_call"}))
         return one(readToolCall(json));
@@ -143,7 +145,8 @@ std::optional<Parts> readTypedPart(const Value &json, std::string_view type)
     if (isOneOf(type, {"blob", "uri", "file", "binary", "media", "input_file"}))
         return readMedia(json, json["modality"].text());
     for (const std::string_view modality : {"image", "audio", "video", "document"})
-        if (contains(type, modality) && !type.ends_with("_call"))
+        if (contains(type, modality) && !type.ends_with("_call") &&
+            !contains(json["content"].text().substr(0, 256), " "))
             return readMedia(json, modality);
     return std::nullopt;
 }

@@ -31,6 +31,12 @@ Usage readDisjointUsage(const Value &json)
         else if (contains(key, "reasoning"))
             add(usage.reasoning, count);
     }
+    // Keys that name neither side are disjoint too if the total says so.
+    const std::int64_t cache = usage.cacheRead.value_or(0) + usage.cacheWrite.value_or(0);
+    if (tokenCount(json["total"]) == usage.total() + cache + usage.reasoning.value_or(0)) {
+        add(usage.input, cache > 0 ? Count(cache) : Count());
+        add(usage.output, usage.reasoning);
+    }
     return usage;
 }
 

@@ -166,9 +166,11 @@ private:
             m_subject.raw = row() ? readRaw(row()->place) : "";
             for (const LogRow *log : logs())
                 *m_subject.raw += readRaw(log->place);
-            if (const int wrapper = m_subject.node < 0 ? -1 : m_tree[m_subject.node].wrapper;
-                wrapper >= 0 && m_tree[wrapper].row)
+            const int wrapper = m_subject.node < 0 ? -1 : m_tree[m_subject.node].wrapper;
+            if (wrapper >= 0 && m_tree[wrapper].row)
                 *m_subject.raw += readRaw(m_tree[wrapper].row->place);
+            for (const LogRow *log : wrapper < 0 ? std::span<const LogRow *const>() : m_tree.logsOf(wrapper))
+                *m_subject.raw += readRaw(log->place);
         }
         // OTLP/JSON writes bytes as base64, and LangSmith writes its messages as bytes.
         const bool mayHideText = m_subject.node >= 0 && m_tree[m_subject.node].facts &&

@@ -1,5 +1,7 @@
 #include "core/store/call_finder.h"
 
+#include "core/otlp/text.h"
+
 #include <algorithm>
 #include <map>
 
@@ -21,6 +23,17 @@ bool mayDescribe(const Node &outer, const Node &inner)
 {
     return isModelKind(outer.kind()) && isModelKind(inner.kind()) && !inner.isEvent &&
            (outer.kind() == inner.kind() || outer.facts->model.empty() || outer.facts->model == inner.facts->model);
+}
+
+/// An attempt that failed and one that has its tokens are two calls. A model's name may come with or without a date.
+bool mayBeSameCall(const Node &a, const Node &b)
+{
+    const auto excludes = [](const Node &one, const Node &other) {
+        return one.failed() && !other.failed() && hasUsage(other);
+    };
+    return !excludes(a, b) && !excludes(b, a) &&
+           (contains(a.facts->model, b.facts->model) || contains(b.facts->model, a.facts->model) ||
+            (a.facts->usage.input && a.facts->usage.input == b.facts->usage.input));
 }
 
 /// An MCP client span within a framework's tool span, and the server's within that, are one run.
@@ -137,19 +150,52 @@ void CallFinder::linkWrapper(Node &call, int outer, bool isLostAttempt)
 void CallFinder::preferSpansToEvents()
 {
     const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
-    const auto rank = [](const Node &one) {
-        return !one.isEvent ? 2 : one.facts->logRole == LogRole::WholeCall ? 1 : 0;
-    };
-    int bestCall = 0;
-    int bestTool = 0;
-    for (const Node &one : nodes) {
-        bestCall = one.isCall ? std::max(bestCall, rank(one)) : bestCall;
-        bestTool = one.isToolRun ? std::max(bestTool, rank(one)) : bestTool;
+    if (std::ranges::none_of(nodes, [](const Node &one) { return one.isEvent; }))
+        return;
+    std::vector<int> spans;
+    std::vector<int> details;
+    std::vector<int> others;
+    bool hasToolSpans = false;
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        const Node &one = node(index);
+        hasToolSpans = hasToolSpans || (one.isToolRun && !one.isEvent);
+        if (one.isCall)
+            (!one.isEvent ? spans : one.facts->logRole == LogRole::WholeCall ? details : others).push_back(index);
     }
+    absorbEvents(details, others);
+    absorbEvents(spans, details);
+    absorbEvents(spans, others);
     for (Node &one : nodes) {
-        one.isCall = one.isCall && rank(one) == bestCall;
-        one.isToolRun = one.isToolRun && rank(one) == bestTool;
+        one.isToolRun = one.isToolRun && !(one.isEvent && hasToolSpans);
+        one.mayRepeatSpan = one.isEvent && spans.empty();
     }
+}
+
+/// Each better description takes the nearest event that fits it. The events that are left are calls of their own.
+void CallFinder::absorbEvents(std::span<const int> better, std::vector<int> &events)
+{
+    constexpr int reach = 16;
+    std::multimap<Nanos, int> byEnd;
+    for (const int event : events)
+        byEnd.emplace(node(event).end, event);
+    for (const int index : better) {
+        Node &call = node(index);
+        auto candidate = byEnd.lower_bound(call.end);
+        for (int step = 0; step < reach && candidate != byEnd.begin(); ++step)
+            --candidate;
+        auto best = byEnd.end();
+        for (int step = 0; step < 2 * reach && candidate != byEnd.end(); ++step, ++candidate)
+            if (mayBeSameCall(call, node(candidate->second)) &&
+                (best == byEnd.end() || std::abs(candidate->first - call.end) < std::abs(best->first - call.end)))
+                best = candidate;
+        if (best == byEnd.end())
+            continue;
+        const int event = byEnd.extract(best).mapped();
+        node(event).isCall = false;
+        call.wrapper = call.wrapper < 0 ? event : call.wrapper;
+        complete(editFacts(call), *node(event).facts);
+    }
+    std::erase_if(events, [this](int event) { return !node(event).isCall; });
 }
 
 void CallFinder::countUsage()

@@ -20,6 +20,7 @@ private:
     void preferSpansToEvents();
     std::vector<int> findEnclosing();
     void linkWrapper(Node &call, int outer, bool isLostAttempt);
+    void absorbEvents(std::span<const int> better, std::vector<int> &events);
     void countUsage();
     void assignConversations();
 

@@ -11,19 +11,39 @@ bool hasRole(const LogRow &log, LogRole role)
     return log.facts && log.facts->logRole == role;
 }
 
+bool isWholeModelCall(const LogRow &log)
+{
+    return hasRole(log, LogRole::WholeCall) && isModelKind(log.facts->kind) && log.facts->usage.isRecorded();
+}
+
 } // namespace
 
 LogCalls::LogCalls(const TraceRows &rows)
 {
-    // Without spans of their own, calls are logged under whichever span is open.
-    if (std::ranges::none_of(rows.spans,
-                             [](const SpanRow *span) { return span->facts && isModelKind(span->facts->kind); }))
-        for (const LogRow *log : rows.logs)
-            if (hasRole(*log, LogRole::WholeCall) && log->facts->usage.isRecorded())
-                ++m_callsOfSpan[log->span];
+    findHosts(rows);
     for (const LogRole role : {LogRole::Request, LogRole::Response})
         if (std::ranges::any_of(rows.logs, [role](const LogRow *log) { return hasRole(*log, role); }))
             pairBodies(rows, role);
+}
+
+/// Without spans of their own, calls are logged under whichever span is open. But a bare span with one such log, or
+/// one that has yet to arrive, is most likely that call's own.
+void LogCalls::findHosts(const TraceRows &rows)
+{
+    std::unordered_map<SpanId, int> callsOfSpan;
+    for (const LogRow *log : rows.logs)
+        if (isWholeModelCall(*log) && ++callsOfSpan[log->span] > 1)
+            m_hosts.insert(log->span);
+    if (callsOfSpan.empty())
+        return;
+    const auto kindOf = [](const SpanRow *span) { return span->facts ? span->facts->kind : Kind::Other; };
+    const bool hasCallSpans = std::ranges::any_of(rows.spans, isModelKind, kindOf);
+    for (const SpanRow *span : rows.spans) {
+        if (isModelKind(kindOf(span)))
+            m_hosts.erase(span->id);
+        else if (callsOfSpan.contains(span->id) && (hasCallSpans || kindOf(span) != Kind::Other))
+            m_hosts.insert(span->id);
+    }
 }
 
 void LogCalls::pairBodies(const TraceRows &rows, LogRole role)
@@ -58,8 +78,7 @@ bool LogCalls::isOwnNode(const LogRow &log) const
 {
     if (!hasRole(log, LogRole::WholeCall) || log.span == 0)
         return log.facts && log.facts->logRole >= LogRole::WholeCall;
-    const auto calls = m_callsOfSpan.find(log.span);
-    return calls != m_callsOfSpan.end() && calls->second > 1;
+    return isWholeModelCall(log) && m_hosts.contains(log.span);
 }
 
 const LogRow *LogCalls::callOf(const LogRow &body) const

@@ -3,6 +3,7 @@
 #include "core/store/span_tree.h"
 
 #include <unordered_map>
+#include <unordered_set>
 
 namespace spanreel {
 
@@ -16,9 +17,10 @@ public:
     const LogRow *callOf(const LogRow &body) const;
 
 private:
+    void findHosts(const TraceRows &rows);
     void pairBodies(const TraceRows &rows, LogRole role);
 
-    std::unordered_map<SpanId, int> m_callsOfSpan;
+    std::unordered_set<SpanId> m_hosts; ///< spans whose logged calls are not themselves
     std::unordered_map<const LogRow *, const LogRow *> m_callOfBody;
 };
 

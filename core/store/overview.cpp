@@ -56,7 +56,7 @@ std::vector<const ConversationSummary *> Overview::conversationsByTime() const
 
 bool Overview::repeatsSpan(const SpanTree &tree, int node) const
 {
-    return tree[node].isEvent && conversationsIgnoringEvents.contains(tree.conversationOf(node));
+    return tree[node].mayRepeatSpan && conversationsIgnoringEvents.contains(tree.conversationOf(node));
 }
 
 void addProblem(std::vector<Problem> &problems, Problem problem)
@@ -92,7 +92,7 @@ TraceSummary summariseTrace(const SpanTree &tree)
         if (const auto share = shareOf.size() > 1 ? shareOf.find(idOf(tree[index])) : shareOf.end();
             share != shareOf.end())
             tree.addTo(summary.conversations[share->second].totals, index);
-        if (tree[index].isCall && tree[index].isEvent)
+        if (tree[index].isCall && tree[index].mayRepeatSpan)
             summary.conversations[shareOf[idOf(tree[index])]].fromEvents = true;
     }
     for (const LogRow *log : tree.logsOf(trace)) {

@@ -37,13 +37,14 @@ struct Node {
     int parent = -1;
     int depth = 0;
     int subtreeEnd = 0; ///< one past its last descendant
-    int wrapper = -1;   ///< an outer span that describes the same call
+    int wrapper = -1;   ///< an outer span, or a log, that describes the same call
     std::uint32_t firstLog = 0;
     std::uint32_t logCount = 0;
     bool isEvent : 1 = false;
-    bool isCall : 1 = false;      ///< a real model call, not a wrapper of one
-    bool isToolRun : 1 = false;   ///< likewise for a tool
-    bool countsUsage : 1 = false; ///< its tokens are not counted anywhere else
+    bool mayRepeatSpan : 1 = false; ///< an event that could not be paired, as its trace has no call spans
+    bool isCall : 1 = false;        ///< a real model call, not a wrapper of one
+    bool isToolRun : 1 = false;     ///< likewise for a tool
+    bool countsUsage : 1 = false;   ///< its tokens are not counted anywhere else
     bool sharesId : 1 = false;
     bool inCycle : 1 = false;
 

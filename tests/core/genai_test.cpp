@@ -146,6 +146,19 @@ private slots:
     {
         for (const auto &[attributes, shown] : std::initializer_list<std::pair<const char *, const char *>>{
                  {R"({'gen_ai.prompt': 'system: S\nuser: a\nb'})", "system: S | user: a\nb > "},
+                 {R"({'ai.response.files': '[{"type": "file", "mediaType": "image/png", "data": "AAAA"}]'})",
+                  " > assistant: <blob image/png>"},
+                 {"{'ai.response.reasoning': 'T'}", " > assistant: (T)"},
+                 {R"({'mlflow.spanOutputs': '"a \\"b\\""'})", " > assistant: a \"b\""},
+                 {"{'gen_ai.completion.0.function_call.name': 'f'}", " > assistant: f()"},
+                 {"{'gen_ai.prompt': {'systemInstruction': 'S', 'config': {}, 'contents': 'Q'}}",
+                  "system: S | user: Q > "},
+                 {"{'gen_ai.completion': {'role': 'assistant', 'parts': [{'type': 'tool_call_response', 'builtin': "
+                  "True}, {'type': 'audio_transcript', 'content': 'a b'}]}}",
+                  " > assistant: <tool_call_response> <audio_transcript>"},
+                 {"{'gen_ai.response.finish_reasons': 'stop,tool_calls', 'gen_ai.completion': [{'role': 'assistant', "
+                  "'content': 'A'}, {'role': 'assistant', 'tool_calls': [{'name': 'f'}]}]}",
+                  " > assistant: A | assistant: f()"},
                  {"{'gen_ai.prompt': [['system', 'S'], ['human', 'Q']]}", "system: S | user: Q > "},
                  {R"({'gen_ai.input.messages': ['{"role": "system", "content": "S"}']})", "system: S > "},
                  {"{'llm.prompts.0.prompt.text': 'Q', 'llm.choices.0.completion.text': 'A'}", "user: Q > assistant: A"},
@@ -164,6 +177,35 @@ private slots:
                                   "[{'role': 'assistant', 'content': 'A'}]}}"))
                        .finishReason,
                    "length");
+    }
+
+    void addsDetailsOnlyWhereTheyWereLeftOut()
+    {
+        for (const auto &[attributes, usage] : std::initializer_list<std::pair<const char *, std::pair<int, int>>>{
+                 {"{'gen_ai.usage.input_tokens': 100, 'gen_ai.usage.output_tokens': 40, "
+                  "'gen_ai.usage.input_tokens.cached': 50, 'gen_ai.usage.output_tokens.reasoning': 20, "
+                  "'gen_ai.usage.total_tokens': 210}",
+                  {150, 60}},
+                 {"{'langfuse.observation.usage_details': {'input': 10, 'output': 5, 'cached': 100, 'reasoning': 3, "
+                  "'total': 118}}",
+                  {110, 8}},
+                 {"{'gen_ai.usage.input_tokens': 100, 'gen_ai.usage.output_tokens': 50, "
+                  "'gen_ai.usage.experimental.reasoning_tokens': 30}",
+                  {100, 80}},
+                 {"{'ai.operationId': 'ai.generateText', 'ai.model.provider': 'openai.chat', 'ai.model.id': 'claude', "
+                  "'ai.usage.inputTokens': 1000, 'ai.usage.outputTokens': 1, 'ai.usage.cachedInputTokens': 800}",
+                  {1000, 1}}}) {
+            Telemetry made;
+            const Usage found = summarise(made.span("call_llm", 0, json(attributes))).value().usage;
+            QVERIFY2(found.input == usage.first && found.output == usage.second, attributes);
+        }
+        Telemetry made;
+        QCOMPARE(summarise(
+                     made.span("g", 0,
+                               json("{'langfuse.observation.cost_details': {'input': 1, 'output': 2, 'cached': 0.5}}")))
+                     .value()
+                     .cost.value_or(0),
+                 3.5);
     }
 
     void recoversModelAndTokensFromARawPayload()

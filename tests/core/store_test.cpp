@@ -131,6 +131,27 @@ private slots:
         CHECK_TEXT(outline(*loaded.story(), false), "user: one | assistant: one | user: two | assistant: two");
     }
 
+    void aSpanAbsorbsOnlyTheLogOfItsOwnCall()
+    {
+        Telemetry made;
+        made.span("invoke_agent a", 0, json("{'gen_ai.operation.name': 'invoke_agent'}"));
+        made.chat({}, {}, 1);
+        const auto logged = [&made](const char *name, const char *attributes) {
+            Log &log = made.log(1, name, {});
+            log.attributes = json(attributes);
+            log.time = made.spans[1].end;
+        };
+        logged("gemini_cli.api_error", "{'model': 'm1'}");
+        logged("gemini_cli.api_response", "{'model': 'm1', 'input_token_count': 100, 'output_token_count': 10, "
+                                          "'thoughts_token_count': 30, 'response_text': 'A'}");
+        logged("gen_ai.client.inference.operation.details",
+               "{'gen_ai.request.model': 'other', 'gen_ai.usage.input_tokens': 7}");
+        const Loaded loaded(made);
+        QCOMPARE(std::pair(loaded.overview->totals.calls, loaded.overview->totals.usage.total()),
+                 std::pair(3U, std::int64_t{147}));
+        CHECK_TEXT(outline(*loaded.story(), false), "assistant: A");
+    }
+
     void loggedBodiesJoinTheirCall()
     {
         Telemetry made;

@@ -63,6 +63,8 @@ void read(const Record &record, Reading &reading)
     } else if (event == "tool_result" || event == "tool") {
         reading.content.toolCallId = record["tool_use_id"].toString();
         reading.payload(Side::Input, record.attributes.first({"tool_input", "tool_parameters"}));
+    } else if (record.name == "tool.output") {
+        reading.payload(Side::Output, record.attributes.first({"output", "content"}));
     } else if (event.ends_with("_body")) {
         reading.payload(event == "api_request_body" ? Side::Input : Side::Output, record["body"]);
         if (record.attributes.has("body_ref"))

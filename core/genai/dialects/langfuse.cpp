@@ -16,6 +16,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"langfuse.observation.level", Field::Hint},
     {"langfuse.observation.input", Field::Input},
     {"langfuse.observation.output", Field::Output},
+    {"langfuse.trace.input", Field::Mark},
     {"langfuse.observation.metadata.instructions", Field::Instructions},
     {"langfuse.observation.metadata.tools", Field::Tools},
     {"langfuse.observation.model.parameters", Field::Parameters},
@@ -44,6 +45,10 @@ void refine(const Record &record, Facts &facts)
 
 void read(const Record &record, Reading &reading)
 {
+    if (!record.attributes.has("langfuse.observation.input") && !isModelKind(reading.facts.kind)) {
+        reading.payload(Side::Input, record["langfuse.trace.input"]);
+        reading.payload(Side::Output, record["langfuse.trace.output"]);
+    }
     if (reading.facts.failed && reading.content.errorMessage.empty())
         reading.content.errorMessage = record["langfuse.observation.status_message"].toString();
 }

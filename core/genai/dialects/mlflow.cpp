@@ -51,6 +51,7 @@ extern const Dialect mlflow{
     .rules = rules,
     .kinds = kinds,
     .refine = refine,
+    .quotesText = true,
 };
 
 } // namespace spanreel::dialect

@@ -4,6 +4,7 @@
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
 
+#include <algorithm>
 #include <array>
 
 namespace spanreel::dialect {
@@ -70,8 +71,12 @@ Value messagesAt(const Record &record, std::string_view prefix)
     for (Value &item : messages.editItems()) {
         Value message = item["message"];
         Value parts;
-        if (!message["content"].isEmpty() && message["contents"].isEmpty())
+        if (message["contents"].isEmpty())
             parts = message["content"];
+        else if (std::ranges::none_of(message["contents"].items(), [](const Value &part) {
+                     return part["message_content"]["type"].text() == "text";
+                 }))
+            parts.push(message["content"]);
         for (const Value &part : message["contents"].items()) {
             if (part.has("tool_call"))
                 parts.push(Value::object({{"functionCall", part["tool_call"]}}));

@@ -26,6 +26,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.prompt.0.content", Field::Mark},
     {"gen_ai.completion.0.role", Field::Mark},
     {"gen_ai.completion.0.content", Field::Mark},
+    {"gen_ai.completion.0.function_call.name", Field::Mark},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({

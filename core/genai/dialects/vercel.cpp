@@ -34,6 +34,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"ai.response.object", Field::OutputText},
     {"ai.result.object", Field::OutputText},
     {"ai.response.reasoning", Field::OutputReasoning},
+    {"ai.response.files", Field::OutputFiles},
     {"ai.response.toolCalls", Field::OutputToolCalls},
     {"ai.result.toolCalls", Field::OutputToolCalls},
     {"ai.response.finishReason", Field::FinishReason},
@@ -57,7 +58,8 @@ void refine(const Record &record, Facts &facts)
                  : contains(asciiLower(operation), "embed") ? Kind::Embeddings
                                                             : Kind::Chat;
     // Before version 6, Anthropic's input leaves out the cache, whose figures are in the provider's own metadata.
-    if (isClaude(facts) && !record.attributes.has("ai.usage.inputTokenDetails.noCacheTokens")) {
+    const bool isOpenAiProtocol = contains(facts.provider, "openai") || contains(facts.provider, "openrouter");
+    if (isClaude(facts) && !isOpenAiProtocol && !record.attributes.has("ai.usage.inputTokenDetails.noCacheTokens")) {
         const Value metadata = unfolded(record["ai.response.providerMetadata"]);
         Usage raw = readUsage(metadata["anthropic"]);
         raw.cacheWrite =
