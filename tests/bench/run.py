@@ -82,6 +82,7 @@ def send(path, port):
 
 def receive(path):
     """Seconds until all is acknowledged, seconds until `summary` has counted it, and that count."""
+    os.sync()  # or the capture's writes would queue behind those of the inputs
     with listening() as (_, port, out):
         sent = send(path, port)
         started = time.monotonic()
@@ -107,7 +108,7 @@ def files():
 
 
 def receiving():
-    seconds, _, spans = min(receive(json_file(*MANY)) for _ in range(2))
+    seconds, _, spans = min(receive(json_file(*MANY)) for _ in range(5))
     assert spans == MANY[1]
     baseline = floor(MANY)
     against("Receiving many 1000000, all kept", seconds, baseline, "the floor", 6)
