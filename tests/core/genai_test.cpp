@@ -181,20 +181,23 @@ private slots:
 
     void addsDetailsOnlyWhereTheyWereLeftOut()
     {
-        for (const auto &[attributes, usage] : std::initializer_list<std::pair<const char *, std::pair<int, int>>>{
-                 {"{'gen_ai.usage.input_tokens': 100, 'gen_ai.usage.output_tokens': 40, "
-                  "'gen_ai.usage.input_tokens.cached': 50, 'gen_ai.usage.output_tokens.reasoning': 20, "
-                  "'gen_ai.usage.total_tokens': 210}",
-                  {150, 60}},
-                 {"{'langfuse.observation.usage_details': {'input': 10, 'output': 5, 'cached': 100, 'reasoning': 3, "
-                  "'total': 118}}",
-                  {110, 8}},
-                 {"{'gen_ai.usage.input_tokens': 100, 'gen_ai.usage.output_tokens': 50, "
-                  "'gen_ai.usage.experimental.reasoning_tokens': 30}",
-                  {100, 80}},
-                 {"{'ai.operationId': 'ai.generateText', 'ai.model.provider': 'openai.chat', 'ai.model.id': 'claude', "
-                  "'ai.usage.inputTokens': 1000, 'ai.usage.outputTokens': 1, 'ai.usage.cachedInputTokens': 800}",
-                  {1000, 1}}}) {
+        for (
+            const auto &[attributes, usage] : std::initializer_list<std::pair<const char *, std::pair<int, int>>>{
+                {"{'gen_ai.usage.input_tokens': 100, 'gen_ai.usage.output_tokens': 40, "
+                 "'gen_ai.usage.input_tokens.cached': 50, 'gen_ai.usage.output_tokens.reasoning': 20, "
+                 "'gen_ai.usage.total_tokens': 210}",
+                 {150, 60}},
+                {"{'langfuse.observation.usage_details': {'input': 10, 'output': 5, 'cached': 100, 'reasoning': 3, "
+                 "'total': 118}}",
+                 {110, 8}},
+                {"{'gen_ai.usage.input_tokens': 100, 'gen_ai.usage.output_tokens': 50, "
+                 "'gen_ai.usage.experimental.reasoning_tokens': 30}",
+                 {100, 80}},
+                {R"({'gen_ai.usage.experimental.reasoning_tokens': 30, 'gcp.vertex.agent.llm_response': '{"usageMetadata": {"promptTokenCount": 100, "candidatesTokenCount": 50, "thoughtsTokenCount": 30}}'})",
+                 {100, 80}},
+                {"{'ai.operationId': 'ai.generateText', 'ai.model.provider': 'openai.chat', 'ai.model.id': 'claude', "
+                 "'ai.usage.inputTokens': 1000, 'ai.usage.outputTokens': 1, 'ai.usage.cachedInputTokens': 800}",
+                 {1000, 1}}}) {
             Telemetry made;
             const Usage found = summarise(made.span("call_llm", 0, json(attributes))).value().usage;
             QVERIFY2(found.input == usage.first && found.output == usage.second, attributes);

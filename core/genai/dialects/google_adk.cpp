@@ -19,8 +19,9 @@ constexpr auto rules = std::to_array<Rule>({
 void refine(const Record &record, Facts &facts)
 {
     // Where the response was recorded, its usage has been read with the thoughts added.
-    if (record.name == "call_llm" && facts.usage.output &&
-        !contains(record["gcp.vertex.agent.llm_response"].text(), "usage_metadata"))
+    const std::string_view response = record["gcp.vertex.agent.llm_response"].text();
+    if (record.name == "call_llm" && facts.usage.output && !contains(response, "usage_metadata") &&
+        !contains(response, "usageMetadata"))
         *facts.usage.output += tokenCount(record["gen_ai.usage.experimental.reasoning_tokens"]).value_or(0);
     if (record.name == "call_llm")
         facts.kind = Kind::Chat; // a failed one has no attributes at all
