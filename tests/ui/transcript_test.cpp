@@ -9,6 +9,7 @@
 #include <QAudioDevice>
 #include <QClipboard>
 #include <QLabel>
+#include <QLibrary>
 #include <QLineEdit>
 #include <QMediaDevices>
 #include <QTextDocument>
@@ -199,6 +200,9 @@ private slots:
 
     void recordingsPlayToTheirEnd()
     {
+        // FFmpeg brings libsrt, which keeps an object for the thread that loads it. On one of GStreamer's short-lived
+        // threads, LeakSanitizer now and then finds that object unreachable.
+        QLibrary("avformat", 59).load();
         for (const auto &[type, file] : {std::pair("audio/wav", "media/tone.wav"),
                                          {"audio/mpeg", "media/tone.mp3"},
                                          {"video/webm", "media/clip.webm"}}) {
