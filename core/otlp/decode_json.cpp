@@ -1,80 +1,12 @@
-#include "core/otlp/decode.h"
+// Reads one span or log of OTLP/JSON.
 #include "core/otlp/decode_detail.h"
-#include "core/otlp/error.h"
 #include "core/otlp/json.h"
+#include "core/otlp/json_cursor.h"
 #include "core/otlp/text.h"
 
-#include <simdjson.h>
-
-#include <bit>
-#include <cstring>
-
 namespace spanreel {
+namespace cursor {
 namespace {
-
-static_assert(jsonPadding >= simdjson::SIMDJSON_PADDING);
-
-namespace od = simdjson::ondemand;
-using od::json_type;
-
-[[gnu::always_inline]] inline json_type typeOf(od::value &value)
-{
-    return value.type();
-}
-
-/// Looks for the closing quote eight bytes at a time, which the padding allows.
-[[gnu::always_inline]] inline std::size_t keyLength(const char *key)
-{
-    static_assert(std::endian::native == std::endian::little);
-    constexpr std::uint64_t ones = 0x0101010101010101;
-    for (std::size_t length = 0;; length += sizeof ones) {
-        std::uint64_t word = 0;
-        std::memcpy(&word, key + length, sizeof word);
-        word ^= ones * '"';
-        if (const std::uint64_t zeros = (word - ones) & ~word & (ones << 7))
-            return length + static_cast<std::size_t>(std::countr_zero(zeros)) / 8;
-    }
-}
-
-/// Calls `visit(key, value)` for each member that is not null.
-template <class Visit> void forEachField(od::value &value, Visit visit)
-{
-    for (auto result : value.get_object()) {
-        od::field field = std::move(result);
-        const char *key = field.key().raw();
-        if (typeOf(field.value()) != json_type::null)
-            visit(std::string_view(key, keyLength(key)), field.value());
-    }
-}
-
-template <class Visit> void forEachItem(od::value &value, Visit visit)
-{
-    for (auto result : value.get_array()) {
-        od::value item = result.value();
-        visit(item);
-    }
-}
-
-[[gnu::always_inline]] inline bool is(std::string_view key, std::string_view camelCase, std::string_view snakeCase)
-{
-    return key == camelCase || key == snakeCase;
-}
-
-[[gnu::noinline]] std::string_view text(od::value &value)
-{
-    const std::string_view raw = value.raw_json_token();
-    std::string_view decoded;
-    const auto error = value.get_string().get(decoded);
-    if (error == simdjson::STRING_ERROR) {
-        // JavaScript's length limits leave half a surrogate pair, which simdjson refuses.
-        thread_local Value repaired;
-        repaired = salvageJson(raw).value;
-        return repaired.text();
-    }
-    if (error)
-        throw simdjson::simdjson_error(error);
-    return decoded;
-}
 
 /// A scalar as written, without its quotes. For ids and numbers, which rarely need unescaping.
 [[gnu::flatten]] inline std::string_view token(od::value &value)
@@ -223,14 +155,6 @@ void checkValue(od::value &value, int depth)
     return result;
 }
 
-void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter = nullptr)
-{
-    if (key == "attributes")
-        owner.attributes = keyValues(value, 0, filter);
-    else if (is(key, "droppedAttributesCount", "dropped_attributes_count"))
-        owner.droppedAttributes = count(value);
-}
-
 Event readEvent(od::value &object, KeyFilter filter)
 {
     Event event;
@@ -261,6 +185,32 @@ Link readLink(od::value &object)
             attributedField(link, key, value);
     });
     return link;
+}
+
+} // namespace
+
+[[gnu::noinline]] std::string_view text(od::value &value)
+{
+    const std::string_view raw = value.raw_json_token();
+    std::string_view decoded;
+    const auto error = value.get_string().get(decoded);
+    if (error == simdjson::STRING_ERROR) {
+        // JavaScript's length limits leave half a surrogate pair, which simdjson refuses.
+        thread_local Value repaired;
+        repaired = salvageJson(raw).value;
+        return repaired.text();
+    }
+    if (error)
+        throw simdjson::simdjson_error(error);
+    return decoded;
+}
+
+void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter)
+{
+    if (key == "attributes")
+        owner.attributes = keyValues(value, 0, filter);
+    else if (is(key, "droppedAttributesCount", "dropped_attributes_count"))
+        owner.droppedAttributes = count(value);
 }
 
 Span readSpan(od::value &object, KeyFilter filter)
@@ -336,160 +286,16 @@ Log readLog(od::value &object)
     return log;
 }
 
-/// Errors that leave the parser able to go on with the next record.
-bool spoilsOneRecord(const simdjson::simdjson_error &error)
-{
-    return error.error() == simdjson::INCORRECT_TYPE || error.error() == simdjson::NUMBER_ERROR;
-}
-
-class Walker {
-public:
-    Walker(od::document &document, RequestVisitor &visitor, KeyFilter filter)
-        : m_document(document), m_visitor(visitor), m_filter(filter)
-    {
-    }
-
-    void wrapper(od::value &value, int depth)
-    {
-        constexpr int deepestWrapper = 4;
-        if (depth > deepestWrapper)
-            return;
-        if (typeOf(value) == json_type::array) {
-            forEachItem(value, [&](od::value &item) { wrapper(item, depth + 1); });
-        } else if (typeOf(value) == json_type::object) {
-            forEachField(value, [&](std::string_view key, od::value &field) {
-                if (is(key, "resourceSpans", "resource_spans") || key == "batches")
-                    resources(field, Signal::Traces);
-                else if (is(key, "resourceLogs", "resource_logs"))
-                    resources(field, Signal::Logs);
-                else if (is(key, "resourceMetrics", "resource_metrics"))
-                    resources(field, Signal::Metrics);
-                else if (isOneOf(key, {"result", "data", "trace", "traces"}))
-                    wrapper(field, depth + 1);
-                else if (key == "status" && field.raw_json_token().starts_with("\"PARTIAL\""))
-                    m_visitor.unreadable(field.raw_json_token(), "Tempo returned only a part of this trace");
-            });
-        }
-    }
-
-    std::optional<Signal> found;
-
-private:
-    void resources(od::value &list, Signal signal)
-    {
-        found = found.value_or(signal);
-        forEachItem(list, [&](od::value &group) {
-            Resource resource;
-            forEachField(group, [&](std::string_view key, od::value &value) {
-                if (key == "resource")
-                    forEachField(value, [&](std::string_view name, od::value &field) {
-                        attributedField(resource, name, field);
-                    });
-                else if (is(key, "schemaUrl", "schema_url"))
-                    resource.schemaUrl = text(value);
-                else if ((key.starts_with("scope") || key.starts_with("instrumentation")) &&
-                         typeOf(value) == json_type::array)
-                    forEachItem(value, [&](od::value &scopeGroup) { scope(scopeGroup, signal); });
-            });
-            m_visitor.endResource(std::move(resource));
-        });
-    }
-
-    void scope(od::value &group, Signal signal)
-    {
-        Scope scope;
-        m_visitor.beginScope();
-        forEachField(group, [&](std::string_view key, od::value &value) {
-            if (key == "scope" || is(key, "instrumentationLibrary", "instrumentation_library"))
-                forEachField(value, [&](std::string_view name, od::value &field) {
-                    if (name == "name")
-                        scope.name = text(field);
-                    else if (name == "version")
-                        scope.version = text(field);
-                    else
-                        attributedField(scope, name, field);
-                });
-            else if (is(key, "schemaUrl", "schema_url"))
-                scope.schemaUrl = text(value);
-            else if (isOneOf(key, {"spans", "logRecords", "log_records", "logs", "metrics"}))
-                forEachItem(value, [&](od::value &item) { record(item, signal); });
-        });
-        m_visitor.endScope(std::move(scope));
-    }
-
-    void record(od::value &item, Signal signal)
-    {
-        const std::string_view opening = item.raw_json_token();
-        const auto raw = [&] { return trimmed({opening.data(), m_document.current_location().value()}); };
-        try {
-            if (signal == Signal::Traces) {
-                Span span = readSpan(item, m_filter);
-                m_visitor.span(std::move(span), raw());
-            } else if (signal == Signal::Logs) {
-                Log log = readLog(item);
-                m_visitor.log(std::move(log), raw());
-            } else {
-                m_visitor.metric();
-            }
-        } catch (const Error &error) {
-            m_visitor.unreadable(opening, error.what());
-        } catch (const simdjson::simdjson_error &error) {
-            if (!spoilsOneRecord(error))
-                throw;
-            m_visitor.unreadable(opening, "a field has the wrong JSON type");
-        }
-    }
-
-    od::document &m_document;
-    RequestVisitor &m_visitor;
-    KeyFilter m_filter;
-};
-
-/// Runs `read(document, root)` and turns simdjson's failures into ours.
-template <class Read> auto withDocument(std::string_view json, Read read)
-{
-    constexpr std::size_t keptCapacity = 16 << 20;
-    thread_local od::parser shared;
-    od::parser once;
-    od::parser &parser = json.size() > keptCapacity ? once : shared;
-    // Growing in steps spares a reallocation, and its page faults, for each slightly longer record.
-    if (parser.capacity() < json.size() && parser.allocate(json.size() + json.size() / 4))
-        throw std::bad_alloc();
-    try {
-        od::document document = parser.iterate(json.data(), json.size(), json.size() + jsonPadding);
-        od::value root = document.get_value();
-        return read(document, root);
-    } catch (const simdjson::simdjson_error &error) {
-        switch (error.error()) {
-        case simdjson::UTF8_ERROR: throw Error("the JSON is not valid UTF-8");
-        case simdjson::INCORRECT_TYPE: throw Error("a field has the wrong JSON type for OTLP");
-
-        default: throw Error("the JSON is malformed or cut short");
-        }
-    }
-}
-
-} // namespace
-
-std::optional<Signal> walkJsonRequest(std::string_view json, RequestVisitor &visitor, KeyFilter filter)
-{
-    return withDocument(json, [&](od::document &document, od::value &root) {
-        Walker walker(document, visitor, filter);
-        walker.wrapper(root, 0);
-        if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
-            throw Error("more text follows the JSON document");
-        return walker.found;
-    });
-}
+} // namespace cursor
 
 Span detail::decodeJsonSpan(std::string_view json)
 {
-    return withDocument(json, [](od::document &, od::value &root) { return readSpan(root, nullptr); });
+    return cursor::withDocument(json, [](auto &, auto &root) { return cursor::readSpan(root, nullptr); });
 }
 
 Log detail::decodeJsonLog(std::string_view json)
 {
-    return withDocument(json, [](od::document &, od::value &root) { return readLog(root); });
+    return cursor::withDocument(json, [](auto &, auto &root) { return cursor::readLog(root); });
 }
 
 } // namespace spanreel
