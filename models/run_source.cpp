@@ -6,6 +6,7 @@
 #include "core/export/transcript.h"
 #include "core/store/node_content.h"
 #include "core/store/store.h"
+#include "models/conversation_title.h"
 #include "models/strings.h"
 
 #include <QCoreApplication>
@@ -44,8 +45,7 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
         source = {shortTitle(redactor ? redactor->text(trace.name) : trace.name),
                   describe(RunSources::tr("Trace"), trace.totals, trace, redactor)};
     } else if (add(subject.conversation); !conversations.empty()) {
-        const std::string title = titleOf(*store, conversations.front());
-        source = {shortTitle(redactor ? redactor->content(title) : title),
+        source = {conversationTitle(*store, conversations.front(), redactor),
                   describe(RunSources::tr("Conversation"), conversations.front().totals,
                            *overview->traces[conversations.front().traces.front()], redactor)};
     }

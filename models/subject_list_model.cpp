@@ -1,9 +1,8 @@
 #include "models/subject_list_model.h"
 
-#include "core/conversation/stitcher.h"
 #include "core/export/format.h"
-#include "core/export/redactor.h"
 #include "core/otlp/text.h"
+#include "models/conversation_title.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -142,8 +141,7 @@ QString SubjectListModel::title(std::uint32_t item) const
                             100 * std::min<std::size_t>(m_list.overview->traces[conversation.traces.front()]->logs, 50);
     return m_titles.get(hashBytes(conversation.id), version, [&] {
         return [store = m_workspace.store(), conversation, redactor = m_workspace.redactor()] {
-            const std::string text = titleOf(*store, conversation);
-            return shortTitle(redactor ? redactor->content(text) : text);
+            return conversationTitle(*store, conversation, redactor.get());
         };
     });
 }

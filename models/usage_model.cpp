@@ -1,9 +1,9 @@
 #include "models/usage_model.h"
 
-#include "core/conversation/stitcher.h"
 #include "core/export/redactor.h"
 #include "core/export/usage_table.h"
 #include "core/otlp/text.h"
+#include "models/conversation_title.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -129,8 +129,8 @@ QString UsageModel::nameOf(const UsageRow &row) const
         return [store = m_workspace.store(), overview = m_workspace.overview(), id = row.name,
                 redactor = m_workspace.redactor()] {
             const ConversationSummary *conversation = overview->conversation(id);
-            const std::string text = conversation ? titleOf(*store, *conversation) : id;
-            return shortTitle(redactor ? redactor->content(text) : text);
+            return conversation ? conversationTitle(*store, *conversation, redactor.get())
+                                : shortTitle(redactor ? redactor->content(id) : id);
         };
     });
 }

@@ -18,8 +18,8 @@ std::uint64_t argumentsHash(const Value &arguments)
 /// MCP reports a failure within the result.
 bool reportsError(const Value &result)
 {
-    return (result.isObject() || contains(result.text(), "isError")) &&
-           (result.isObject() ? result["isError"] : Value(essenceOf(result)["isError"])).toBool().value_or(false);
+    const auto isFlagged = [](const Value &json) { return json["isError"].toBool().value_or(false); };
+    return isFlagged(result) || (contains(result.text(), "isError") && isFlagged(essenceOf(result)));
 }
 
 class ToolLinker {

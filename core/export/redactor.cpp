@@ -27,7 +27,7 @@ bool isStructure(std::string_view key)
 bool isChatObject(const Value &object, std::string_view key)
 {
     const std::string_view last = key.substr(key.rfind('.') + 1);
-    return isOneOf(normalRole(object["role"].text()), {role::system, role::user, role::assistant, role::tool}) ||
+    return isKnownRole(object["role"].text()) ||
            !object.first({"lc", "messages", "contents", "choices", "candidates", "finish_reason", "event.name"})
                 .isNull() ||
            isOneOf(object["type"].text(), {"human", "ai", "system", "tool", "message", "function"}) ||
@@ -141,7 +141,7 @@ std::string Redactor::string(std::string_view text, std::string_view key, Reach 
         return {};
     if (namesSecret(key))
         return placeholder("KEY", text.substr(asciiLower(text.substr(0, 7)) == "bearer " ? 7 : 0));
-    if (looksLikeBase64(text) || (text.starts_with("data:") && contains(text.substr(0, 100), ";base64,")))
+    if (looksEncoded(text))
         return m_options.media || reach == Reach::Content ? placeholder("MEDIA", text) : attachment(text);
     const std::string_view start = trimmed(text).substr(0, 1);
     if (layers > 0 && isOneOf(start, {"{", "[", "\""})) {

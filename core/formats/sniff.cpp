@@ -87,6 +87,11 @@ bool looksLikeText(std::string_view bytes)
            });
 }
 
+bool looksEncoded(std::string_view text)
+{
+    return looksLikeBase64(text) || (text.starts_with("data:") && contains(text.substr(0, 100), ";base64,"));
+}
+
 std::string describeContent(std::string_view head)
 {
     if (const Magic *magic = findMagic(head))

@@ -134,9 +134,9 @@ Value finishReasonsOf(const FieldSet &fields)
         return reasons;
     Value list;
     for (std::string_view rest = reasons.text(); !rest.empty();) {
-        const std::size_t comma = std::min(rest.find(','), rest.size() - 1);
-        list.push(trimmed(rest.substr(0, rest[comma] == ',' ? comma : comma + 1)));
-        rest.remove_prefix(comma + 1);
+        const std::string_view reason = rest.substr(0, rest.find(','));
+        list.push(trimmed(reason));
+        rest.remove_prefix(std::min(reason.size() + 1, rest.size()));
     }
     return list;
 }

@@ -165,6 +165,8 @@ void recoverFromPayloads(const FieldSet &fields, Facts &facts)
     if (facts.kind != Kind::Chat || (facts.usage.isRecorded() && !facts.model.empty()))
         return;
     for (const Field side : {Field::Input, Field::Output}) {
+        if (side == Field::Input && !facts.model.empty())
+            continue; // a request has no usage, and may be long
         for (const Value *payload : fields.all(side)) {
             if (!trimmed(payload->text()).starts_with('{'))
                 continue;

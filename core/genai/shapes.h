@@ -26,6 +26,7 @@ Value blocksOrText(const Value &content);
 std::vector<ToolDefinition> readToolDefinitions(const Value &json);
 
 std::string normalRole(std::string_view recorded);
+bool isKnownRole(std::string_view recorded);
 std::string normalFinishReason(std::string_view recorded);
 
 /// Joins the pieces into which some APIs split one assistant turn.

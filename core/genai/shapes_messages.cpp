@@ -18,11 +18,6 @@ const Value &finishReasonOf(const Value &json)
                                          : json["incomplete_details"]["reason"];
 }
 
-bool isKnownRole(std::string_view recorded)
-{
-    return isOneOf(normalRole(recorded), {role::system, role::user, role::assistant, role::tool});
-}
-
 bool hasContentKey(const Value &json)
 {
     return std::ranges::any_of(json.members(), [](const Value::Member &member) {
@@ -308,6 +303,11 @@ std::string normalRole(std::string_view recorded)
     if (isOneOf(lower, {"assistant", "ai", "model", "bot", "chatbot"}))
         return std::string(role::assistant);
     return std::string(isOneOf(lower, {"tool", "function", "tool-response"}) ? role::tool : recorded);
+}
+
+bool isKnownRole(std::string_view recorded)
+{
+    return isOneOf(normalRole(recorded), {role::system, role::user, role::assistant, role::tool});
 }
 
 std::string normalFinishReason(std::string_view recorded)

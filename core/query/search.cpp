@@ -1,6 +1,7 @@
 #include "core/query/search.h"
 
 #include "core/conversation/stitcher.h"
+#include "core/formats/sniff.h"
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"
 #include "core/otlp/json.h"
@@ -23,17 +24,12 @@ struct Text {
     std::uint64_t entry = 0;
 };
 
-bool isEncoded(std::string_view text)
-{
-    return looksLikeBase64(text) || (text.starts_with("data:") && contains(text.substr(0, 100), ";base64,"));
-}
-
 void addStrings(const Value &value, const Text &kind, std::vector<Text> &texts, int layers = 3)
 {
     if (value.isString() || value.isBytes()) {
         if (const Value inner = layers > 0 ? unfolded(value) : Value(); inner.isArray() || inner.isObject())
             addStrings(inner, kind, texts, layers - 1);
-        else if (!isEncoded(value.text()) && isValidUtf8(value.text()))
+        else if (!looksEncoded(value.text()) && isValidUtf8(value.text()))
             texts.push_back({value.toString(), kind.role, kind.entry});
     } else if (!value.isArray() && !value.isObject() && !value.isNull()) {
         texts.push_back({value.toString(), kind.role, kind.entry});

@@ -50,12 +50,12 @@ void refine(const Record &record, Facts &facts)
 }
 
 /// LiteLLM numbers the calls of one answer as if each were a choice, and gives only the first a role.
-Value withCallsJoined(const Value &messages)
+Value withCallsJoined(Value messages)
 {
     Value joined;
-    for (const Value &message : messages.items()) {
+    for (Value &message : messages.editItems()) {
         if (message.has("role") || !message.has("function_call") || joined.isNull()) {
-            joined.push(message);
+            joined.push(std::move(message));
             continue;
         }
         Value &answer = joined.editItems().back();
