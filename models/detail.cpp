@@ -30,11 +30,12 @@ public:
     {
         const SpanTree &tree = *m_detail.tree;
         const Node &node = tree[m_detail.node];
-        m_detail.content = readContent(tree, m_detail.node);
+        m_detail.content = readContentToShow(tree, m_detail.node);
         if (m_redactor)
             m_redactor->redact(m_detail.content);
         if (node.facts)
             figures(node);
+        copies(tree.identityOf(m_detail.node));
         if (node.row) {
             span(node);
         } else if (node.isEvent) {
@@ -104,26 +105,48 @@ private:
         InspectorItem &request = section(m_detail.attributes, tr("Request"));
         row(request, tr("provider"), shown(facts.provider));
         row(request, tr("model"), shown(facts.model));
-        row(request, facts.kind == Kind::Tool ? tr("tool") : tr("agent"), shown(facts.subject));
+        if (!facts.isWorkflow)
+            row(request, facts.kind == Kind::Tool ? tr("tool") : tr("agent"), shown(facts.subject));
+        for (const auto &[label, value] : content.about.members())
+            row(request, qs(asciiLower(label)), shown(value.toString()));
         members(request, content.parameters);
         InspectorItem &response = section(m_detail.attributes, tr("Response"));
         row(response, tr("model"), shown(content.responseModel));
         row(response, tr("finish reason"), shown(content.finishReason));
         row(response, tr("first chunk"), content.firstChunk ? qs(formatDuration(*content.firstChunk)) : QString());
         row(response, tr("error"), node.failed() ? oneLine(describeError(content)) : QString());
-        InspectorItem &usage =
-            section(m_detail.attributes, tr("Usage"),
-                    facts.usage.isRecorded() && !node.countsUsage ? tr("counted on its calls") : QString());
+        InspectorItem &usage = section(m_detail.attributes, tr("Usage"));
+        if (facts.usage.isRecorded() && !node.countsUsage)
+            usage.text = node.isRepeat ? tr("counted on another record") : tr("counted on its calls");
         row(usage, tr("input"), count(facts.usage.input));
         row(usage, tr("  of which cached"), count(facts.usage.cacheRead));
         row(usage, tr("  written to cache"), count(facts.usage.cacheWrite));
         row(usage, tr("output"), count(facts.usage.output));
         row(usage, tr("  of which reasoning"), count(facts.usage.reasoning));
+        for (const auto &[label, tokens] : content.tokenShares.members())
+            row(usage, qs(asciiLower(label)), count(tokens.toInt()));
         const auto cost = costOf(facts, node.start);
         row(usage, cost && !facts.cost ? tr("cost (estimated)") : tr("cost"),
             cost               ? qs(formatCost(*cost))
             : node.countsUsage ? tr("no price for this model")
                                : QString());
+    }
+
+    void copies(const Identity &identity)
+    {
+        const auto add = [this](InspectorItem &group, const Copy &copy) {
+            const Recording &other = copy.recording;
+            const QString why = qs(describeReason(copy.reason));
+            group.children.push_back({.key = other.row ? tr("span") : tr("log"), .text = shown(other.name())});
+            if (other.row)
+                group.children.back().link = std::pair(other.trace, other.key.span);
+            group.children.push_back({.key = tr("  because"), .text = why, .tip = why});
+        };
+        if (identity.keeper)
+            add(section(m_detail.attributes, tr("Counted as")), *identity.keeper);
+        InspectorItem &others = section(m_detail.attributes, tr("Also recorded as"));
+        for (const Copy &copy : identity.copies)
+            add(others, copy);
     }
 
     void span(const Node &node)

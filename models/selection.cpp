@@ -16,7 +16,8 @@ namespace {
 /// Whether reading the node again could give anything new.
 bool sameRecords(const Node &a, const Node &b)
 {
-    return a.key == b.key && a.row == b.row && a.logCount == b.logCount && (a.wrapper < 0) == (b.wrapper < 0) &&
+    return a.key == b.key && a.row == b.row && a.logCount == b.logCount && (a.identity < 0) == (b.identity < 0) &&
+           a.isRepeat == b.isRepeat && a.kind() == b.kind() && (!a.facts || !b.facts || *a.facts == *b.facts) &&
            a.countsUsage == b.countsUsage;
 }
 
@@ -36,6 +37,8 @@ Selection::Selection(Workspace &workspace, QObject *parent)
         if (std::exchange(m_detailIsStale, false))
             loadDetail();
     });
+    for (const Job *job : {&m_treeJob, &m_detailJob})
+        connect(job, &Job::finished, this, &Selection::inspectWantedLog);
     connect(&workspace, &Workspace::overviewChanged, this, &Selection::refresh);
     connect(&workspace, &Workspace::redactionChanged, this, [this] {
         m_storySource.clear();
@@ -51,6 +54,7 @@ Selection::Selection(Workspace &workspace, QObject *parent)
 void Selection::reset()
 {
     m_lookupJob.cancel();
+    m_wantedLog = nullptr;
     m_history.clear();
     m_historyAt = -1;
     moveTo({}, Cause::Default);
@@ -105,6 +109,19 @@ void Selection::inspect(const LogRow *log)
     m_lookupJob.run([tree = m_tree, log, redactor = m_workspace.redactor()](
                         const std::stop_token &) { return readDetail(tree, *log, redactor.get()); },
                     [this](const std::shared_ptr<const Detail> &detail) { emit logInspected(detail); });
+}
+
+void Selection::inspectOnceLoaded(const LogRow *log)
+{
+    m_wantedLog = log;
+    inspectWantedLog();
+}
+
+/// Last of all, or the selected span's detail would take its place.
+void Selection::inspectWantedLog()
+{
+    if (m_wantedLog && !m_treeJob.isRunning() && !m_detailJob.isRunning())
+        inspect(std::exchange(m_wantedLog, nullptr));
 }
 
 bool Selection::canGo(int steps) const
@@ -200,6 +217,8 @@ void Selection::refresh()
     // A conversation's id may arrive late, with the root span. It is still the same conversation.
     if (!m_place.subject.conversation.empty() && !conversation() && !m_treeSource.empty())
         m_place.subject = subjectOf(m_treeSource.front()->index);
+    else if (!m_place.subject.conversation.empty() && conversation())
+        m_place.subject.conversation = conversation()->id; // it may have been joined to another
     loadTree();
     loadStory();
 }
@@ -251,7 +270,8 @@ void Selection::loadStory()
     const ConversationSummary *summary = conversation();
     const std::string id = summary ? summary->id : "";
     if (id != m_storyId || (!summary && m_story)) {
-        const bool renamed = summary && !m_storySource.empty() && !m_workspace.overview()->conversation(m_storyId);
+        const ConversationSummary *before = m_workspace.overview()->conversation(m_storyId);
+        const bool renamed = summary && !m_storySource.empty() && (!before || before == summary);
         m_storyJob.cancel();
         m_storyId = id;
         m_storySource.clear();

@@ -40,6 +40,8 @@ public:
     void selectById(SpanId span, std::optional<TraceId> trace = {});
     /// Shows a log of tree() in the inspector.
     void inspect(const LogRow *log);
+    /// Likewise for a log of the subject that was just opened, whose tree may still be on its way.
+    void inspectOnceLoaded(const LogRow *log);
     bool canGo(int steps) const;
     void go(int steps);
 
@@ -85,6 +87,7 @@ private:
     void treeLoaded(std::shared_ptr<const SpanTree> tree);
     void loadStory();
     void loadDetail();
+    void inspectWantedLog();
 
     Workspace &m_workspace;
     Place m_place;
@@ -105,6 +108,7 @@ private:
     Job m_treeJob;
     Job m_storyJob;
     Job m_detailJob;
+    const LogRow *m_wantedLog = nullptr;
     bool m_detailIsStale = false;
     Job m_lookupJob;
 };

@@ -11,7 +11,7 @@ namespace {
 
 void printCall(const SpanTree &tree, int node, HistoryCache &cache, bool json)
 {
-    const Content content = readContent(tree, node, &cache);
+    const Content content = readContentToShow(tree, node, &cache);
     if (json) {
         printJson(callToValue(tree, node, content));
         return;
@@ -31,6 +31,8 @@ void printCall(const SpanTree &tree, int node, HistoryCache &cache, bool json)
             details.parts.push_back({.type = PartType::Card, .name = title, .data = *value});
     if (!details.parts.empty())
         print(toText(details, "", 0));
+    for (const Copy &copy : tree.identityOf(node).copies)
+        print(terminalSafe("-- Also recorded as " + describeCopy(copy) + "\n"));
     if (tree[node].failed())
         print(terminalSafe("-- Failed. " + describeError(content) + "\n"));
     for (const std::string &notice : content.notices)
@@ -59,7 +61,7 @@ int runCalls(const Options &options)
     const auto tree = data.store->tree(traces);
     std::vector<int> calls;
     for (int node = 0; node < tree->size(); ++node)
-        if ((*tree)[node].isCall && !data.overview->repeatsSpan(*tree, node))
+        if ((*tree)[node].isCall)
             calls.push_back(node);
     std::ranges::sort(calls, {}, [&tree](int node) { return std::pair((*tree)[node].start, (*tree)[node].key.span); });
     for (const int node : calls)

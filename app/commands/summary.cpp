@@ -1,5 +1,6 @@
 #include "app/commands/support.h"
 #include "core/export/format.h"
+#include "core/otlp/text.h"
 
 namespace spanreel {
 
@@ -9,6 +10,9 @@ Value summaryToValue(const Overview &overview)
     Value problems = Value::array();
     for (const Problem &problem : overview.problems)
         problems.push(Value::object({{"file", problem.file}, {"where", problem.where}, {"message", problem.message}}));
+    Value unread = Value::array();
+    for (const Unread &one : overview.unread)
+        unread.push(Value::object({{"scope", one.scope}, {"name", one.name}, {"count", one.count}}));
     return Value::object({{"spans", std::size_t{totals.spans}},
                           {"traces", overview.traceCount},
                           {"logs", overview.logs},
@@ -20,7 +24,8 @@ Value summaryToValue(const Overview &overview)
                           {"cost_usd", totals.roundedCost()},
                           {"unpriced_calls", std::size_t{totals.unpriced}},
                           {"metrics", overview.metrics},
-                          {"problems", problems}});
+                          {"problems", problems},
+                          {"unread", unread}});
 }
 
 int runSummary(const Options &options)
@@ -48,6 +53,10 @@ int runSummary(const Options &options)
         rows.push_back({"  calls without a price", formatCount(totals.unpriced)});
     rows.push_back({"Problems", formatCount(std::ssize(data.overview->problems))});
     printTable(rows);
+    if (!data.overview->unread.empty())
+        print("\nThese look like model traffic, but gave no call or no messages:\n");
+    for (const Unread &one : data.overview->unread)
+        print(terminalSafe("  " + describeUnread(one) + "\n"));
     return data.exitStatus();
 }
 

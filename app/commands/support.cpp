@@ -64,13 +64,12 @@ DataSet::DataSet(const std::vector<std::string> &paths)
 
 std::vector<const ConversationSummary *> DataSet::conversations(const std::string &id) const
 {
-    std::vector<const ConversationSummary *> found = overview->conversationsByTime();
-    std::erase_if(found, [&id](const ConversationSummary *one) {
-        return !id.empty() && one->id != id && one->id != asciiLower(id);
-    });
-    if (found.empty() && !id.empty())
-        throw Error("there is no conversation " + id);
-    return found;
+    if (id.empty())
+        return overview->conversationsByTime();
+    for (const std::string &spelling : {id, asciiLower(id)})
+        if (const ConversationSummary *found = overview->conversation(spelling))
+            return {found};
+    throw Error("there is no conversation " + id);
 }
 
 NodeKey DataSet::span(const std::string &id) const

@@ -64,6 +64,9 @@ std::vector<std::pair<int, int>> greedySubsequence(int sizeA, int sizeB, const s
 
 bool isSameMessage(const Message &original, const Message &resent)
 {
+    if (original.role == role::unknown || resent.role == role::unknown)
+        return original.fingerprint == resent.fingerprint ||
+               (resent.has(PartType::Text) && original.text() == resent.text());
     if (original.role != resent.role)
         return false;
     if (original.role == role::tool && !original.parts.empty() && !resent.parts.empty()) {
@@ -108,6 +111,11 @@ std::vector<std::pair<int, int>> commonSubsequence(int sizeA, int sizeB, const s
     return pairs;
 }
 
+std::size_t Alignment::endOfMatches() const
+{
+    return static_cast<std::size_t>(source.rend() - std::find(source.rbegin(), source.rend(), lastMatched));
+}
+
 Alignment align(MessageSpan history, MessageSpan input)
 {
     const auto held = static_cast<int>(history.size());
@@ -117,14 +125,14 @@ Alignment align(MessageSpan history, MessageSpan input)
         const MessagePtr &b = input[static_cast<std::size_t>(fresh)];
         return a == b || isSameMessage(*a, *b);
     };
-    const auto isReply = [&](int fresh) {
-        const std::string &role = input[static_cast<std::size_t>(fresh)]->role;
+    const auto isReply = [&](int old) {
+        const std::string &role = history[static_cast<std::size_t>(old)]->role;
         return role == role::assistant || role == role::tool;
     };
     Alignment result{std::vector<int>(input.size(), -1)};
     const auto match = [&](int old, int fresh) {
         result.source[static_cast<std::size_t>(fresh)] = result.lastMatched = old;
-        result.matchesReply = result.matchesReply || isReply(fresh);
+        result.matchesReply = result.matchesReply || isReply(old);
         ++result.matched;
     };
 
@@ -144,11 +152,12 @@ Alignment align(MessageSpan history, MessageSpan input)
         match(prefix, prefix);
     // Users repeat themselves more than models do, so a reply is the better anchor.
     const auto weight = [&](int old, int fresh) {
-        return !same(prefix + old, prefix + fresh) ? 0 : isReply(prefix + fresh) ? 3 : 1;
+        const int worth = isReply(prefix + old) ? 3 : 1;
+        return same(prefix + old, prefix + fresh) ? worth : 0;
     };
     auto pairs = commonSubsequence(held - prefix, sent - prefix, weight);
     // A last user message that matches only by leaping over part of the history was said again.
-    while (!pairs.empty() && !isReply(prefix + pairs.back().second) && prefix + pairs.back().first != held - 1 &&
+    while (!pairs.empty() && !isReply(prefix + pairs.back().first) && prefix + pairs.back().first != held - 1 &&
            (pairs.size() == 1 || pairs[pairs.size() - 2].first + 1 != pairs.back().first))
         pairs.pop_back();
     for (const auto &[oldAfterPrefix, freshAfterPrefix] : pairs) {

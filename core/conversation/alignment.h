@@ -18,6 +18,9 @@ struct Alignment {
     int matched = 0;
     int lastMatched = -1;      ///< in the history
     bool matchesReply = false; ///< an assistant or tool message is among the matches
+
+    /// The place in the input after its last match.
+    std::size_t endOfMatches() const;
 };
 
 Alignment align(MessageSpan history, MessageSpan input);

@@ -9,6 +9,18 @@
 namespace spanreel {
 namespace {
 
+/// Some emitters list an answer's tool calls, and then the text that led up to them.
+void putTextBeforeCalls(MessagePtr &message)
+{
+    if (!message || !message->has(PartType::ToolCall) ||
+        std::ranges::find(message->parts, PartType::Text, &Part::type) != message->parts.end() - 1)
+        return;
+    Message ordered = *message;
+    std::rotate(std::ranges::find(ordered.parts, PartType::ToolCall, &Part::type), ordered.parts.end() - 1,
+                ordered.parts.end());
+    message = share(std::move(ordered));
+}
+
 /// Entries are first made in the order of time, linked there, and at last moved into reading order.
 class Assembler {
 public:
@@ -21,16 +33,20 @@ public:
     {
         const Nanos horizon =
             m_story.complete ? std::numeric_limits<Nanos>::max() : m_plan.speakers[passages.size()].time;
-        for (std::size_t index = 0; index < passages.size(); ++index)
-            addPassage(m_plan.speakers[index], passages[index]);
+        m_sideCalls = findSideCalls(m_plan, passages);
+        auto missing = findMissingContent(m_plan, passages);
+        for (std::size_t index = 0; index < passages.size(); ++index) {
+            if (m_plan.speakers[index].isAside())
+                addAside(m_plan.speakers[index], passages, index);
+            else if (!passages[index].isWithdrawn)
+                addPassage(m_plan.speakers[index], passages[index], missing.contains(index) ? missing[index] : "");
+        }
         const auto runsEnd = std::ranges::partition_point(
             m_plan.toolRuns, [&](const Plan::Placed &run) { return m_tree[run.node].start < horizon; });
         const auto unasked = linkTools(m_story, {m_plan.toolRuns.begin(), runsEnd}, m_toolContent);
         for (int use = 0; use < std::ssize(m_story.tools); ++use)
             if (m_story.tool(use).resultEntry < 0 && m_story.tool(use).node >= 0)
-                addResultFromSpan(use, m_stops[static_cast<std::size_t>(m_stopOfCall[static_cast<std::size_t>(
-                                                   m_story.entry(m_story.tool(use).callEntry).call)])]
-                                           .after);
+                addResultToItsCall(use);
         for (const Plan::Placed &run : unasked)
             addUnaskedRun(run);
         for (const Plan::Placed &section : m_plan.sections)
@@ -64,13 +80,38 @@ private:
         return static_cast<int>(m_story.entries.size()) - 1;
     }
 
-    void addPassage(const Plan::Speaker &speaker, const Passage &passage)
+    void addAside(const Plan::Speaker &speaker, std::span<const Passage> passages, std::size_t index)
     {
-        if (speaker.role == Plan::Role::Aside) {
-            placeAt(speaker.scope, speaker.time)
-                .push_back(add(passage.addition.entries.front(), speaker.node, speaker.time, 0));
-            return;
-        }
+        for (const Entry &aside : passages[index].addition.entries)
+            if (speaker.role == Plan::Role::Aside || !isSaidNearby(aside, passages, index))
+                placeAt(speaker.scope, speaker.time)
+                    .push_back(add(aside, speaker.node, speaker.time, static_cast<std::uint64_t>(speaker.role)));
+    }
+
+    /// Mostly a workflow's input is its first prompt, and its output the last answer.
+    static bool isSaidNearby(const Entry &frame, std::span<const Passage> passages, std::size_t index)
+    {
+        constexpr std::size_t reach = 8;
+        const std::string_view text = trimmed(frame.message->parts.front().data.text());
+        for (const Passage &passage :
+             passages.first(std::min(passages.size(), index + reach)).subspan(index - std::min(index, reach)))
+            for (const Entry &one : passage.addition.entries)
+                if (one.type == Entry::Type::Message && trimmed(one.message->text()) == text)
+                    return true;
+        return false;
+    }
+
+    /// Tells a passage's entries apart in a way that stays the same as data arrives.
+    static std::uint64_t placeOf(const Entry &one, std::size_t position)
+    {
+        constexpr std::uint64_t answers = 1 << 24, others = 2 << 24;
+        if (one.isAnswer())
+            return answers + static_cast<std::uint64_t>(one.choice);
+        return one.inputIndex >= 0 ? static_cast<std::uint64_t>(one.inputIndex) : others + position;
+    }
+
+    void addPassage(const Plan::Speaker &speaker, const Passage &passage, const std::string &missing)
+    {
         const int call = static_cast<int>(m_story.calls.size());
         StoryCall &added = m_story.calls.emplace_back(passage.call);
         added.node = speaker.node;
@@ -79,14 +120,16 @@ private:
         m_stopOfCall.push_back(static_cast<int>(m_stops.size()));
         m_sections[speaker.scope].stops.push_back(m_stopOfCall.back());
         Stop &stop = m_stops.emplace_back(Stop{added.thread, speaker.time});
-        for (Entry one : passage.addition.entries) {
+        std::vector<Entry> entries = passage.addition.entries;
+        if (!missing.empty())
+            entries.push_back({.type = Entry::Type::Note, .note = Note::Notice, .text = missing});
+        for (Entry &one : entries) {
             one.call = call;
-            const int place = one.isAnswer()        ? -1 - one.choice
-                              : one.inputIndex >= 0 ? one.inputIndex
-                                                    : static_cast<int>(stop.entries.size());
+            putTextBeforeCalls(one.message);
+            const std::uint64_t place = placeOf(one, stop.entries.size());
             const bool atEnd = one.note == Note::Failed || one.note == Note::Notice || one.type == Entry::Type::Aside;
             const Nanos time = atEnd ? std::max(speaker.time, m_tree[speaker.node].end) : speaker.time;
-            stop.entries.push_back(add(std::move(one), speaker.node, time, static_cast<std::uint64_t>(place)));
+            stop.entries.push_back(add(std::move(one), speaker.node, time, place));
         }
     }
 
@@ -98,6 +141,24 @@ private:
             section.stops, time, {}, [this](int stop) { return m_stops[static_cast<std::size_t>(stop)].time; });
         return next == section.stops.begin() ? section.before
                                              : m_stops[static_cast<std::size_t>(*std::prev(next))].after;
+    }
+
+    /// A result follows the call's passage, unless that goes on after it: an agent's several turns.
+    void addResultToItsCall(int use)
+    {
+        const int asked = m_story.tool(use).callEntry;
+        Stop &stop = m_stops[static_cast<std::size_t>(m_stopOfCall[static_cast<std::size_t>(entry(asked).call)])];
+        const auto nextTurn =
+            std::find_if(std::ranges::find(stop.entries, asked) + 1, stop.entries.end(), [this](int index) {
+                return entry(index).type == Entry::Type::Message && entry(index).message->role != role::tool;
+            });
+        if (entry(asked).isAnswer() || nextTurn == stop.entries.end()) {
+            addResultFromSpan(use, stop.after);
+            return;
+        }
+        std::vector<int> result;
+        addResultFromSpan(use, result);
+        stop.entries.insert(nextTurn, result.begin(), result.end());
     }
 
     void addResultFromSpan(int index, std::vector<int> &place)
@@ -133,8 +194,10 @@ private:
                                    .message = share({std::string(role::assistant), {call}}),
                                    .toolUses = {index}},
                                   run.node, node.start, 0);
-        m_story.tools.push_back(
-            {.callEntry = callEntry, .node = run.node, .failed = node.failed(), .error = describeError(content)});
+        m_story.tools.push_back({.callEntry = callEntry,
+                                 .node = run.node,
+                                 .failed = node.failed() || content.toolFailed,
+                                 .error = describeError(content)});
         std::vector<int> &place = placeAt(run.scope, node.start);
         place.push_back(callEntry);
         if (hasContent)
@@ -163,9 +226,14 @@ private:
         int thread = -1;
         for (const int index : section.stops) {
             Stop &stop = m_stops[static_cast<std::size_t>(index)];
-            if (!stop.entries.empty() && std::exchange(thread, stop.thread) != stop.thread && ++threads > 1)
-                order.push_back(add({.type = Entry::Type::Note, .note = Note::Thread, .count = threads},
-                                    entry(stop.entries.front()).node, stop.time, 0));
+            if (!stop.entries.empty() && std::exchange(thread, stop.thread) != stop.thread) {
+                const bool isSideCall = std::ranges::binary_search(m_sideCalls, thread);
+                if (++threads > 1 || isSideCall)
+                    order.push_back(add({.type = Entry::Type::Note,
+                                         .note = isSideCall ? Note::SideCall : Note::Thread,
+                                         .count = threads},
+                                        entry(stop.entries.front()).node, stop.time, 0));
+            }
             sortByTime(stop.after);
             order.insert(order.end(), stop.entries.begin(), stop.entries.end());
             order.insert(order.end(), stop.after.begin(), stop.after.end());
@@ -212,6 +280,7 @@ private:
     const SpanTree &m_tree;
     const Plan &m_plan;
     const ToolContentSource &m_toolContent;
+    std::vector<int> m_sideCalls; ///< their threads, in order
     std::vector<Stop> m_stops;
     std::vector<int> m_stopOfCall;
     std::unordered_map<int, int> m_lastCallOfThread;

@@ -29,12 +29,10 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
     const auto marks = [&allMarks](int node) -> Marks & { return allMarks[static_cast<std::size_t>(node)]; };
     for (int index = tree.size() - 1; index >= 0; --index) {
         const Node &node = tree[index];
-        const bool isChat = node.isCall && node.kind() == Kind::Chat;
-        marks(index).inConversation =
-            node.facts && tree.conversationOf(index) == conversation.id &&
-            !(node.mayRepeatSpan && conversation.ignoresEvents && node.kind() != Kind::Message);
-        if (node.parent >= 0 &&
-            (marks(index).speaksBelow || (isChat && node.facts->speaks) || node.kind() == Kind::Message))
+        const bool isChat = (node.isCall || node.isRepeat) && node.kind() == Kind::Chat;
+        marks(index).inConversation = node.facts && !node.isRepeat && tree.conversationOf(index) == conversation.id;
+        if (node.parent >= 0 && (marks(index).speaksBelow || (isChat && (node.facts->speaks || node.isRepeat)) ||
+                                 node.kind() == Kind::Message))
             marks(node.parent).speaksBelow = true;
     }
     const bool hasSaidEvents =
@@ -72,6 +70,9 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
             plan.speakers.push_back({index, Plan::Role::Closing, std::max(node.start, node.end), own.scope});
         } else if (node.kind() == Kind::Message) {
             plan.speakers.push_back({index, Plan::Role::Said, node.start, own.scope});
+        } else if (node.facts->isWorkflow && node.facts->speaks) {
+            plan.speakers.push_back({index, Plan::Role::FrameStart, node.start, own.scope});
+            plan.speakers.push_back({index, Plan::Role::FrameEnd, std::max(node.start, node.end), own.scope});
         } else if (node.isCall || node.kind() == Kind::Retrieval) {
             plan.speakers.push_back(
                 {index, node.kind() == Kind::Chat ? Plan::Role::Call : Plan::Role::Aside, node.start, own.scope});
@@ -79,7 +80,8 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
     }
     // The ids break ties, so that the order of arrival never does.
     std::ranges::sort(plan.speakers, {}, [&tree](const Plan::Speaker &speaker) {
-        const int rank = speaker.role == Plan::Role::Opening ? 0 : speaker.role == Plan::Role::Closing ? 2 : 1;
+        const bool isInstant = speaker.role == Plan::Role::Said || speaker.role == Plan::Role::Aside;
+        const Plan::Role rank = isInstant ? Plan::Role::Call : speaker.role;
         return std::tuple(speaker.time, rank, tree[speaker.node].end, tree[speaker.node].key.span,
                           tree[speaker.node].key.twin);
     });

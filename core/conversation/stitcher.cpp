@@ -23,7 +23,11 @@ std::string asTitle(std::string_view text)
 std::uint64_t signatureOf(const SpanTree &tree, int index)
 {
     const Node &node = tree[index];
-    return hashCombine(hashCombine(node.key.hash(), node.row ? node.row->place.checksum : 0), node.logCount);
+    std::uint64_t signature =
+        hashCombine(hashCombine(node.key.hash(), node.row ? node.row->place.checksum : 0), node.logCount);
+    for (const Copy &copy : tree.identityOf(index).copies)
+        signature = hashCombine(signature, copy.recording.key.hash() + copy.recording.logs.size());
+    return signature;
 }
 
 std::uint64_t scopeKey(const SpanTree &tree, int scope)
@@ -33,22 +37,50 @@ std::uint64_t scopeKey(const SpanTree &tree, int scope)
 
 std::uint64_t signatureOf(const SpanTree &tree, const Plan::Speaker &speaker)
 {
-    const int wrapper = tree[speaker.node].wrapper;
     return hashCombine(signatureOf(tree, speaker.node) + static_cast<std::uint64_t>(speaker.role),
-                       hashCombine(scopeKey(tree, speaker.scope), wrapper < 0 ? 0 : signatureOf(tree, wrapper)));
+                       scopeKey(tree, speaker.scope));
 }
 
-std::string titleIn(const Message &message)
+/// What a workflow was asked or gave, if that is text. Its other state is for the inspector.
+std::string frameText(const Content &content, bool isStart)
 {
-    return message.role == role::user ? asTitle(trimmed(message.text())) : "";
+    const Messages &messages = isStart ? content.input : content.output;
+    if (!messages.empty())
+        return messages.back()->text();
+    const auto card = std::ranges::find(content.cards, isStart ? "Input" : "Output", &Part::name);
+    return card == content.cards.end() ? "" : std::string(card->data.text());
 }
 
-std::string firstName(const SpanTree &tree, const std::string &fallback)
+std::vector<Entry> asideOf(const Node &node, Plan::Role role, Content content)
 {
+    if (role != Plan::Role::Aside) {
+        const bool isStart = role == Plan::Role::FrameStart;
+        const Part card{
+            .type = PartType::Card, .name = isStart ? "Input" : "Output", .data = frameText(content, isStart)};
+        if (card.data.isEmpty())
+            return {};
+        return {{.type = Entry::Type::Aside, .message = share({"workflow", {card}, node.facts->subject})}};
+    }
+    std::vector<Part> cards;
+    for (const MessagePtr &message : content.input)
+        cards.push_back({.type = PartType::Card, .name = "Input", .data = message->text()});
+    std::ranges::move(content.cards, std::back_inserter(cards));
+    for (const MessagePtr &message : node.kind() == Kind::Speech ? content.output : Messages())
+        cards.push_back({.type = PartType::Card, .name = "Output", .data = message->text()});
+    const std::string kind(kindName(node.kind()));
+    const bool isMemory = node.facts->operation.ends_with("_memory");
+    return {{.type = Entry::Type::Aside,
+             .message = share({isMemory ? "memory" : kind, std::move(cards), isMemory ? node.facts->operation : ""})}};
+}
+
+std::string titleFrom(const std::string &firstWords, const SpanTree &tree, const std::string &id)
+{
+    if (!firstWords.empty())
+        return asTitle(firstWords);
     for (int node = 0; node < tree.size(); ++node)
         if (tree[node].row)
             return asTitle(tree.nameOf(node));
-    return fallback;
+    return id;
 }
 
 } // namespace
@@ -59,11 +91,8 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     Content content = readContent(tree, speaker.node, &m_cache);
     Passage passage{.signature = signatureOf(tree, speaker)};
     std::vector<Entry> &entries = passage.addition.entries;
-    if (speaker.role == Plan::Role::Aside) {
-        for (const MessagePtr &message : content.input)
-            content.cards.push_back({.type = PartType::Card, .name = "Input", .data = message->text()});
-        entries.push_back({.type = Entry::Type::Aside,
-                           .message = share({std::string(kindName(node.kind())), std::move(content.cards)})});
+    if (speaker.isAside()) {
+        entries = asideOf(node, speaker.role, std::move(content));
         return passage;
     }
     if (speaker.role == Plan::Role::Opening)
@@ -71,8 +100,11 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     else if (speaker.role == Plan::Role::Closing)
         content.input.clear();
     const bool isCall = speaker.role == Plan::Role::Call;
-    passage.addition = m_threads.add({content, scopeKey(tree, speaker.scope), node.start, node.end,
-                                      isCall && node.failed(), node.conversation != nullptr, !isCall});
+    passage.addition = m_threads.add({content, m_passages.size(), scopeKey(tree, speaker.scope), node.start, node.end,
+                                      isCall && node.failed(), node.hasRecordedConversation, !isCall});
+    passage.missing = isCall ? content.missing : Missing::Nothing;
+    passage.captureSwitch = content.captureSwitch;
+    passage.answerSwitch = content.answerSwitch;
     passage.call = {.inputSize = static_cast<int>(content.input.size()),
                     .error = describeError(content),
                     .firstChunk = content.firstChunk,
@@ -84,14 +116,29 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     if (!content.cards.empty() && speaker.role != Plan::Role::Opening)
         entries.push_back({.type = Entry::Type::Aside, .message = share({"details", std::move(content.cards)})});
 
-    // The same notice on call after call is said once. A CLI's events never have their call's content.
+    // The same notice on call after call is said once.
     std::string notices;
     for (const std::string &notice : content.notices)
         notices += notice;
-    if (isCall && (!node.isEvent || content.damaged) && notices != std::exchange(m_lastNotices, notices))
+    if (isCall && notices != std::exchange(m_lastNotices, notices))
         for (std::string &notice : content.notices)
             entries.push_back({.type = Entry::Type::Note, .note = Note::Notice, .text = std::move(notice)});
     return passage;
+}
+
+void Stitcher::addPassage(const SpanTree &tree, const Plan::Speaker &speaker)
+{
+    m_passages.push_back(readPassage(tree, speaker));
+    applyCorrections(m_passages);
+}
+
+std::string Stitcher::findTitle(const SpanTree &tree, const ConversationSummary &conversation)
+{
+    constexpr std::size_t looked = 5; // enough to tell a side call from the conversation
+    const Plan plan = planStory(tree, conversation);
+    for (const Plan::Speaker &speaker : std::span(plan.speakers).first(std::min(looked, plan.speakers.size())))
+        addPassage(tree, speaker);
+    return titleFrom(findFirstWords(plan, m_passages), tree, conversation.id);
 }
 
 Stitcher::StoryPtr Stitcher::stitch(const std::shared_ptr<const SpanTree> &tree,
@@ -115,7 +162,7 @@ Stitcher::StoryPtr Stitcher::stitch(const std::shared_ptr<const SpanTree> &tree,
     while (m_passages.size() < plan.speakers.size()) {
         if (stop.stop_requested())
             return nullptr;
-        m_passages.push_back(readPassage(*tree, plan.speakers[m_passages.size()]));
+        addPassage(*tree, plan.speakers[m_passages.size()]);
         if (partial && m_passages.size() < plan.speakers.size() && Clock::now() > due) {
             partial(assemble(tree, conversation.id, plan));
             due = Clock::now() + (patience *= 4);
@@ -137,11 +184,7 @@ Stitcher::StoryPtr Stitcher::assemble(const std::shared_ptr<const SpanTree> &tre
             entry->second = readContent(*tree, node);
         return entry->second;
     });
-    for (const Entry &entry : story->entries)
-        if (story->title.empty() && entry.type == Entry::Type::Message)
-            story->title = titleIn(*entry.message);
-    if (story->title.empty())
-        story->title = firstName(*tree, id);
+    story->title = titleFrom(findFirstWords(plan, m_passages), *tree, id);
     return story;
 }
 
@@ -155,16 +198,7 @@ std::string titleOf(const Store &store, const ConversationSummary &conversation)
 {
     constexpr std::size_t looked = 3;
     const auto tree = store.tree(std::span(conversation.traces).first(std::min(looked, conversation.traces.size())));
-    const Plan plan = planStory(*tree, conversation);
-    for (const Plan::Speaker &speaker : std::span(plan.speakers).first(std::min(2 * looked, plan.speakers.size()))) {
-        if (speaker.role == Plan::Role::Aside)
-            continue;
-        const Content content = readContent(*tree, speaker.node);
-        for (const MessagePtr &message : content.input)
-            if (std::string title = titleIn(*message); !title.empty())
-                return title;
-    }
-    return firstName(*tree, conversation.id);
+    return Stitcher().findTitle(*tree, conversation);
 }
 
 } // namespace spanreel

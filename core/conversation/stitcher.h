@@ -1,7 +1,6 @@
 #pragma once
 
-#include "core/conversation/plan.h"
-#include "core/conversation/threads.h"
+#include "core/conversation/passage.h"
 
 #include <functional>
 #include <stop_token>
@@ -11,13 +10,6 @@ namespace spanreel {
 
 class Store;
 
-/// What one speaker added.
-struct Passage {
-    std::uint64_t signature = 0; ///< changes if anything arrives that could change the passage
-    Addition addition;
-    StoryCall call;
-};
-
 /// Makes the story of one conversation. Given a tree that has only grown at its end, it reads just the new calls.
 class Stitcher {
 public:
@@ -26,8 +18,11 @@ public:
     /// Null if it was stopped; the work so far is kept. If it takes long, `partial` gets the story so far.
     StoryPtr stitch(const std::shared_ptr<const SpanTree> &tree, const ConversationSummary &conversation,
                     const std::stop_token &stop = {}, const std::function<void(StoryPtr)> &partial = {});
+    /// Of a new Stitcher. Reads only the first speakers.
+    std::string findTitle(const SpanTree &tree, const ConversationSummary &conversation);
 
 private:
+    void addPassage(const SpanTree &tree, const Plan::Speaker &speaker);
     Passage readPassage(const SpanTree &tree, const Plan::Speaker &speaker);
     StoryPtr assemble(const std::shared_ptr<const SpanTree> &tree, const std::string &id, const Plan &plan);
 
@@ -42,7 +37,7 @@ private:
 std::shared_ptr<const Story> stitch(const Store &store, const ConversationSummary &conversation,
                                     const std::stop_token &stop = {});
 
-/// The start of the first user message, or else the name of the first span. Reads only the first calls.
+/// The first words of a person, or else the name of the first span. Reads only the first calls.
 std::string titleOf(const Store &store, const ConversationSummary &conversation);
 
 } // namespace spanreel

@@ -5,6 +5,20 @@
 #include <algorithm>
 
 namespace spanreel {
+namespace {
+
+std::string_view withoutStackTrace(std::string_view message)
+{
+    const std::size_t traceback = message.find("Traceback (most recent call last)");
+    if (traceback == std::string_view::npos)
+        return trimmed(message.substr(0, std::min(message.find("\n    at "), message.find("\n\tat "))));
+    if (const std::string_view before = trimmed(message.substr(0, traceback)); !before.empty())
+        return before;
+    message = trimmed(message);
+    return message.substr(message.rfind('\n') + 1); // Python puts the error last
+}
+
+} // namespace
 
 const Part &Story::callOf(const ToolUse &use) const
 {
@@ -49,6 +63,8 @@ std::string describeNote(const Entry &entry)
                           : "Branch: continues from an earlier point, without the last " + counted(count, "message");
     case Note::ProviderHistory: return "Only new messages were sent; the provider may keep the history";
     case Note::Thread: return "Thread " + std::to_string(count) + ": shares no history with the calls above";
+    case Note::SideCall: return "Side call: the conversation goes on without its answer";
+    case Note::Rewritten: return "The last prompt was sent again, with this added";
     default: return entry.text;
     }
 }
@@ -56,10 +72,12 @@ std::string describeNote(const Entry &entry)
 std::string describeError(const Content &content)
 {
     constexpr std::size_t longest = 400;
-    const bool namesType = content.errorType.empty() || content.errorMessage.starts_with(content.errorType);
-    return excerpt(namesType ? content.errorMessage
-                             : content.errorType + (content.errorMessage.empty() ? "" : ": ") + content.errorMessage,
-                   longest);
+    const std::string message(withoutStackTrace(content.errorMessage));
+    // Python names the type with its module in one place and without it in the other.
+    const std::string_view type = std::string_view(content.errorType).substr(content.errorType.rfind('.') + 1);
+    const bool namesType = type.empty() || message.starts_with(content.errorType) ||
+                           message.substr(0, message.find_first_of(":(")).ends_with(type);
+    return excerpt(namesType ? message : content.errorType + (message.empty() ? "" : ": ") + message, longest);
 }
 
 } // namespace spanreel

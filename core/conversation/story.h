@@ -15,8 +15,10 @@ enum class Note : std::uint8_t {
     ContinuedChoice, ///< `count` is the choice, from 1
     Branch,          ///< `count` later messages were set aside
     ProviderHistory,
-    Thread, ///< a thread starts that shares no history with the others; `count` is its number
-    Notice, ///< `text` is a notice of the call
+    Thread,    ///< a thread starts that shares no history with the others; `count` is its number
+    SideCall,  ///< likewise, of one call whose answer the conversation does not use
+    Rewritten, ///< the last prompt was sent again, with the next message put into it
+    Notice,    ///< `text` is a notice of the call
 };
 
 /// One step of the reading order.
@@ -25,7 +27,7 @@ struct Entry {
         Message,
         Note,
         Section, ///< a sub-agent, whose entries follow up to `end`
-        Aside,   ///< a retrieval or embedding: its `message` has cards, and is no part of the chat
+        Aside,   ///< a retrieval, embedding, speech or workflow: its `message` has cards, and is no part of the chat
     };
 
     Type type = Type::Message;

@@ -8,65 +8,12 @@
 namespace spanreel {
 namespace {
 
-/// So many recent contexts are aligned in full; older ones only if the input holds their last answer.
-constexpr int recentContexts = 8;
 constexpr std::size_t contextsKept = 2000;
+constexpr std::size_t promptsKept = 8;
 
 Entry note(Note kind, std::ptrdiff_t count = 0)
 {
     return {.type = Entry::Type::Note, .note = kind, .count = static_cast<int>(count)};
-}
-bool isReply(const MessagePtr &message)
-{
-    return message->role == role::assistant || message->role == role::tool;
-}
-
-bool sameSystem(MessageSpan a, MessageSpan b)
-{
-    return std::ranges::equal(
-        a, b, [](const MessagePtr &x, const MessagePtr &y) { return x->fingerprint == y->fingerprint; });
-}
-
-std::string textOf(MessageSpan messages)
-{
-    std::string text;
-    for (const MessagePtr &message : messages)
-        text += message->text();
-    return text;
-}
-
-/// As a prompt with a clock in it is.
-bool nearlySameSystem(MessageSpan a, MessageSpan b)
-{
-    const std::string x = textOf(a);
-    const std::string y = textOf(b);
-    const auto head = std::ranges::mismatch(x, y).in1 - x.begin();
-    const auto tail = std::mismatch(x.rbegin(), x.rend(), y.rbegin(), y.rend()).first - x.rbegin();
-    return 4 * (head + tail) >= 3 * std::max(std::ssize(x), std::ssize(y));
-}
-
-bool systemGainsSummary(MessageSpan before, MessageSpan after)
-{
-    const std::string old = textOf(before);
-    const std::string fresh = textOf(after);
-    return !old.empty() && fresh.starts_with(old) && contains(asciiLower(fresh.substr(old.size(), 400)), "summary");
-}
-
-bool mentionsSummary(MessageSpan messages)
-{
-    return std::ranges::any_of(messages, [](const MessagePtr &message) {
-        return std::ranges::any_of(message->parts, [](const Part &part) {
-            return part.data["type"].text() == "compaction" ||
-                   contains(asciiLower(utf8Prefix(part.content, 400)), "summary");
-        });
-    });
-}
-
-bool answersCallOf(const Message &answer, const Message &result)
-{
-    return result.role == role::tool && std::ranges::any_of(answer.parts, [&](const Part &part) {
-               return part.type == PartType::ToolCall && (part.id == result.parts.front().id || part.id.empty());
-           });
 }
 
 void addInput(Addition &addition, MessageSpan history, std::size_t index, std::size_t systemCount)
@@ -92,102 +39,137 @@ void addSystem(Messages &known, MessageSpan sent, Addition &addition)
         known.assign(sent.begin(), sent.end());
 }
 
+/// The answer with each sort of part that only its re-sent copy has. Null if that has nothing more.
+MessagePtr completed(const Message &answer, const Message &resent)
+{
+    Message whole = answer;
+    std::ptrdiff_t leading = 0;
+    for (const Part &part : resent.parts) {
+        const bool isProse = (part.type == PartType::Text || part.type == PartType::Reasoning) && !part.content.empty();
+        if (answer.has(part.type) || !(isProse || part.type == PartType::ToolCall))
+            continue;
+        const auto firstCall = std::ranges::find(whole.parts, PartType::ToolCall, &Part::type);
+        if (part.type == PartType::Reasoning)
+            whole.parts.insert(whole.parts.begin() + leading++, part);
+        else
+            whole.parts.insert(isProse ? firstCall : whole.parts.end(), part);
+    }
+    return whole.parts.size() == answer.parts.size() ? nullptr : share(std::move(whole));
+}
+
+/// Returns the place in the input of an answer that was not recorded at all.
+std::optional<std::size_t> findLateAnswer(const Context &context, const Verdict &verdict, MessageSpan sent,
+                                          Addition &addition)
+{
+    if (!context.lastCall || verdict.relation != Relation::Continues || verdict.abandoned > 0 ||
+        context.choices.size() > 1)
+        return std::nullopt;
+    const std::size_t next = verdict.alignment.endOfMatches();
+    if (context.answered) {
+        if (MessagePtr whole = completed(*context.history.back(), *sent[next - 1]))
+            addition.lateAnswer = {*context.lastCall, std::move(whole)};
+        return std::nullopt;
+    }
+    if (next == sent.size() || sent[next]->role != role::assistant)
+        return std::nullopt;
+    addition.lateAnswer = {*context.lastCall, sent[next]};
+    return next;
+}
+
+/// An agent's outputs follow one another, and only its last word is its answer.
+void addTurns(Context &context, const Messages &output, Addition &addition)
+{
+    for (const MessagePtr &message : output) {
+        const bool isAnswer = &message == &output.back() && message->role == role::assistant;
+        addition.entries.push_back({.message = message, .choice = isAnswer ? 0 : -1, .choices = isAnswer ? 1 : 0});
+    }
+    context.history.insert(context.history.end(), output.begin(), output.end() - 1);
+}
+
+void addAnswers(Context &context, const Turn &turn, Addition &addition)
+{
+    const Content &content = turn.content;
+    Messages answers = content.output;
+    // A CLI may report as an event the answer that its call has already given.
+    if (turn.loose && context.answered && context.end != 0 && content.input.empty() && answers.size() == 1 &&
+        answers.front()->text() == context.history.back()->text())
+        return;
+    if (content.outputIsTurns && !answers.empty()) {
+        addTurns(context, answers, addition);
+        answers = {answers.back()};
+    } else {
+        for (int choice = 0; choice < std::ssize(answers); ++choice)
+            addition.entries.push_back({.message = answers[static_cast<std::size_t>(choice)],
+                                        .choice = choice,
+                                        .choices = static_cast<int>(answers.size())});
+    }
+    if (turn.failed)
+        addition.entries.emplace_back(note(Note::Failed)).text = describeError(content);
+    // What a failed call managed to say is not sent again.
+    context.answered = !answers.empty() && !turn.failed;
+    context.prefilled = nullptr;
+    if (context.answered && !content.input.empty() && content.input.back()->role == role::assistant &&
+        content.input.back()->hasOnly(PartType::Text) && !context.history.empty()) {
+        Message whole = *content.input.back();
+        whole.parts.insert(whole.parts.end(), answers.front()->parts.begin(), answers.front()->parts.end());
+        context.prefilled = share(std::move(whole));
+    }
+    if (context.answered)
+        context.history.push_back(answers.front());
+    context.choices = context.answered ? std::move(answers) : Messages();
+    context.failures = turn.failed ? context.failures + 1 : 0;
+    context.lastCall = turn.loose || turn.failed ? std::nullopt : std::optional(turn.number);
+    context.end = turn.loose ? 0 : turn.end;
+}
+
 } // namespace
 
 Addition Threads::add(const Turn &turn)
 {
-    const MessageSpan input = turn.content.input;
-    const auto systemCount = static_cast<std::size_t>(
-        std::ranges::find_if(input, [](const MessagePtr &message) { return message->role != role::system; }) -
-        input.begin());
-    const Sent sent{input.first(systemCount), input.subspan(systemCount)};
-    Addition addition;
-    const auto match = findContinued(turn, sent);
-    const auto context =
-        match ? continueMatched(*match, turn, sent, addition) : continueUnmatched(turn, sent, addition);
-    addAnswers(*context, turn, addition);
-    addition.thread = context->thread;
+    const Verdict verdict = relate(m_contexts, turn);
+    const auto context = positionOf(verdict, turn);
     m_contexts.splice(m_contexts.begin(), m_contexts, context);
+    Addition addition;
+    const MessageSpan input = turn.content.input;
+    if (turn.loose && input.size() == 1 && input.front()->role == role::user && turn.content.output.empty()) {
+        addInput(addition, input, 0, 0);
+        m_heard.emplace_back(turn.number, input.front());
+    } else {
+        if (verdict.resends())
+            continueResent(context, verdict, turn, addition);
+        else
+            continueOtherwise(context, verdict.relation, turn, addition);
+        withdrawHeardPrompts(addition);
+        addAnswers(*context, turn, addition);
+    }
+    addition.thread = context->thread;
     if (m_contexts.size() > contextsKept)
         m_contexts.pop_back();
+    if (m_heard.size() > promptsKept)
+        m_heard.erase(m_heard.begin());
     return addition;
 }
 
-std::optional<Threads::Match> Threads::findContinued(const Turn &turn, const Sent &sent)
+Threads::Position Threads::positionOf(const Verdict &verdict, const Turn &turn)
 {
-    const auto lastAnswer = std::find_if(sent.history.rbegin(), sent.history.rend(),
-                                         [](const MessagePtr &message) { return message->role == role::assistant; });
-    const bool hasReplies = std::ranges::any_of(sent.history, isReply);
-    std::optional<Match> best;
-    const auto score = [&](const Match &match) {
-        const int unused = static_cast<int>(match.context->history.size()) - 1 - match.alignment.lastMatched;
-        return std::tuple(match.alignment.matched, unused == 0, sameSystem(match.context->system, sent.system));
-    };
-    int recent = 0;
-    for (auto context = m_contexts.begin(); context != m_contexts.end() && !sent.history.empty(); ++context) {
-        adoptSpelling(*context, sent);
-        Match match{context, {}};
-        bool holdsAnswer = false;
-        for (std::size_t choice = 0;
-             lastAnswer != sent.history.rend() && choice < context->choices.size() && !holdsAnswer; ++choice) {
-            holdsAnswer = isSameMessage(*context->choices[choice], **lastAnswer);
-            match.choice = holdsAnswer ? static_cast<int>(choice) : 0;
-        }
-        const bool isRecent = context->scope == turn.scope && recent++ < recentContexts;
-        if (!(holdsAnswer || isRecent) || (!hasReplies && context->answered))
-            continue;
-        if (holdsAnswer)
-            context->history.back() = context->choices[static_cast<std::size_t>(match.choice)];
-        match.alignment = align(context->history, sent.history);
-        if (!isPlausible(match, turn, sent) || (best && score(match) <= score(*best)))
-            continue;
-        best = std::move(match);
-        if (holdsAnswer && best->alignment.matched >= sent.history.rend() - lastAnswer)
-            break; // it accounts for everything up to the last answer
-    }
-    return best;
+    if (verdict.relation == Relation::Unrelated)
+        return m_contexts.insert(m_contexts.begin(), {.thread = m_threadCount++, .scope = turn.scope});
+    return m_contexts.erase(verdict.context, verdict.context); // erases nothing, but gives a way to change it
 }
 
-/// Where the context knows its end in another form than calls send it, it takes theirs.
-void Threads::adoptSpelling(Context &context, const Sent &sent)
+void Threads::withdrawHeardPrompts(Addition &addition)
 {
-    const auto isPrefilled = [&](const MessagePtr &message) { return isSameMessage(*context.prefilled, *message); };
-    if (context.prefilled && std::ranges::any_of(sent.history, isPrefilled)) {
-        context.history.pop_back();
-        context.history.back() = std::exchange(context.prefilled, {});
-        context.choices = {context.history.back()};
+    for (const auto &heard : std::exchange(m_heard, {})) {
+        const std::string typed = heard.second->text();
+        const bool isSent = std::ranges::any_of(addition.entries, [&typed](const Entry &entry) {
+            return entry.inputIndex >= 0 && entry.message->role == role::user &&
+                   contains(entry.message->text(), trimmed(typed));
+        });
+        if (isSent)
+            addition.withdrawn.push_back(heard.first);
+        else
+            m_heard.push_back(heard);
     }
-    // A CLI reports the prompt as it was typed, and sends it after its own reminders.
-    if (context.end == 0 && !context.history.empty() && context.history.back()->role == role::user &&
-        sent.history.back()->role == role::user && sent.history.back()->parts.size() > 1 &&
-        sent.history.back()->parts.back().content == context.history.back()->text())
-        context.history.back() = sent.history.back();
-}
-
-bool Threads::isPlausible(const Match &match, const Turn &turn, const Sent &sent)
-{
-    const Context &context = *match.context;
-    const Alignment &alignment = match.alignment;
-    const bool reachesEnd = alignment.matched > 0 && alignment.lastMatched == std::ssize(context.history) - 1;
-    if (context.scope != turn.scope)
-        return reachesEnd && alignment.matchesReply && alignment.matched == std::ssize(context.history);
-    if (alignment.matchesReply) {
-        const Message &last = *context.history.back();
-        const bool distinctive =
-            last.has(PartType::ToolCall) || last.text().size() > 40 || alignment.source.front() >= 0 || turn.named;
-        return alignment.matched >= 2 || (reachesEnd && distinctive);
-    }
-    const bool fromStart = alignment.matched > 0 && alignment.source.front() == 0;
-    if (context.answered) { // the answer itself may have been lost or reworded, but not the results that follow it
-        const auto next = static_cast<std::size_t>(alignment.matched);
-        return fromStart && alignment.matched + 1 == std::ssize(context.history) && next < sent.history.size() &&
-               isReply(sent.history[next]) && sameSystem(context.system, sent.system) && context.end <= turn.end;
-    }
-    const bool addsSomething = alignment.matched < std::ssize(sent.history);
-    const bool heardAsEvent = context.system.empty() && context.end == 0;
-    return reachesEnd && !turn.loose &&
-           (heardAsEvent || (addsSomething && sameSystem(context.system, sent.system)) ||
-            (context.failures > 0 && nearlySameSystem(context.system, sent.system)));
 }
 
 void Threads::setAside(Position context)
@@ -195,76 +177,65 @@ void Threads::setAside(Position context)
     m_contexts.insert(std::next(context), *context)->setAside = true;
 }
 
-Threads::Position Threads::continueMatched(const Match &match, const Turn &turn, const Sent &sent, Addition &addition)
+void Threads::continueResent(Position context, const Verdict &verdict, const Turn &turn, Addition &addition)
 {
-    Context &context = *match.context;
-    const std::vector<int> &source = match.alignment.source;
-    const int abandoned = static_cast<int>(context.history.size()) - 1 - match.alignment.lastMatched;
-    const int dropped = match.alignment.lastMatched + 1 - match.alignment.matched;
-    const auto matchedEnd =
-        static_cast<std::size_t>(std::ranges::find(source, match.alignment.lastMatched) - source.begin()) + 1;
-    const bool inserted = static_cast<int>(matchedEnd) > match.alignment.matched;
-    // What follows a lost answer is its own copy, or its results; neither makes a branch.
-    const bool reworded =
-        abandoned == 1 && context.answered && matchedEnd < source.size() && isReply(sent.history[matchedEnd]);
-    const bool cutOff = turn.content.damaged && abandoned > 0;
-
-    if (context.scope != turn.scope) {
-        setAside(match.context);
-        context.thread = m_threadCount++;
-        context.scope = turn.scope;
-        context.system.clear();
-    } else if (std::exchange(context.setAside, false)) {
-        addition.entries.push_back(note(Note::Branch));
-    } else if (abandoned > 0 && !reworded && !cutOff) {
-        setAside(match.context);
-        addition.entries.push_back(note(Note::Branch, abandoned));
-    } else if (context.failures > 0 && match.alignment.matched == std::ssize(source)) {
-        addition.entries.push_back(note(Note::Retry, context.failures + 1));
+    const MessageSpan sent = turn.history();
+    const Alignment &alignment = verdict.alignment;
+    const auto lateAnswer = findLateAnswer(*context, verdict, sent, addition);
+    if (verdict.relation == Relation::Branch || verdict.relation == Relation::TakesOver)
+        setAside(context);
+    if (verdict.relation == Relation::TakesOver) {
+        context->thread = m_threadCount++;
+        context->scope = turn.scope;
+        context->system.clear();
+    } else if (verdict.relation == Relation::Retry) {
+        addition.entries.push_back(note(Note::Retry, context->failures + 1));
+    } else if (verdict.relation != Relation::Continues) {
+        addition.entries.push_back(note(Note::Branch, verdict.relation == Relation::Branch ? verdict.abandoned : 0));
     }
-    if (context.choices.size() > 1 && abandoned == 0)
-        addition.entries.push_back(note(Note::ContinuedChoice, match.choice + 1));
-    addSystem(context.system, sent.system, addition);
-    if (dropped > 0 && !turn.content.damaged)
-        addition.entries.push_back(note(inserted || turn.content.compacted ? Note::Compacted : Note::Dropped, dropped));
+    context->setAside = false;
+    if (context->choices.size() > 1 && verdict.abandoned == 0)
+        addition.entries.push_back(note(Note::ContinuedChoice, verdict.choice + 1));
+    addSystem(context->system, turn.system(), addition);
 
-    for (std::size_t index = 0; index < source.size(); ++index) {
-        const bool isCutCopy = cutOff && index + 1 == source.size() && index == matchedEnd &&
-                               sent.history[index]->role ==
-                                   context.history[static_cast<std::size_t>(match.alignment.lastMatched) + 1]->role;
-        if (source[index] < 0 && !isCutCopy)
-            addInput(addition, sent.history, index, sent.system.size());
+    const std::size_t next = alignment.endOfMatches();
+    const bool wereReplaced = static_cast<int>(next) > alignment.matched || turn.content.compacted;
+    if (const int dropped = alignment.lastMatched + 1 - alignment.matched; dropped > 0 && !turn.content.damaged)
+        addition.entries.push_back(note(wereReplaced ? Note::Compacted : Note::Dropped, dropped));
+    if (verdict.respelled)
+        context->history = *verdict.respelled;
+    Messages history(sent.begin(), sent.end());
+    for (std::size_t index = 0; index < sent.size(); ++index) {
+        const int source = alignment.source[index];
+        const bool isCutCopy =
+            verdict.isCutOff && index + 1 == sent.size() && index == next &&
+            sent[index]->role == context->history[static_cast<std::size_t>(alignment.lastMatched) + 1]->role;
+        if (source < 0 && !isCutCopy && index != lateAnswer)
+            addInput(addition, sent, index, turn.system().size());
+        else if (source >= 0 && sent[index]->role == role::unknown)
+            history[index] = context->history[static_cast<std::size_t>(source)];
     }
-    if (!cutOff)
-        context.history.assign(sent.history.begin(), sent.history.end());
-    context.resends = context.resends || match.alignment.matchesReply;
-    return match.context;
+    if (!verdict.isCutOff)
+        context->history = std::move(history);
+    context->resends = context->resends || alignment.matchesReply;
 }
 
-Threads::Position Threads::continueUnmatched(const Turn &turn, const Sent &sent, Addition &addition)
+void Threads::continueOtherwise(Position context, Relation relation, const Turn &turn, Addition &addition)
 {
-    bool summarised = turn.content.compacted || mentionsSummary(sent.history);
-    const auto goesOn = [&](const Context &context) {
-        if (context.scope != turn.scope || context.setAside)
-            return false;
-        if (turn.loose || turn.content.input.empty())
-            return true;
-        if (context.answered && !sent.history.empty() && answersCallOf(*context.history.back(), *sent.history.front()))
-            return true;
-        const bool overlaps = context.end > later(turn.start, millisecond);
-        if (!overlaps && context.resends && systemGainsSummary(context.system, sent.system))
-            return summarised = true;
-        if (overlaps ||
-            !(sameSystem(context.system, sent.system) || (sent.system.empty() && turn.content.continuesResponse)))
-            return false;
-        return turn.content.continuesResponse || (context.resends ? summarised : turn.named || turn.content.compacted);
-    };
-    auto context = std::ranges::find_if(m_contexts, goesOn);
-    if (context == m_contexts.end()) {
-        context = m_contexts.insert(m_contexts.begin(), {.thread = m_threadCount++, .scope = turn.scope});
-    } else if (!turn.loose && !sent.history.empty() && !context->history.empty()) {
-        if (turn.content.compacted || (context->resends && summarised && !turn.content.continuesResponse &&
-                                       sent.history.front()->role != role::tool)) {
+    const MessageSpan sent = turn.history();
+    if (relation == Relation::Rewritten) {
+        addition.entries.push_back(note(Note::Rewritten));
+        const std::string added(insertedText(context->history.front()->text(), sent.front()->text()));
+        addition.entries.push_back({.message = share({sent.front()->role, {{.content = added}}}),
+                                    .inputIndex = static_cast<int>(turn.system().size())});
+        context->history = {sent.front()};
+        return;
+    }
+    if (turn.content.input.empty()) {
+        for (const auto &[number, prompt] : std::exchange(m_heard, {}))
+            context->history.push_back(prompt);
+    } else if (relation != Relation::Follows && !sent.empty() && !context->history.empty()) {
+        if (relation == Relation::Compacted) {
             setAside(context);
             addition.entries.push_back(note(Note::Compacted, std::ssize(context->history)));
         } else if (!std::exchange(context->toldProviderHistory, true)) {
@@ -272,40 +243,10 @@ Threads::Position Threads::continueUnmatched(const Turn &turn, const Sent &sent,
         }
         context->history.clear();
     }
-    addSystem(context->system, sent.system, addition);
-    for (std::size_t index = 0; index < sent.history.size(); ++index)
-        addInput(addition, sent.history, index, sent.system.size());
-    context->history.insert(context->history.end(), sent.history.begin(), sent.history.end());
-    return context;
-}
-
-void Threads::addAnswers(Context &context, const Turn &turn, Addition &addition)
-{
-    const Messages &output = turn.content.output;
-    // A CLI may report as an event the answer that its call has already given.
-    if (turn.loose && context.answered && context.end != 0 && turn.content.input.empty() && output.size() == 1 &&
-        output.front()->text() == context.history.back()->text())
-        return;
-    for (std::size_t choice = 0; choice < output.size(); ++choice)
-        addition.entries.push_back({.message = output[choice],
-                                    .choice = static_cast<int>(choice),
-                                    .choices = static_cast<int>(output.size())});
-    if (turn.failed)
-        addition.entries.emplace_back(note(Note::Failed)).text = describeError(turn.content);
-    // What a failed call managed to say is not sent again.
-    context.answered = !output.empty() && !turn.failed;
-    context.choices = context.answered ? output : Messages();
-    context.prefilled = nullptr;
-    if (context.answered && !turn.content.input.empty() && turn.content.input.back()->role == role::assistant &&
-        turn.content.input.back()->hasOnly(PartType::Text) && !context.history.empty()) {
-        Message whole = *turn.content.input.back();
-        whole.parts.insert(whole.parts.end(), output.front()->parts.begin(), output.front()->parts.end());
-        context.prefilled = share(std::move(whole));
-    }
-    if (context.answered)
-        context.history.push_back(output.front());
-    context.failures = turn.failed ? context.failures + 1 : 0;
-    context.end = turn.loose ? 0 : turn.end;
+    addSystem(context->system, turn.system(), addition);
+    for (std::size_t index = 0; index < sent.size(); ++index)
+        addInput(addition, sent, index, turn.system().size());
+    context->history.insert(context->history.end(), sent.begin(), sent.end());
 }
 
 } // namespace spanreel

@@ -1,27 +1,22 @@
 #pragma once
 
-#include "core/conversation/alignment.h"
+#include "core/conversation/relation.h"
 #include "core/conversation/story.h"
-
-#include <list>
 
 namespace spanreel {
 
-/// One speaker, as the threads need to know it.
-struct Turn {
-    const Content &content;
-    std::uint64_t scope = 0; ///< its sub-agent; 0 at the top
-    Nanos start = 0;
-    Nanos end = 0;
-    bool failed = false;
-    bool named = false; ///< the conversation has a recorded id
-    bool loose = false; ///< no model call, so it simply goes on from the last
-};
-
-/// What a turn adds to the story.
+/// What a turn adds to the story, and what it corrects in earlier turns.
 struct Addition {
+    /// An answer that its own call recorded in part or not at all, and that this call re-sends.
+    struct LateAnswer {
+        std::size_t turn = 0;
+        MessagePtr message;
+    };
+
     int thread = 0;
     std::vector<Entry> entries;
+    std::optional<LateAnswer> lateAnswer{};
+    std::vector<std::size_t> withdrawn{}; ///< turns that reported a prompt which this call now sends
 };
 
 /// Follows the histories that calls re-send, and tells what is new in each call.
@@ -30,42 +25,18 @@ public:
     Addition add(const Turn &turn);
 
 private:
-    /// What the next call of a thread would send if nothing changed. A branch leaves its old one behind.
-    struct Context {
-        int thread = 0;
-        std::uint64_t scope = 0;
-        Messages system{};
-        Messages history{};
-        Messages choices{};     ///< the alternatives to the last message of `history`
-        MessagePtr prefilled{}; ///< the answer together with the start that the caller wrote for it
-        Nanos end = 0;
-        bool answered = false;
-        int failures = 0;
-        bool resends = false;
-        bool toldProviderHistory = false;
-        bool setAside = false;
-    };
-    using Position = std::list<Context>::iterator;
-    struct Match {
-        Position context;
-        Alignment alignment;
-        int choice = 0;
-    };
-    struct Sent {
-        MessageSpan system;
-        MessageSpan history;
-    };
+    using Position = Contexts::iterator;
 
-    std::optional<Match> findContinued(const Turn &turn, const Sent &sent);
-    static void adoptSpelling(Context &context, const Sent &sent);
-    static bool isPlausible(const Match &match, const Turn &turn, const Sent &sent);
-    Position continueMatched(const Match &match, const Turn &turn, const Sent &sent, Addition &addition);
-    Position continueUnmatched(const Turn &turn, const Sent &sent, Addition &addition);
+    Position positionOf(const Verdict &verdict, const Turn &turn);
+    void continueResent(Position context, const Verdict &verdict, const Turn &turn, Addition &addition);
+    void continueOtherwise(Position context, Relation relation, const Turn &turn, Addition &addition);
+    void withdrawHeardPrompts(Addition &addition);
     void setAside(Position context);
-    static void addAnswers(Context &context, const Turn &turn, Addition &addition);
 
-    std::list<Context> m_contexts; ///< most recent first
+    Contexts m_contexts;
     int m_threadCount = 0;
+    /// A CLI reports a prompt as it was typed, and then sends it among its own reminders. Each is a turn and its text.
+    std::vector<std::pair<std::size_t, MessagePtr>> m_heard;
 };
 
 } // namespace spanreel

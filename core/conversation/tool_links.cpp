@@ -1,6 +1,7 @@
 #include "core/conversation/assembly.h"
 
-#include "core/otlp/text.h"
+#include "core/genai/shapes.h"
+#include "core/store/identity.h"
 
 #include <algorithm>
 #include <utility>
@@ -10,16 +11,7 @@ namespace {
 
 std::uint64_t argumentsHash(const Value &arguments)
 {
-    const Value essence = essenceOf(arguments);
-    // OpenLLMetry records a Python call as it was made.
-    return essence.has("args") && essence.has("kwargs") ? essence["kwargs"].hash() : essence.hash();
-}
-
-/// MCP reports a failure within the result.
-bool reportsError(const Value &result)
-{
-    const auto isFlagged = [](const Value &json) { return json["isError"].toBool().value_or(false); };
-    return isFlagged(result) || (contains(result.text(), "isError") && isFlagged(essenceOf(result)));
+    return essenceOf(arguments).hash();
 }
 
 class ToolLinker {
@@ -50,8 +42,8 @@ public:
     {
         std::vector<Plan::Placed> rest(runs.begin(), runs.end());
         // The surer kinds of evidence go first, so that a guess cannot take another run's call.
-        for (const Evidence evidence :
-             {Evidence::IdAndArguments, Evidence::Id, Evidence::Retry, Evidence::Arguments, Evidence::Name}) {
+        for (const Evidence evidence : {Evidence::IdAndArguments, Evidence::Id, Evidence::Retry, Evidence::Arguments,
+                                        Evidence::Name, Evidence::OnlyArguments}) {
             std::vector<Plan::Placed> unclaimed;
             for (const Plan::Placed &run : rest) {
                 const int chosen = run.retried ? -1 : findUse(run.node, toolContent(run.node), evidence);
@@ -65,8 +57,21 @@ public:
         return rest;
     }
 
+    /// A result in the history rarely says that it is a failure; its run does.
+    void markFailedResults()
+    {
+        for (const ToolUse &one : m_story.tools) {
+            if (!one.failed || one.resultEntry < 0 || m_story.resultOf(one)->failed)
+                continue;
+            MessagePtr &result = m_story.entries[static_cast<std::size_t>(one.resultEntry)].message;
+            Message marked = *result;
+            marked.parts.front().failed = true;
+            result = share(std::move(marked));
+        }
+    }
+
 private:
-    enum class Evidence : std::uint8_t { IdAndArguments, Id, Retry, Arguments, Name };
+    enum class Evidence : std::uint8_t { IdAndArguments, Id, Retry, Arguments, Name, OnlyArguments };
 
     ToolUse &use(int index) { return m_story.tools[static_cast<std::size_t>(index)]; }
 
@@ -80,7 +85,8 @@ private:
                 added.definition = &*found;
         const int index = static_cast<int>(m_story.tools.size()) - 1;
         m_byId[call.id].push_back(index);
-        m_byName[call.name].push_back(index);
+        m_byName[bareToolName(call.name)].push_back(index);
+        m_all.push_back(index);
         return index;
     }
 
@@ -106,7 +112,10 @@ private:
         if (chosen < 0)
             chosen = choose(open, [&](const ToolUse &one) {
                 const Part &call = m_story.callOf(one);
-                return (call.id.empty() || result.id.empty()) && (result.name.empty() || result.name == call.name);
+                if (call.id.empty() || result.id.empty())
+                    return result.name.empty() || result.name == call.name;
+                // Gemini CLI gives a call one id in the answer and another in the history.
+                return result.name == call.name && !m_byId.contains(result.id);
             });
         if (chosen >= 0) {
             use(chosen).resultEntry = entry;
@@ -128,10 +137,16 @@ private:
     {
         const Node &run = (*m_story.tree)[node];
         const bool byId = evidence <= Evidence::Retry;
-        const bool byArguments = evidence == Evidence::IdAndArguments || evidence == Evidence::Arguments;
+        const bool byArguments = evidence == Evidence::IdAndArguments || evidence == Evidence::Arguments ||
+                                 evidence == Evidence::OnlyArguments;
         if ((byId && content.toolCallId.empty()) || (byArguments && content.toolArguments.isNull()))
             return -1;
-        std::span<const int> candidates = byId ? m_byId[content.toolCallId] : m_byName[run.facts->subject];
+        std::span<const int> candidates =
+            byId ? m_byId[content.toolCallId] : m_byName[bareToolName(run.facts->subject)];
+        // Some spans are named after the framework's method, and not the tool.
+        if (evidence == Evidence::OnlyArguments)
+            candidates =
+                candidates.empty() && !essenceOf(content.toolArguments).isEmpty() ? m_all : std::span<const int>();
         if (evidence == Evidence::IdAndArguments && candidates.size() < 2)
             return -1; // the id alone will do
         // Uses are in the order of their entries; those first seen well after the run are not looked at.
@@ -159,14 +174,15 @@ private:
     {
         const Part *result = m_story.resultOf(one);
         one.failed = (result && (result->failed || reportsError(result->data))) || (*m_story.tree)[node].failed() ||
-                     reportsError(content.toolResult);
+                     content.toolFailed;
         one.error = describeError(content);
         return std::exchange(one.node, node);
     }
 
     Story &m_story;
     std::unordered_map<std::string_view, std::vector<int>> m_byId;
-    std::unordered_map<std::string_view, std::vector<int>> m_byName;
+    std::unordered_map<std::string, std::vector<int>> m_byName;
+    std::vector<int> m_all;
 };
 
 } // namespace
@@ -176,7 +192,9 @@ std::vector<Plan::Placed> linkTools(Story &story, std::span<const Plan::Placed> 
 {
     ToolLinker linker(story);
     linker.linkResults();
-    return linker.linkRuns(runs, toolContent);
+    std::vector<Plan::Placed> unasked = linker.linkRuns(runs, toolContent);
+    linker.markFailedResults();
+    return unasked;
 }
 
 } // namespace spanreel

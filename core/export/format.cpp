@@ -1,6 +1,7 @@
 #include "core/export/format.h"
 
 #include "core/otlp/text.h"
+#include "core/store/unread.h"
 
 #include <array>
 #include <charconv>
@@ -84,6 +85,21 @@ std::string formatTotals(const Totals &totals)
                    totals.cost ? formatCost(*totals.cost) +
                                      (totals.unpriced > 0 ? " (" + counted(totals.unpriced, "call") + " unpriced)" : "")
                                : ""});
+}
+
+std::string describeCopy(const Copy &copy)
+{
+    const Recording &other = copy.recording;
+    const std::string what = other.row ? "span " + toHex(other.key.span) : "a log";
+    return what + (other.name().empty() ? "" : " (" + excerpt(other.name(), 80) + ")") + ": " +
+           std::string(describeReason(copy.reason));
+}
+
+std::string describeUnread(const Unread &unread)
+{
+    return formatCount(static_cast<std::int64_t>(unread.count)) + " × " +
+           (unread.name.empty() ? "a record without a name" : excerpt(unread.name, 120)) +
+           (unread.scope.empty() ? "" : " from " + excerpt(unread.scope, 120));
 }
 
 std::string formatChange(const Totals &before, const Totals &after)

@@ -4,6 +4,9 @@
 
 namespace spanreel {
 
+struct Copy;
+struct Unread;
+
 /// "6,412".
 std::string formatCount(std::int64_t count);
 /// "940", "6.4k", "412k", "1.2M".
@@ -18,6 +21,11 @@ std::string formatUsage(const Usage &usage);
 std::string formatTotals(const Totals &totals);
 /// Joins what is not empty with " · ".
 std::string dotted(std::initializer_list<std::string> pieces);
+
+/// "span 00f067aa0ba902b7 (ChatOpenAI): they have the same id".
+std::string describeCopy(const Copy &copy);
+/// "3 × chat.run from acme.tracer".
+std::string describeUnread(const Unread &unread);
 
 /// "tokens 1,200 → 1,450 (+250) · cost ... · time ...".
 std::string formatChange(const Totals &before, const Totals &after);

@@ -4,86 +4,13 @@
 #include "core/formats/sniff.h"
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"
-#include "core/genai/shapes.h"
+#include "core/genai/structure.h"
 #include "core/otlp/json.h"
 
 #include <algorithm>
 #include <map>
 
 namespace spanreel {
-namespace {
-
-/// What is left of a message when all content goes: who spoke, and how the parts hang together.
-bool isStructure(std::string_view key)
-{
-    return isOneOf(key.substr(key.rfind('.') + 1),
-                   {"role",         "type",        "id",       "name",      "call_id",  "tool_call_id",
-                    "tool_use_id",  "toolCallId",  "toolName", "toolUseId", "ref",      "finish_reason",
-                    "finishReason", "stop_reason", "modality", "mime_type", "mimeType", "media_type",
-                    "mediaType",    "format",      "model",    "status"});
-}
-
-/// Whether an object is a piece of a chat. In any other, "name", "id" or "status" is somebody's data.
-bool isChatObject(const Value &object, std::string_view key)
-{
-    const std::string_view last = key.substr(key.rfind('.') + 1);
-    return isKnownRole(object["role"].text()) ||
-           !object.first({"lc", "messages", "contents", "choices", "candidates", "finish_reason", "event.name"})
-                .isNull() ||
-           isOneOf(object["type"].text(), {"human", "ai", "system", "tool", "message", "function"}) ||
-           isOneOf(last, {"message",
-                          "parts",
-                          "function",
-                          "function_call",
-                          "functionCall",
-                          "function_response",
-                          "functionResponse",
-                          "tool_calls",
-                          "toolCalls",
-                          "toolUse",
-                          "toolResult",
-                          "toolRequest",
-                          "toolResponse",
-                          "source",
-                          "inline_data",
-                          "inlineData",
-                          "input_audio",
-                          "tools",
-                          "definitions",
-                          "available_tools",
-                          "functions",
-                          "function_declarations",
-                          "functionDeclarations",
-                          "toolSpec"}) ||
-           (object["type"].isString() && readPart(object)) || object.has("toolCallId");
-}
-
-bool isNumeric(const Value &value)
-{
-    const Value::Type type = (value.isArray() ? value.at(0) : value).type();
-    return type == Value::Type::Int || type == Value::Type::Double || type == Value::Type::BigNumber;
-}
-
-/// The key by which a member is judged when all content goes.
-std::string_view keyOfMember(const Value &object, bool isChat, const Value::Member &member)
-{
-    const std::string &name = member.key;
-    if (name == "kwargs" && object.has("lc"))
-        return "message";
-    const bool isToolInput = isOneOf(name, {"input", "output"}) && !object.first({"name", "toolName"}).isNull();
-    const bool isPlain = isOneOf(name, {"role", "type", "id", "name", "ref", "format", "model", "status"}) ||
-                         (isNumeric(member.value) && !contains(asciiLower(name), "token"));
-    return isToolInput || (!isChat && isPlain) ? "arguments" : std::string_view(name);
-}
-
-bool isData(std::string_view key)
-{
-    return isOneOf(key.substr(key.rfind('.') + 1), {"arguments", "args", "response", "result", "tool_arguments",
-                                                    "tool_response", "tool_call_args", "tool_input", "function_args"});
-}
-
-} // namespace
-
 Redactor::Redactor(RedactionOptions options)
     : m_options(std::move(options)), m_patterns(std::make_unique<PrivatePatterns>(m_options.patterns))
 {
@@ -210,7 +137,7 @@ void Redactor::attributes(Attributed &owner, bool allAreContent)
         // With all content, an unknown attribute may hold some too: only short values without spaces are trusted.
         const bool isProse =
             member.isArray() || member.isObject() || member.text().size() > 100 || contains(member.text(), " ");
-        const bool isContent = allAreContent || holdsContent(key) || (isProse && keyUseForFacts(key) != KeyUse::Read);
+        const bool isContent = allAreContent || holdsContent(key) || (isProse && !holdsFact(key));
         member = value(member, key, isContent ? contentReach() : Reach::Patterns);
         key = replaceMatches(key);
     }
@@ -284,7 +211,8 @@ void Redactor::redact(Content &all)
     all.tools = redacted(all.tools);
     for (Value *data : {&all.toolArguments, &all.toolResult})
         *data = value(*data, "result", contentReach());
-    all.parameters = value(all.parameters, "", Reach::Patterns);
+    for (Value *facts : {&all.parameters, &all.about})
+        *facts = value(*facts, "", Reach::Patterns);
     all.errorMessage = content(all.errorMessage);
 }
 

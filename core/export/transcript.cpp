@@ -28,7 +28,10 @@ std::pair<std::string, std::string> captionAndBody(const Part &part)
     case PartType::ToolResult:
         return {dotted({part.failed ? "Failed" : "Result", part.name, part.id}), displayText(part.data)};
     case PartType::Card: return {dotted({part.name, part.content}), displayText(part.data)};
-    case PartType::Other: return {dotted({"Part", part.data["type"].toString()}), toPrettyJson(part.data)};
+    case PartType::Other: {
+        const OtherPart other = explainOther(part.data);
+        return {describeOther(other), displayText(other.body)};
+    }
     default: return {describeMedia(part), ""};
     }
 }
@@ -84,9 +87,24 @@ std::string displayText(const Value &value)
     return essence.isArray() || essence.isObject() ? toPrettyJson(essence) : repairUtf8(essence.toString());
 }
 
+std::string describeOther(const OtherPart &part)
+{
+    using enum OtherPart::Meaning;
+    switch (part.meaning) {
+    case Citation: return dotted({"Source", part.title});
+    case ServerCall: return dotted({"Tool run by the provider", part.title});
+    case ServerResult: return dotted({"Result from the provider", part.title});
+    case Compaction: return "Summary of the earlier history";
+    case Unknown: break;
+    }
+    return dotted({"Part", part.title});
+}
+
 std::string describeMedia(const Part &part)
 {
     const std::string what = part.mimeType.empty() ? (part.modality.empty() ? "file" : part.modality) : part.mimeType;
+    if (part.content.empty() || isPlaceholder(part.content))
+        return dotted({part.name, what, "not recorded"});
     return dotted(
         {part.name, what,
          part.type == PartType::Blob ? formatBytes(part.content.size() / 4 * 3) : excerpt(part.content, 500)});
@@ -175,6 +193,12 @@ Value callToValue(const SpanTree &tree, int node, const Content &content)
     json.add("input", toValue(content.input));
     json.add("output", toValue(content.output));
     json.add("notices", Value::Array(content.notices.begin(), content.notices.end()));
+    Value &copies = json.slot("also_recorded_as") = Value::array();
+    for (const auto &[recording, reason, failed] : tree.identityOf(node).copies)
+        copies.push(Value::object({{"trace_id", recording.trace.isValid() ? Value(toHex(recording.trace)) : Value()},
+                                   {"span_id", toHex(recording.key.span)},
+                                   {"name", recording.name()},
+                                   {"reason", reasonName(reason)}}));
     if (facts.kind == Kind::Tool)
         json.add("tool",
                  Value::object(

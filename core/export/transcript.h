@@ -17,6 +17,8 @@ std::string describeCall(const Node &node);
 std::string describeEntry(const Story &story, const Entry &entry);
 /// A sentence for each tool that this entry calls and that failed.
 std::vector<std::string> toolFailures(const Story &story, int entry);
+/// "Source · Tide tables".
+std::string describeOther(const OtherPart &part);
 /// "image/png, 12 KB", or a reference.
 std::string describeMedia(const Part &part);
 /// JSON indented, and text as it is.

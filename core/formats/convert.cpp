@@ -52,6 +52,15 @@ std::optional<Value> parseDocument(std::string_view text, bool keepWholeSpans, C
 
 void convertDocument(const Value &document, Conversion &result)
 {
+    // Java's `logging-otlp` exporters print one resource at a time, with no request around it.
+    for (const auto &[inner, outer] : {std::pair("scopeSpans", "resourceSpans"),
+                                       {"scopeLogs", "resourceLogs"},
+                                       {"scopeMetrics", "resourceMetrics"}}) {
+        if (document.has(inner)) {
+            result.documents.push_back(toJson(Value::object({{outer, Value::array({document})}})));
+            return;
+        }
+    }
     ForeignData foreign;
     if (!readForeign(document, foreign)) {
         result.documents.push_back(toJson(document));

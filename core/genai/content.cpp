@@ -1,5 +1,6 @@
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"
+#include "core/genai/payloads.h"
 #include "core/genai/reading.h"
 #include "core/genai/shapes.h"
 #include "core/otlp/json.h"
@@ -27,43 +28,80 @@ void readSplitAnswer(const FieldSet &fields, Reading &reading)
             answer.add("reasoning", fields[Field::OutputReasoning]);
             answer.add("tool_calls", reading.salvaged(fields[Field::OutputToolCalls], "list of tool calls"));
         }
+        answer.add("index", index);
         answers.push(std::move(answer));
     }
     reading.payload(Side::Output, answers);
 }
 
-void readParameters(const Record &record, Value &parameters)
+void keepFirst(std::string &kept, std::string found)
 {
-    for (const auto &[key, value] : record.attributes.members())
-        for (const std::string_view prefix :
-             {"gen_ai.request.", "gen_ai.openai.request.", "openai.request.", "ai.settings."})
-            if (key.starts_with(prefix) &&
-                !isOneOf(key.substr(prefix.size()), {"model", "messages", "available_tools"}))
-                parameters.slot(key.substr(prefix.size())) = value;
-    for (const std::string_view name :
-         {"temperature", "top_p", "top_k", "seed", "frequency_penalty", "presence_penalty", "streaming"})
-        if (const Value &alias = record["ai." + std::string(name)]; !alias.isNull() && !parameters.has(name))
-            parameters.add(name, alias);
-    if (const Value &type = record["gen_ai.output.type"]; !type.isNull())
-        parameters.slot("output type") = type;
+    if (kept.empty())
+        kept = std::move(found);
+}
+
+void addOnce(Value &object, std::string_view name, const Value &value)
+{
+    if (!value.isEmpty() && !object.has(name) && !isOpaqueRepr(value.text()) && value.text() != "NOT_GIVEN")
+        object.add(name, value);
+}
+
+void readParameters(const FieldSet &fields, Value &parameters)
+{
+    for (const auto &[value, rule, key, rank] : fields.found(Field::Parameter))
+        addOnce(parameters, rule->label.empty() ? key.substr(rule->key.size() - 1) : rule->label, *value);
+    for (const Value *json : fields.all(Field::Parameters)) {
+        const Value all = unfolded(*json);
+        for (const auto &[key, value] : all.members())
+            if (!isOneOf(key, {"model", "messages", "tools", "system", "input", "instructions"}))
+                addOnce(parameters, key, value);
+    }
+}
+
+void readMetadata(const FieldSet &fields, Content &content)
+{
+    readParameters(fields, content.parameters);
+    for (const auto &[field, object] :
+         {std::pair(Field::About, &content.about), {Field::TokenShare, &content.tokenShares}})
+        for (const FieldSet::Found &found : fields.found(field))
+            addOnce(*object, found.rule->label, *found.value);
+    keepFirst(content.responseModel, essenceOf(fields[Field::ResponseModel]).toString());
+    keepFirst(content.responseId, label(fields[Field::ResponseId]));
+    keepFirst(content.previousResponse, label(fields[Field::PreviousResponse]));
+    keepFirst(content.previousResponse, content.parameters["previous_response_id"].toString());
+    keepFirst(content.errorType, fields[Field::ErrorType].toString());
+    keepFirst(content.toolCallId, std::string(trimmed(label(fields[Field::ToolCallId]))));
+    if (content.firstChunk)
+        return;
+    if (const auto seconds = fields[Field::FirstChunkSeconds].toDouble())
+        content.firstChunk = toNanos(*seconds, second);
+    else if (const auto milliseconds = fields[Field::FirstChunkMs].toDouble())
+        content.firstChunk = toNanos(*milliseconds, millisecond);
+}
+
+void readSide(const FieldSet &fields, Field field, Side side, Reading &reading)
+{
+    for (const Value *value : fields.all(field))
+        reading.payload(side, *value);
 }
 
 void readPayloads(const FieldSet &fields, Reading &reading)
 {
-    Content &content = reading.content;
-    content.toolCallId = trimmed(fields[Field::ToolCallId].toString());
-    if (reading.facts.kind == Kind::Tool) {
-        reading.payload(Side::Input, fields[Field::ToolArguments]);
-        reading.payload(Side::Output, fields[Field::ToolResult]);
+    const Kind kind = reading.facts.kind;
+    if (kind == Kind::Tool) {
+        readSide(fields, Field::ToolArguments, Side::Input, reading);
+        readSide(fields, Field::ToolResult, Side::Output, reading);
     }
     for (const Value *value : fields.all(Field::Instructions))
         reading.instructions(*value);
     for (const Value *value : fields.all(Field::Tools))
         reading.tools(*value);
-    for (const Value *value : fields.all(Field::Input))
-        reading.payload(Side::Input, *value);
-    for (const Value *value : fields.all(Field::Output))
-        reading.payload(Side::Output, *value);
+    readSide(fields, Field::Input, Side::Input, reading);
+    readSide(fields, Field::Output, Side::Output, reading);
+    if (kind == Kind::Chat || kind == Kind::Tool) {
+        readSide(fields, Field::BareInput, Side::Input, reading);
+        readSide(fields, Field::BareOutput, Side::Output, reading);
+    }
     const auto has = [&fields](Field field) { return fields.has(field); };
     if (std::ranges::any_of(
             std::array{Field::OutputText, Field::OutputTexts, Field::OutputFiles, Field::OutputToolCalls}, has) ||
@@ -77,24 +115,6 @@ void readPayloads(const FieldSet &fields, Reading &reading)
         reading.card("Embedded text", "", essenceOf(text));
     for (const Value *reference : fields.all(Field::Reference))
         reading.card("External content", "stored elsewhere, and not loaded", *reference);
-}
-
-void readMetadata(const FieldSet &fields, Content &content)
-{
-    for (const Value *json : fields.all(Field::Parameters)) {
-        const Value parameters = unfolded(*json);
-        for (const auto &[key, value] : parameters.members())
-            if (!value.isEmpty() && !content.parameters.has(key) &&
-                !isOneOf(key, {"model", "messages", "tools", "system", "input", "instructions"}))
-                content.parameters.add(key, value);
-    }
-    content.responseModel = essenceOf(fields[Field::ResponseModel]).toString();
-    content.errorType = fields[Field::ErrorType].toString();
-    content.continuesResponse = fields.has(Field::PreviousResponse) || content.parameters.has("previous_response_id");
-    if (const auto seconds = fields[Field::FirstChunkSeconds].toDouble())
-        content.firstChunk = toNanos(*seconds, second);
-    else if (const auto milliseconds = fields[Field::FirstChunkMs].toDouble())
-        content.firstChunk = toNanos(*milliseconds, millisecond);
 }
 
 void readEvent(std::string_view name, const Value &attributes, const Value &body, Reading &reading)
@@ -168,81 +188,137 @@ bool saysSomething(const Messages &messages)
     });
 }
 
-void explainMissingContent(const Facts &facts, const FieldSet &fields, Content &content)
+Missing missingFrom(const Content &content, const Facts &facts)
 {
-    if (facts.kind != Kind::Chat || fields.has(Field::Reference))
-        return;
-    if (saysSomething(content.input)) {
-        if (content.output.empty() && !facts.failed)
-            content.notices.emplace_back("The answer was not recorded.");
-        return;
+    if (saysSomething(content.input))
+        return content.output.empty() && !facts.failed ? Missing::Answer : Missing::Nothing;
+    return saysSomething(content.output) ? Missing::Input : Missing::Everything;
+}
+
+void noteWhatWasDropped(const Span &span, Reading &reading)
+{
+    reading.content.damaged = reading.content.damaged || span.droppedAttributes > 0 || span.droppedEvents > 0;
+    if (span.droppedAttributes > 0)
+        reading.notice("The SDK dropped " + counted(span.droppedAttributes, "attribute") +
+                       " of this span, so messages may be missing. Raise OTEL_ATTRIBUTE_COUNT_LIMIT.");
+    if (span.droppedEvents > 0)
+        reading.notice("The SDK dropped " + counted(span.droppedEvents, "event") +
+                       " of this span. Raise OTEL_SPAN_EVENT_COUNT_LIMIT.");
+}
+
+std::vector<Record> recordsOf(const Source &source)
+{
+    std::vector<Record> records;
+    if (source.span) {
+        records.emplace_back(*source.span);
+        for (const Event &event : source.span->events)
+            if (isPayloadEvent(event.name))
+                records.emplace_back(event.name, event.attributes);
     }
-    if (saysSomething(content.output)) {
-        content.notices.emplace_back("The input was not recorded.");
-        return;
+    for (const Log &log : source.logs) {
+        if (!isMessageEvent(log.name()))
+            records.emplace_back(log);
+        if (log.name() == detailsEvent)
+            records.emplace_back(log.name(), log.body);
     }
-    std::string_view how = dialects().front()->captureSwitch;
-    for (std::size_t index = 0; index < dialects().size(); ++index)
-        if (fields.speaks(index) && !dialects()[index]->captureSwitch.empty())
-            how = dialects()[index]->captureSwitch;
-    content.notices.push_back("Message content was not recorded. To record it, " + std::string(how));
+    return records;
 }
 
 } // namespace
 
-Content readContent(const Facts &facts, const Span *span, const std::vector<Log> &logs, HistoryCache *cache)
+std::string describeMissing(Missing missing, std::string_view captureSwitch)
 {
-    Reading reading(facts, cache);
-    std::vector<Record> records;
-    std::uint32_t dropped = 0;
-    if (span) {
-        records.push_back({span->name, span->attributes});
-        reading.content.errorMessage = span->statusMessage;
-        dropped = span->droppedAttributes;
-        for (const Event &event : span->events)
-            if (isPayloadEvent(event.name))
-                records.push_back({event.name, event.attributes});
+    const std::string advice = captureSwitch.empty() ? "" : " To record it, " + std::string(captureSwitch);
+    switch (missing) {
+    case Missing::Nothing: return "";
+    case Missing::Answer: return "The answer was not recorded." + advice;
+    case Missing::Input: return "The input was not recorded." + advice;
+    case Missing::Everything: break;
     }
-    for (const Log &log : logs) {
-        if (!span || isPayloadEvent(log.name()))
-            records.push_back({qualifiedName(log), log.attributes, true});
-        if (log.name() == detailsEvent)
-            records.push_back({log.name(), log.body, true});
-    }
+    return advice.empty() ? "This call's messages were not recorded." : "Message content was not recorded." + advice;
+}
+
+struct ContentReader::State {
+    Reading reading;
+    Value finishReasons{};
+    std::string reasoning{};
+    bool isStoredElsewhere = false;
+    const Dialect *author = nullptr;
+};
+
+ContentReader::ContentReader(const Facts &facts, HistoryCache *cache) : m_state(new State{{facts, cache}}) {}
+
+ContentReader::~ContentReader() = default;
+
+void ContentReader::add(const Source &source)
+{
+    Reading &reading = m_state->reading;
+    const std::vector<Record> records = recordsOf(source);
     FieldSet fields;
-    for (const Record &record : records) {
-        fields.add(record);
-        readParameters(record, reading.content.parameters);
-    }
+    fields.addScope(source.scope);
+    for (const Record &record : records)
+        fields.addWithWildcards(record);
     readMetadata(fields, reading.content);
-    const Value finishReasons = finishReasonsOf(fields);
-    reading.choices = finishReasons.items().size();
+    if (m_state->finishReasons.isEmpty() && !reading.ignoresOutput)
+        m_state->finishReasons = finishReasonsOf(fields);
+    keepFirst(m_state->reasoning, fields[Field::OutputReasoning].toString());
+    m_state->isStoredElsewhere = m_state->isStoredElsewhere || fields.has(Field::Reference);
+    m_state->author = m_state->author ? m_state->author : fields.author();
+
+    std::vector<const Dialect *> spoken;
     for (std::size_t index = 0; index < dialects().size(); ++index)
-        reading.textIsQuoted = reading.textIsQuoted || (fields.speaks(index) && dialects()[index]->quotesText);
+        if (fields.speaks(index))
+            spoken.push_back(dialects()[index]);
+    reading.textIsQuoted = std::ranges::any_of(spoken, &Dialect::quotesText);
     readPayloads(fields, reading);
-    for (std::size_t index = 0; index < dialects().size(); ++index)
-        if (fields.speaks(index) && dialects()[index]->read)
-            for (const Record &record : records)
-                dialects()[index]->read(record, reading);
-    if (span)
-        for (const Event &event : span->events)
+    for (const Dialect *dialect : spoken)
+        for (const Record &record : dialect->read ? std::span(records) : std::span<const Record>())
+            dialect->read(record, reading);
+    if (source.span) {
+        keepFirst(reading.content.errorMessage, source.span->statusMessage);
+        for (const Event &event : source.span->events)
             readEvent(event.name, event.attributes, {}, reading);
-    for (const Log &log : logs)
+        noteWhatWasDropped(*source.span, reading);
+    }
+    for (const Log &log : source.logs)
         readEvent(log.name(), log.attributes, log.body, reading);
-    if (dropped > 0) {
-        reading.content.damaged = true;
-        reading.notice("The SDK dropped " + counted(dropped, "attribute") +
-                       " of this span, so messages may be missing. Raise OTEL_ATTRIBUTE_COUNT_LIMIT.");
-    }
-    if (span && span->droppedEvents > 0) {
-        reading.content.damaged = true;
-        reading.notice("The SDK dropped " + counted(span->droppedEvents, "event") +
-                       " of this span. Raise OTEL_SPAN_EVENT_COUNT_LIMIT.");
-    }
+    reading.endRecord();
+}
+
+bool ContentReader::wantsMore() const
+{
+    const Reading &reading = m_state->reading;
+    const bool lacksCause = reading.facts.failed && reading.content.errorMessage.empty();
+    const bool lacksId = reading.facts.kind == Kind::Tool && reading.content.toolCallId.empty();
+    return !reading.knows(Side::Input) || !reading.knows(Side::Output) || lacksCause || lacksId;
+}
+
+void ContentReader::addWrapper(const Source &source, bool hasFailed)
+{
+    Reading &reading = m_state->reading;
+    const bool isLostAttempt = reading.facts.kind != Kind::Tool && reading.facts.failed && !hasFailed;
+    reading.ignoresInput = reading.knows(Side::Input);
+    reading.ignoresOutput = reading.knows(Side::Output) || isLostAttempt;
+    add(source);
+}
+
+Content ContentReader::finish()
+{
+    Reading &reading = m_state->reading;
+    reading.hints.finishReasons = m_state->finishReasons.items().size();
+    reading.hints.choicesAsked =
+        static_cast<std::size_t>(tokenCount(reading.content.parameters.first({"choice.count", "n"})).value_or(0));
     Content content = reading.finish();
-    addReasoning(fields[Field::OutputReasoning].text(), content.output);
-    applyFinishReasons(finishReasons, content);
-    explainMissingContent(facts, fields, content);
+    addReasoning(m_state->reasoning, content.output);
+    applyFinishReasons(m_state->finishReasons, content);
+    // A retriever's query may have been recorded as its input.
+    std::ranges::stable_partition(content.cards,
+                                  [](const Part &card) { return isOneOf(card.name, {"Query", "Input"}); });
+    if (reading.facts.kind == Kind::Chat && !m_state->isStoredElsewhere)
+        content.missing = missingFrom(content, reading.facts);
+    const Dialect &author = m_state->author ? *m_state->author : *dialects().front();
+    content.captureSwitch = author.captureSwitch;
+    content.answerSwitch = author.answerSwitch;
     return content;
 }
 

@@ -7,29 +7,42 @@ namespace spanreel {
 
 using ToolDefinitions = std::vector<ToolDefinition>;
 
+/// What a chat call's records lack.
+enum class Missing : std::uint8_t { Nothing, Answer, Input, Everything };
+
 /// What a span and its logs say, in one model whatever their dialect.
 struct Content {
     Messages input;
-    Messages output; ///< alternatives, by index
+    Messages output;            ///< alternatives, by index
+    bool outputIsTurns = false; ///< but an agent's outputs follow one another
     std::shared_ptr<const ToolDefinitions> tools;
     std::vector<Part> cards;
     std::vector<std::string> notices;
-    bool damaged = false;           ///< something was cut or dropped, so the messages may be incomplete
-    bool compacted = false;         ///< the emitter says that the history was summarised
-    bool continuesResponse = false; ///< the request names an earlier response, which the provider keeps
+    bool damaged = false;   ///< something was cut or dropped, so the messages may be incomplete
+    bool compacted = false; ///< the emitter says that the history was summarised
+    Missing missing = Missing::Nothing;
+    std::string_view captureSwitch; ///< how its emitter is made to record content, if we know
+    std::string_view answerSwitch;  ///< likewise, where answers have a switch of their own
 
     std::string toolCallId;
     Value toolArguments;
     Value toolResult;
+    bool toolFailed = false; ///< its result says so
 
-    Value parameters; ///< of the request, by their short names
+    Value parameters;  ///< of the request, by their short names
+    Value about;       ///< the names, ids and versions of its agent, prompt and workflow
+    Value tokenShares; ///< by modality
     std::string responseModel;
     std::string responseId;
+    std::string previousResponse; ///< which the provider keeps, and this request goes on from
     std::string finishReason;
     std::string errorType;
     std::string errorMessage;
     std::optional<Nanos> firstChunk;
 };
+
+/// A sentence on what is missing, with the switch if one is given. Empty if nothing is.
+std::string describeMissing(Missing missing, std::string_view captureSwitch = {});
 
 /// Every call re-sends the history, so most of its input was parsed for the call before. This remembers that.
 class HistoryCache {
@@ -53,7 +66,28 @@ private:
     std::shared_ptr<const ToolDefinitions> m_tools;
 };
 
-/// `span` is null for a call that only logs describe.
-Content readContent(const Facts &facts, const Span *span, const std::vector<Log> &logs, HistoryCache *cache = nullptr);
+/// One record of a call: a span with its logs, or logs alone.
+struct Source {
+    std::optional<Span> span;
+    std::vector<Log> logs;
+    std::string_view scope;
+};
+
+/// Reads the records of one call, tool run or step, the best first.
+class ContentReader {
+public:
+    ContentReader(const Facts &facts, HistoryCache *cache);
+    ~ContentReader();
+
+    void add(const Source &source);
+    /// For a wrapper, whose account is second-hand: it is read only for a side that is still missing or unclear.
+    bool wantsMore() const;
+    void addWrapper(const Source &source, bool hasFailed);
+    Content finish();
+
+private:
+    struct State;
+    std::unique_ptr<State> m_state;
+};
 
 } // namespace spanreel

@@ -1,49 +1,148 @@
 #include "core/genai/dialect.h"
 
+#include "core/genai/event_names.h"
+#include "core/genai/shapes.h"
+#include "core/genai/signs.h"
 #include "core/otlp/text.h"
 
 #include <algorithm>
 #include <array>
 #include <bitset>
+#include <cassert>
 #include <unordered_map>
 
 namespace spanreel {
 
 namespace dialect {
-extern const Dialect conventions, sentry, openInference, openLlmetry, vercel, langfuse, langSmith, pydanticAi, mlflow,
-    googleAdk, strands, genkit, openLit, liteLlm, semanticKernel, springAi, mcp, promptFlow, anyAgent, claudeCode,
-    geminiCli, codex;
+extern const Dialect conventions, sentry, openInference, openLlmetry, vercel, langfuse, langSmith, pydanticAi, logfire,
+    mlflow, googleAdk, strands, genkit, openLit, liteLlm, semanticKernel, springAi, mcp, promptFlow, anyAgent, haystack,
+    laminar, agentOps, monocle, ag2, bedrock, liveKit, pipecat, cliEvents, claudeCode, geminiCli, qwenCode, codex,
+    openCode;
 }
 
 std::span<const Dialect *const> dialects()
 {
     using namespace dialect;
-    static constexpr std::array all{&conventions, &sentry,     &openInference,  &openLlmetry, &vercel,  &langfuse,
-                                    &langSmith,   &pydanticAi, &mlflow,         &googleAdk,   &strands, &genkit,
-                                    &openLit,     &liteLlm,    &semanticKernel, &springAi,    &mcp,     &promptFlow,
-                                    &anyAgent,    &claudeCode, &geminiCli,      &codex};
+    static constexpr std::array all{
+        &conventions, &sentry,         &openInference, &openLlmetry, &vercel,    &langfuse,   &langSmith, &pydanticAi,
+        &logfire,     &mlflow,         &googleAdk,     &strands,     &genkit,    &openLit,    &liteLlm,   &springAi,
+        &mcp,         &semanticKernel, &promptFlow,    &anyAgent,    &haystack,  &laminar,    &agentOps,  &monocle,
+        &ag2,         &bedrock,        &liveKit,       &pipecat,     &cliEvents, &claudeCode, &geminiCli, &qwenCode,
+        &codex,       &openCode};
+    static_assert(all.size() <= 64, "FieldSet has one bit for each dialect");
     return all;
 }
 
 namespace {
 
+enum class Holds : std::uint8_t { Fact, Unknown, Content, Messages };
+/// What a key proves. `Use`: the dialect's hooks should run. `Author`: that dialect's emitter wrote the record.
+enum class Shows : std::uint8_t { Nothing, Use, Author };
+
+struct Traits {
+    KeyUse inIndex;
+    Shows shows;
+    Holds holds;
+    bool repeats = true; ///< all of its values are wanted, and not only the best
+};
+
+// Only keys that the index sees may show a dialect, or it and a full decode would disagree.
+constexpr Traits traitsOf(Field field)
+{
+    using enum Field;
+    switch (field) {
+    case Operation:
+    case Provider:
+    case Model:
+    case ResponseModel:
+    case Conversation:
+    case Session:
+    case AgentName:
+    case WorkflowName:
+    case ToolName:
+    case ResponseId:
+    case PreviousResponse:
+    case ToolCallId:
+    case InputTokens:
+    case OutputTokens:
+    case TotalTokens:
+    case CacheRead:
+    case CacheWrite:
+    case ReasoningTokens:
+    case Cost:
+    case ErrorType:
+    case Hint: return {KeyUse::Read, Shows::Use, Holds::Fact, false};
+    case UsageJson:
+    case CostPart: return {KeyUse::Read, Shows::Use, Holds::Fact};
+    case Kind: return {KeyUse::Read, Shows::Author, Holds::Fact, false};
+    case Common: return {KeyUse::Read, Shows::Nothing, Holds::Unknown, false};
+    case Sign:
+    case Mark: return {KeyUse::Presence, Shows::Author, Holds::Unknown, false};
+    case Input:
+    case Output: return {KeyUse::Presence, Shows::Author, Holds::Messages};
+    case Instructions: return {KeyUse::Presence, Shows::Use, Holds::Messages};
+    case BareInput:
+    case BareOutput: return {KeyUse::Presence, Shows::Nothing, Holds::Messages};
+    case OutputText:
+    case OutputTexts:
+    case OutputReasoning:
+    case OutputFiles:
+    case OutputToolCalls:
+    case Tools:
+    case OwnMessages: return {KeyUse::Skip, Shows::Nothing, Holds::Messages};
+    case ToolArguments:
+    case ToolResult:
+    case Documents:
+    case EmbeddingInput:
+    case Query:
+    case OwnContent: return {KeyUse::Skip, Shows::Nothing, Holds::Content};
+    case User:
+    case FinishReason:
+    case Parameters:
+    case Parameter:
+    case About:
+    case TokenShare:
+    case FirstChunkSeconds:
+    case FirstChunkMs:
+    case Reference:
+    case OwnDetail:
+    case Count: break;
+    }
+    return {KeyUse::Skip, Shows::Nothing, Holds::Unknown};
+}
+
 struct Entry {
-    Field field;
-    std::uint32_t rank;
+    const Rule *rule;
+    Traits traits;
+    std::uint16_t rank;
     std::size_t dialect;
 };
+
+bool hasWildcard(const Rule &rule)
+{
+    return rule.key.ends_with('#') || rule.key.ends_with('*');
+}
+
+bool wildcardMatches(const Rule &rule, std::string_view key)
+{
+    const std::string_view prefix = rule.key.substr(0, rule.key.size() - 1);
+    return key.size() > prefix.size() && key.starts_with(prefix) &&
+           (rule.key.ends_with('*') || isDigit(key[prefix.size()]));
+}
 
 /// The rules of all dialects by key. Every attribute of every span is looked up here, and most are not in it.
 class RuleTable {
 public:
     RuleTable()
     {
-        std::uint32_t rank = 0;
+        std::uint16_t rank = 0;
         for (std::size_t index = 0; index < dialects().size(); ++index) {
-            for (const Rule &rule : dialects()[index]->rules) {
-                m_entries[rule.key].push_back({rule.field, rank++, index});
-                m_possible.set(sketch(rule.key));
-            }
+            const Dialect &dialect = *dialects()[index];
+            for (const Rule &rule : dialect.rules)
+                add({&rule, traitsOf(rule.field), rank++, index});
+            if (!dialect.namePrefix.empty())
+                withNamePrefix.push_back(index);
+            events.insert(events.end(), dialect.events.begin(), dialect.events.end());
         }
     }
 
@@ -55,6 +154,18 @@ public:
         return found == m_entries.end() ? std::span<const Entry>() : found->second;
     }
 
+    /// Whether a rule for the key, with a wildcard or without, passes the test.
+    template <class Test> bool any(std::string_view key, Test test) const
+    {
+        return std::ranges::any_of(find(key), test) || std::ranges::any_of(wildcards, [&](const Entry &entry) {
+                   return wildcardMatches(*entry.rule, key) && test(entry);
+               });
+    }
+
+    std::vector<Entry> wildcards;
+    std::vector<std::size_t> withNamePrefix;
+    std::vector<std::string_view> events;
+
 private:
     static constexpr std::size_t sketchBits = 1 << 15;
 
@@ -62,6 +173,17 @@ private:
     {
         return (key.size() % 32) << 10 | (static_cast<std::size_t>(key.front()) & 31) << 5 |
                (static_cast<std::size_t>(key.back()) & 31);
+    }
+
+    void add(const Entry &entry)
+    {
+        if (hasWildcard(*entry.rule)) {
+            assert(entry.traits.inIndex == KeyUse::Skip);
+            wildcards.push_back(entry);
+            return;
+        }
+        m_entries[entry.rule->key].push_back(entry);
+        m_possible.set(sketch(entry.rule->key));
     }
 
     std::unordered_map<std::string_view, std::vector<Entry>> m_entries;
@@ -74,12 +196,9 @@ const RuleTable &ruleTable()
     return table;
 }
 
-/// MLflow writes every value as JSON, so its strings keep their quotes.
-std::optional<Kind> kindIn(const Dialect &dialect, std::string_view value)
+std::optional<Kind> kindIn(const Dialect &dialect, const Value &value)
 {
-    const std::string lower =
-        asciiLower(value.size() > 1 && value.starts_with('"') ? value.substr(1, value.size() - 2) : value);
-    const auto found = std::ranges::find(dialect.kinds, lower, &KindRule::value);
+    const auto found = std::ranges::find(dialect.kinds, asciiLower(label(value)), &KindRule::value);
     return found == dialect.kinds.end() ? std::nullopt : std::optional(found->kind);
 }
 
@@ -87,91 +206,166 @@ std::optional<Kind> kindIn(const Dialect &dialect, std::string_view value)
 
 KeyUse keyUseForFacts(std::string_view key)
 {
-    KeyUse use = KeyUse::Skip;
-    for (const Entry &entry : ruleTable().find(key))
-        use = std::max(use, entry.field <= Field::Hint   ? KeyUse::Read
-                            : entry.field <= Field::Mark ? KeyUse::Presence
-                                                         : KeyUse::Skip);
+    const std::span<const Entry> entries = ruleTable().find(key);
+    KeyUse use = keyUseForSigns(key);
+    for (const Entry &entry : entries)
+        use = std::max(use, entry.traits.inIndex);
     return use;
+}
+
+bool isDeclared(std::string_view key)
+{
+    return ruleTable().any(key, [](const Entry &) { return true; });
 }
 
 bool holdsMessages(std::string_view key)
 {
-    const auto isIndexed = [key](std::string_view prefix) {
-        return key.starts_with(prefix) && key.size() > prefix.size() && isDigit(key[prefix.size()]);
-    };
-    return std::ranges::any_of(std::array{"gen_ai.prompt.", "gen_ai.completion.", "llm.input_messages.",
-                                          "llm.output_messages.", "llm.prompts.", "llm.choices.", "llm.tools.",
-                                          "llm.request.functions."},
-                               isIndexed) ||
-           isOneOf(key, {"events", "all_messages_events", "inputs", "output", "gen_ai.output", "prompt", "user_prompt",
-                         "response", "body", "request_text", "response_text", "langfuse.trace.input",
-                         "langfuse.trace.output"}) ||
-           std::ranges::any_of(ruleTable().find(key), [](const Entry &entry) {
-               return (entry.field >= Field::Input && entry.field <= Field::Instructions) ||
-                      (entry.field >= Field::OutputText && entry.field <= Field::OutputToolCalls) ||
-                      entry.field == Field::Tools;
-           });
+    return ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds == Holds::Messages; });
 }
 
 bool holdsContent(std::string_view key)
 {
-    return holdsMessages(key) || contains(key, ".document") || key.starts_with("embedding.embeddings.") ||
-           isOneOf(key, {"arguments", "tool_input", "function_args"}) ||
-           std::ranges::any_of(ruleTable().find(key), [](const Entry &entry) {
-               return entry.field == Field::ToolArguments || entry.field == Field::ToolResult ||
-                      (entry.field >= Field::Documents && entry.field <= Field::Query);
-           });
+    return ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds >= Holds::Content; });
+}
+
+bool holdsFact(std::string_view key)
+{
+    return !holdsContent(key) &&
+           ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds == Holds::Fact; });
+}
+
+bool isPayloadEvent(std::string_view name)
+{
+    return std::ranges::find(ruleTable().events, name) != ruleTable().events.end();
+}
+
+Record::Record(const Span &span) : name(span.name), m_attributes(&span.attributes), m_events(span.events) {}
+
+Record::Record(const Log &log) : name(qualifiedName(log)), isLog(true), m_attributes(&log.attributes), m_body(&log.body)
+{
+}
+
+const Value &Record::operator[](std::string_view key) const
+{
+    assert(isDeclared(key));
+    return (*m_attributes)[key];
+}
+
+bool Record::has(std::string_view key) const
+{
+    assert(isDeclared(key));
+    return m_attributes->has(key);
+}
+
+const Value &Record::first(std::initializer_list<std::string_view> keys) const
+{
+    assert(std::ranges::all_of(keys, isDeclared));
+    return m_attributes->first(keys);
+}
+
+Value Record::list(std::string_view prefix) const
+{
+    assert(isDeclared(std::string(prefix) + "0"));
+    return unflatten(*m_attributes, prefix);
+}
+
+Record Record::event(std::string_view eventName) const
+{
+    const auto found = std::ranges::find(m_events, eventName, &Event::name);
+    return {eventName, found == m_events.end() ? Value::null() : found->attributes};
+}
+
+std::string_view Record::nameAfter(std::string_view prefix) const
+{
+    return name.starts_with(prefix) ? name.substr(prefix.size()) : "";
 }
 
 void FieldSet::add(const Record &record)
 {
-    for (const auto &[key, value] : record.attributes.members()) {
-        for (const Entry &entry : ruleTable().find(key)) {
-            // Only keys that the index sees may mark a dialect, or it and a full decode would disagree.
-            if (entry.field <= Field::Mark)
-                m_dialects |= std::uint64_t{1} << entry.dialect;
-            if (entry.field <= Field::Hint && value.isEmpty())
+    for (const auto &[key, value] : record.m_attributes->members()) {
+        for (const auto &[rule, traits, rank, dialect] : ruleTable().find(key)) {
+            const std::uint64_t bit = std::uint64_t{1} << dialect;
+            m_dialects |= traits.shows >= Shows::Use ? bit : 0;
+            m_signed |= traits.shows == Shows::Author ? bit : 0;
+            if (traits.inIndex == KeyUse::Read && value.isEmpty())
                 continue;
-            const Found found{&value, entry.rank, entry.field};
-            if (Found &best = m_best[static_cast<std::size_t>(entry.field)]; !best.value || entry.rank < best.rank)
-                best = found;
-            if (entry.field >= Field::UsageJson)
-                m_repeatable.push_back(found);
-            if (entry.field == Field::Kind && (!m_kind || entry.rank < m_kindRank)) {
-                if (const auto kind = kindIn(*dialects()[entry.dialect], value.text())) {
-                    m_kind = kind;
-                    m_kindRank = entry.rank;
-                }
+            if (const auto field = static_cast<std::size_t>(rule->field); !m_best[field] || rank < m_bestRank[field]) {
+                m_best[field] = &value;
+                m_bestRank[field] = rank;
+            }
+            if (traits.repeats)
+                m_repeatable.push_back({&value, rule, key, rank});
+            const bool mayNameKind = rule->field == Field::Kind && (!m_kind || rank < m_kindRank);
+            if (const auto kind = mayNameKind ? kindIn(*dialects()[dialect], value) : std::nullopt) {
+                m_kind = kind;
+                m_kindRank = rank;
             }
         }
     }
-    static const auto prefixed = [] {
-        std::vector<std::size_t> indices;
-        for (std::size_t index = 0; index < dialects().size(); ++index)
-            if (!dialects()[index]->namePrefix.empty())
-                indices.push_back(index);
-        return indices;
-    }();
-    for (const std::size_t index : prefixed)
-        if (record.name.starts_with(dialects()[index]->namePrefix))
+    const std::string_view name = record.name.empty() ? record.body().text() : record.name;
+    for (const std::size_t index : ruleTable().withNamePrefix) {
+        const std::string_view prefix = dialects()[index]->namePrefix;
+        if (name.starts_with(prefix.front()) && name.starts_with(prefix)) {
             m_dialects |= std::uint64_t{1} << index;
+            m_signed |= std::uint64_t{1} << index;
+        }
+    }
+}
+
+void FieldSet::addWithWildcards(const Record &record)
+{
+    add(record);
+    for (const Entry &entry : ruleTable().wildcards) {
+        if (entry.rule->field != Field::Parameter)
+            continue; // the others are for their dialect's `read`
+        for (const auto &[key, value] : record.m_attributes->members())
+            if (wildcardMatches(*entry.rule, key) && ruleTable().find(key).empty())
+                m_repeatable.push_back({&value, entry.rule, key, entry.rank});
+    }
+}
+
+void FieldSet::addScope(std::string_view scope)
+{
+    for (std::size_t index = 0; index < dialects().size(); ++index) {
+        if (const Dialect *dialect = dialects()[index]; !dialect->scope.empty() && contains(scope, dialect->scope)) {
+            m_dialects |= std::uint64_t{1} << index;
+            m_scopeOwner = m_scopeOwner ? m_scopeOwner : dialect;
+        }
+    }
+}
+
+const Dialect *FieldSet::author() const
+{
+    if (m_scopeOwner)
+        return m_scopeOwner;
+    // The conventions come first in the table, and everyone borrows their keys.
+    for (std::size_t index = 1; index < dialects().size(); ++index)
+        if ((m_signed >> index & 1) != 0)
+            return dialects()[index];
+    return nullptr;
 }
 
 const Value &FieldSet::operator[](Field field) const
 {
-    const Value *value = m_best[static_cast<std::size_t>(field)].value;
+    const Value *value = m_best[static_cast<std::size_t>(field)];
     return value ? *value : Value::null();
+}
+
+std::vector<FieldSet::Found> FieldSet::found(Field field) const
+{
+    assert(traitsOf(field).repeats);
+    std::vector<Found> all;
+    std::ranges::copy_if(m_repeatable, std::back_inserter(all),
+                         [field](const Found &one) { return one.rule->field == field; });
+    std::ranges::stable_sort(all, {}, &Found::rank);
+    return all;
 }
 
 std::vector<const Value *> FieldSet::all(Field field) const
 {
-    std::vector<Found> found;
-    std::ranges::copy_if(m_repeatable, std::back_inserter(found),
-                         [field](const Found &one) { return one.field == field; });
-    std::ranges::stable_sort(found, {}, &Found::rank);
-    std::vector<const Value *> values(found.size());
-    std::ranges::transform(found, values.begin(), &Found::value);
+    std::vector<const Value *> values;
+    for (const Found &one : found(field))
+        values.push_back(one.value);
     return values;
 }
 

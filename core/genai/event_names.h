@@ -17,18 +17,20 @@ inline bool isMessageEvent(std::string_view name)
            (name.starts_with("gen_ai.") && name.ends_with(".message"));
 }
 
-/// An event whose attributes are those that a span could have had.
-inline bool isPayloadEvent(std::string_view name)
+/// An event that only repeats the content of its span.
+inline bool isRepeatingEvent(std::string_view name)
 {
-    return isOneOf(name, {detailsEvent, "gen_ai.content.prompt", "gen_ai.content.completion", "tool.output"});
+    return name.starts_with("promptflow.");
 }
 
-/// Claude Code names its events in full only in the body.
+/// A log's whole name. Claude Code has it only in the body, and Codex puts a line of its source in the name's field.
 inline std::string_view qualifiedName(const Log &log)
 {
-    const std::string_view name = log.name();
+    const std::string_view inAttribute = log.attributes["event.name"].text();
+    const std::string_view name = contains(log.eventName, " ") && !inAttribute.empty() ? inAttribute : log.name();
     const std::string_view body = log.body.text();
-    return !name.empty() && body.size() > name.size() && body.ends_with(name) && !contains(body, " ") ? body : name;
+    const bool bodyIsName = !name.empty() && body.size() > name.size() && body.ends_with(name) && !contains(body, " ");
+    return bodyIsName ? body : name;
 }
 
 } // namespace spanreel

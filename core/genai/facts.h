@@ -4,13 +4,14 @@
 
 namespace spanreel {
 
-/// What a span or event stands for. `Message` is a log that only says something, as a coding CLI's prompts do.
-enum class Kind : std::uint8_t { Other, Chat, Embeddings, Tool, Agent, Retrieval, Step, Message };
+/// What a span or event stands for. `Speech` is synthesis or recognition. `Message` is a record that only says
+/// something, as a coding CLI's prompts do.
+enum class Kind : std::uint8_t { Other, Chat, Embeddings, Speech, Tool, Agent, Retrieval, Step, Message };
 
 std::string_view kindName(Kind kind);
 constexpr bool isModelKind(Kind kind)
 {
-    return kind == Kind::Chat || kind == Kind::Embeddings;
+    return kind == Kind::Chat || kind == Kind::Embeddings || kind == Kind::Speech;
 }
 
 /// A count that may not have been recorded.
@@ -26,55 +27,88 @@ struct Usage {
 
     bool isRecorded() const { return input || output; }
     std::int64_t total() const { return input.value_or(0) + output.value_or(0); }
+    std::int64_t cached() const { return cacheRead.value_or(0) + cacheWrite.value_or(0); }
     Usage &operator+=(const Usage &other);
     bool operator==(const Usage &) const = default;
 };
 
-/// How a log takes part in a model call.
-enum class LogRole : std::uint8_t {
+/// A recorded id, small enough for the index to keep. Equal ids have equal tags.
+class IdTag {
+public:
+    IdTag() = default;
+    explicit IdTag(std::string_view id);
+
+    explicit operator bool() const { return m_bits != 0; }
+    std::uint64_t bits() const { return m_bits; }
+    bool matches(IdTag other) const { return m_bits != 0 && m_bits == other.m_bits; }
+    /// Only ids of one scheme can conflict: `msg_1` rules out `msg_2`, but not a framework's own `run-7`.
+    bool conflictsWith(IdTag other) const;
+    auto operator<=>(const IdTag &) const = default;
+
+private:
+    std::uint64_t m_bits = 0;
+};
+
+/// How a record takes part in a call or a tool run. A span without a role stands for itself.
+enum class RecordRole : std::uint8_t {
     None,
-    Detail,    ///< adds to the span that it names
-    WholeCall, ///< does so too, and is the call itself if it names no span
-    Event,     ///< stands for itself, in place of a span
-    Request,   ///< adds to the event call that began nearest to it, and else stands for itself
-    Response,  ///< likewise for the call that ended nearest
+    Detail,     ///< a log that adds to the span that it names
+    Whole,      ///< a log that describes a whole call or run, or says something
+    Request,    ///< the request of a call that is recorded elsewhere
+    Response,   ///< likewise its answer
+    Supplement, ///< a score or a fetched answer, for the call whose response id it names
 };
 
 /// What the index keeps about a GenAI span or log.
 struct Facts {
     Kind kind = Kind::Other;
-    LogRole logRole = LogRole::None;
-    bool failed = false;
-    bool speaks = false;     ///< it has content of some kind
-    bool cacheAdded = false; ///< the recorded input left out the cache, and `usage` has it added
-    bool isEcho = false;     ///< it repeats its parent's call, unless that parent has several such children
+    RecordRole role = RecordRole::None;
+    bool failed : 1 = false;
+    bool paused : 1 = false;         ///< it stopped to wait for a person's approval
+    bool speaks : 1 = false;         ///< it has content of some kind
+    bool cacheAdded = false;         ///< the recorded input left out the cache, and `usage` has it added
+    bool isEcho : 1 = false;         ///< it repeats its parent's call, unless that parent has several such children
+    bool isUnlabelled : 1 = false;   ///< nothing names its kind, which was inferred
+    bool isTransport : 1 = false;    ///< a protocol's span for a tool run, under whatever name
+    bool mayNameOwnSpan : 1 = false; ///< a log whose span, if it is bare or missing, is likely to be its call
+    bool isWorkflow : 1 = false;     ///< a step whose own input and output frame the calls within it
     Usage usage;
     std::optional<double> cost; ///< USD, as recorded
     Nanos duration = 0;         ///< of a log that stands for a span
+    IdTag id;                   ///< of a call's response, or of the call that a tool run answers
+    IdTag requestId;
+    IdTag previousResponse;
+    IdTag subAgent; ///< of a log that has no span to show that it is a sub-agent's
+    IdTag linkedTrace;
     std::string operation;
     std::string provider;
     std::string model;         ///< as requested
     std::string responseModel; ///< empty unless it is another
     std::string conversation;
-    std::string subject; ///< the tool's or agent's name
+    std::string subject; ///< the tool's, agent's or workflow's name
 
     bool operator==(const Facts &) const = default;
 };
 
-/// The attributes that summarise() reads; the index skips the others.
+/// The attributes that summarise() and signsOf() read; the index skips the others.
 KeyUse keyUseForFacts(std::string_view key);
 
 /// Nothing for a record that has nothing to do with GenAI.
 std::optional<Facts> summarise(const Span &span);
 std::optional<Facts> summarise(const Log &log);
+/// A pause for approval is raised as an error, but is none.
 bool hasFailed(const Span &span);
+/// When it happened, also if the record says so only in an attribute.
+Nanos timeOf(const Log &log);
 /// Whether the payloads in a span's bytes may hold what its facts lack. The index then needs a full decode.
 bool needsPayloads(const Facts &facts, std::string_view raw);
 
 /// Corrects what only the name of the emitting library can tell.
 void applyEmitter(Facts &facts, const Scope &scope);
-/// Fills the gaps in `facts` from a log or wrapper that describes the same call.
+/// Takes each field from whichever of two records of one call knows it best.
 void complete(Facts &facts, const Facts &other);
 std::string conversationOf(const Resource &resource);
+/// The end user that these attributes name, if any.
+std::string userOf(const Value &attributes);
 
 } // namespace spanreel

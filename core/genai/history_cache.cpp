@@ -61,8 +61,11 @@ std::optional<Messages> HistoryCache::read(std::string_view json)
         const auto parsed = parseJson(text);
         if (!parsed || !(*parsed)["role"].isString())
             return std::nullopt;
+        Shaped shaped = readMessages(*parsed, role::user);
+        if (!shaped.tools.empty())
+            return std::nullopt;
         Item &item = current.items.emplace_back(Item{at + text.size(), {}});
-        for (Message &message : readMessages(*parsed, role::user).messages)
+        for (Message &message : shaped.messages)
             item.messages.push_back(share(std::move(message)));
         at = skipSpace(json, item.end);
     }

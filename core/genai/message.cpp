@@ -14,6 +14,9 @@ std::uint64_t fingerprintOf(const Message &message)
     std::uint64_t tools = 0;
     std::uint64_t others = 0;
     for (const Part &part : message.parts) {
+        // A CLI's reminders beside a prompt change when its session is resumed.
+        if (message.role == role::user && &part != &message.parts.back() && isInsertedNote(part.content))
+            continue;
         if (part.type == PartType::Text)
             text += part.content;
         else if (part.type == PartType::ToolCall)
@@ -75,18 +78,56 @@ Value essenceOf(const Value &value)
         }
         const Value &only = essence.at(0);
         const Value &wrapped = only.first({"text", "json"});
-        if (essence.items().size() != 1 || wrapped.isNull() || only.members().size() != (only.has("type") ? 2U : 1U))
+        const auto saysMore = [&wrapped](const Value::Member &member) {
+            return member.key != "type" && &member.value != &wrapped && !member.value.isEmpty();
+        };
+        if (essence.items().size() != 1 || wrapped.isNull() || std::ranges::any_of(only.members(), saysMore))
             break;
         essence = wrapped;
     }
     return essence;
 }
 
+OtherPart explainOther(const Value &recorded)
+{
+    using enum OtherPart::Meaning;
+    const std::string type = recorded["type"].toString();
+    const Value &inner = recorded[type].isObject() ? recorded[type] : recorded;
+    const auto named = [&](const Value &fallback) {
+        return (recorded.has("name") ? recorded["name"] : fallback).toString();
+    };
+    const auto bodyAt = [&inner](std::initializer_list<std::string_view> keys) {
+        return inner.first(keys).isNull() ? inner : inner.first(keys);
+    };
+    if (contains(type, "citation") || type.ends_with("_location")) {
+        const std::string place = inner.first({"url", "filename", "file_id", "source"}).toString();
+        const std::string quoted = inner["cited_text"].toString();
+        return {Citation, inner.first({"title", "document_title"}).toString(),
+                place + (place.empty() || quoted.empty() ? "" : "\n") + quoted};
+    }
+    if (type == "compaction")
+        return {Compaction, "", recorded.first({"content", "summary"})};
+    if (type.ends_with("_tool_result") || type.ends_with("call_response"))
+        return {ServerResult, named(inner["type"]), bodyAt({"content", "result"})};
+    if (type.ends_with("_tool_use") || type.ends_with("_call"))
+        return {ServerCall, named(inner["type"]), bodyAt({"input", "action", "arguments"})};
+    return {Unknown, type, recorded};
+}
+
+bool isInsertedNote(std::string_view text)
+{
+    text = trimmed(text);
+    const std::size_t nameEnd = text.substr(0, 60).find('>');
+    return text.starts_with('<') && nameEnd != std::string_view::npos &&
+           text.ends_with("</" + std::string(text.substr(1, nameEnd)));
+}
+
 bool isPlaceholder(std::string_view text)
 {
     return isOneOf(text, {"__REDACTED__", "<REDACTED>", "[REDACTED]", "<replaced>", "<elided>", "<not serializable>",
                           "<not specified>", "redacted-by-litellm"}) ||
-           (text.starts_with("[Scrubbed due to ") && text.ends_with(']'));
+           (text.starts_with("[Scrubbed due to ") && text.ends_with(']')) ||
+           (text.starts_with("Base64 string (") && text.ends_with(" characters)"));
 }
 
 Value toValue(const Part &part)

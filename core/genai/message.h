@@ -24,7 +24,8 @@ struct Part {
 
 namespace role {
 constexpr std::string_view system = "system", user = "user", assistant = "assistant", tool = "tool";
-}
+constexpr std::string_view unknown = "unknown";
+} // namespace role
 
 struct Message {
     std::string role;
@@ -47,6 +48,19 @@ MessagePtr share(Message message);
 
 /// A tool's arguments or result without its spelling: JSON text is parsed and a provider's lone wrapper taken off.
 Value essenceOf(const Value &value);
+
+/// A part of a type that the message model keeps as recorded, as people should see it.
+struct OtherPart {
+    enum class Meaning : std::uint8_t { Unknown, Citation, ServerCall, ServerResult, Compaction };
+
+    Meaning meaning = Meaning::Unknown;
+    std::string title;
+    Value body;
+};
+OtherPart explainOther(const Value &recorded);
+
+/// Whether a text part was put there by the program rather than said: it is all one tag, as `<system-reminder>` is.
+bool isInsertedNote(std::string_view text);
 
 /// Whether an emitter put this text in place of content that it withheld.
 bool isPlaceholder(std::string_view text);

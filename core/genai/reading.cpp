@@ -1,18 +1,21 @@
 #include "core/genai/reading.h"
 
 #include "core/genai/event_names.h"
+#include "core/genai/payloads.h"
+#include "core/genai/repair.h"
 #include "core/genai/shapes.h"
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace spanreel {
 namespace {
 
-bool hasMember(const Value &value)
+std::string_view roleOf(Side side)
 {
-    return !value.members().empty() || std::ranges::any_of(value.items(), hasMember);
+    return side == Side::Input ? role::user : role::assistant;
 }
 
 Messages shared(std::vector<Message> messages)
@@ -21,25 +24,6 @@ Messages shared(std::vector<Message> messages)
     for (Message &message : messages)
         result.push_back(share(std::move(message)));
     return result;
-}
-
-/// Orders versions of the same messages: more parts first, then more ids, then more text.
-auto fullness(const Messages &messages)
-{
-    std::size_t parts = 0;
-    std::size_t ids = 0;
-    std::size_t bytes = 0;
-    for (const MessagePtr &message : messages) {
-        for (const Part &part : message->parts) {
-            const bool says = part.type != PartType::Other && !isPlaceholder(part.content) &&
-                              !(part.isMedia() && part.content.empty());
-            parts += says && message->role != role::system ? 1 : 0;
-            ids += (part.id.empty() ? 0 : 1) +
-                   (part.type == PartType::ToolCall || part.type == PartType::ToolResult ? 1 : 0);
-            bytes += part.content.size();
-        }
-    }
-    return std::tuple(parts, ids, bytes);
 }
 
 bool isSystem(const MessagePtr &message)
@@ -54,11 +38,10 @@ std::optional<Messages> wrappedHistory(const Messages &messages)
         messages.back()->parts.size() != 1)
         return std::nullopt;
     const std::string &text = messages.back()->parts.front().content;
-    if (!text.starts_with("[{\"") || !contains(text.substr(0, 40), "\"role\":"))
+    const Value json = text.starts_with("[{\"") ? unfolded(text) : Value();
+    if (!isKnownRole(json.at(0)["role"].text()))
         return std::nullopt;
-    Shaped inner = readMessages(unfolded(text), role::user);
-    if (!inner.structured)
-        return std::nullopt;
+    Shaped inner = readMessages(json, role::user);
     Messages result(messages.begin(), messages.end() - 1);
     std::ranges::move(shared(std::move(inner.messages)), std::back_inserter(result));
     return result;
@@ -88,6 +71,24 @@ Value messagesInLines(std::string_view text)
     return messages;
 }
 
+Understanding understandingOf(const Shaped &shaped, const Value &json, bool listsTexts)
+{
+    if (shaped.unreadReprs > 0)
+        return Understanding::Repr;
+    if (shaped.structured)
+        return Understanding::Messages;
+    return json.isString() || listsTexts ? Understanding::Text : Understanding::Json;
+}
+
+/// An agent's output is often its whole state, which starts with its input.
+void removeRepeatedInput(Messages &output, const Messages &input)
+{
+    const auto same = [](const MessagePtr &a, const MessagePtr &b) { return a->fingerprint == b->fingerprint; };
+    const auto repeated = std::ranges::search(output, input, same);
+    if (!input.empty() && !repeated.empty() && repeated.end() != output.end())
+        output.erase(output.begin(), repeated.end());
+}
+
 } // namespace
 
 void Reading::notice(std::string text)
@@ -98,45 +99,11 @@ void Reading::notice(std::string text)
 
 Value Reading::salvaged(const Value &value, std::string_view what)
 {
-    if (!value.isString() && !value.isBytes())
-        return value;
-    const std::string subject = "The " + std::string(what);
-    const std::string_view text = trimmed(value.text());
-    if (!isValidUtf8(text) || contains(text, "\uFFFD"))
-        notice(subject + " has invalid characters, shown as \uFFFD.");
-    if (text.starts_with('"')) {
-        Salvage inner = salvageJson(text);
-        const std::string_view unquoted = trimmed(inner.value.text());
-        if (!unquoted.starts_with("[{") && !unquoted.starts_with('{'))
-            return inner.complete && (textIsQuoted || !isModelKind(facts.kind)) ? inner.value
-                                                                                : Value(repairUtf8(value.text()));
-        notice(subject + " was encoded as JSON twice.");
-        return salvaged(inner.value, what);
-    }
-    if (text.starts_with('[') || text.starts_with('{')) {
-        if (auto strict = parseJson(text))
-            return std::move(*strict);
-        Salvage salvage = salvageJson(text);
-        const bool isProse = !salvage.complete && parseJson(text.substr(0, salvage.stoppedAt)) &&
-                             !readMessages(salvage.value, role::user).structured;
-        if (salvage.complete || (hasMember(salvage.value) && !isProse)) {
-            if (!salvage.complete) {
-                content.damaged = true;
-                notice(subject + (salvage.stoppedAt == text.size() ? " was cut after " : " is malformed after ") +
-                       counted(salvage.stoppedAt, "byte") + "; what comes before is shown.");
-            } else if (salvage.replaced) {
-                notice(subject + " has invalid characters, shown as \uFFFD.");
-            } else {
-                notice(subject + " is not strict JSON and was read as Python's notation.");
-            }
-            return std::move(salvage.value);
-        }
-        if (text.starts_with("[{") && salvage.stoppedAt == text.size()) {
-            content.damaged = true;
-            notice(subject + " was cut before its first message.");
-        }
-    }
-    return repairUtf8(value.text());
+    Repaired repaired = repairPayload(value, what, textIsQuoted || !isModelKind(facts.kind));
+    content.damaged = content.damaged || repaired.damaged;
+    for (std::string &text : repaired.notices)
+        notice(std::move(text));
+    return std::move(repaired.value);
 }
 
 void Reading::toolPayload(Side side, const Value &value)
@@ -144,15 +111,73 @@ void Reading::toolPayload(Side side, const Value &value)
     Value &slot = side == Side::Input ? content.toolArguments : content.toolResult;
     if (!slot.isNull())
         return;
-    slot = salvaged(value, side == Side::Input ? "tool's input" : "tool's output");
-    // Frameworks hand the tool its call, and take back its result, as a message.
-    const Shaped shaped = readMessages(slot, role::tool);
-    const PartType wanted = side == Side::Input ? PartType::ToolCall : PartType::ToolResult;
-    if (shaped.messages.size() == 1 && shaped.messages.front().hasOnly(wanted) &&
-        !shaped.messages.front().parts.front().id.empty()) {
-        const Part &part = shaped.messages.front().parts.front();
-        slot = part.data;
-        content.toolCallId = content.toolCallId.empty() ? part.id : content.toolCallId;
+    const Value json = salvaged(value, side == Side::Input ? "tool's input" : "tool's output");
+    Part part = side == Side::Input ? readToolInput(json) : readToolOutput(json);
+    slot = std::move(part.data);
+    content.toolFailed = content.toolFailed || part.failed;
+    if (content.toolCallId.empty())
+        content.toolCallId = part.id;
+}
+
+void Reading::noteIds(Side side, const Value &json)
+{
+    if (side == Side::Input && content.previousResponse.empty() && !isOpaqueRepr(json["previous_response_id"].text()))
+        content.previousResponse = json["previous_response_id"].text();
+    if (side == Side::Output && content.responseId.empty())
+        content.responseId = findInResponse(json, {"provider_response_id", "response_id", "responseId", "id"}).text();
+}
+
+Version Reading::versionOf(Side side, const Value &value)
+{
+    auto [json, notices, damaged] =
+        repairPayload(value, side == Side::Input ? "input" : "output", textIsQuoted || !isModelKind(facts.kind));
+    if (isOpaqueRepr(json.text()))
+        return {};
+    noteIds(side, json);
+    if (side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion") {
+        if (Value lines = messagesInLines(json.text()); lines.isArray()) {
+            notices.emplace_back(
+                "The input was recorded as one text, and was split at the roles that start its lines.");
+            json = std::move(lines);
+        }
+    }
+    Shaped shaped = readMessages(json, roleOf(side));
+    if (shaped.oddItems > 0 && shaped.structured)
+        notices.push_back("Among the messages, " + counted(shaped.oddItems, "item") +
+                          " could not be read and is shown as JSON.");
+    if (!shaped.tools.empty() && !content.tools)
+        content.tools = std::make_shared<const ToolDefinitions>(std::move(shaped.tools));
+    // A model may well answer with a JSON list of strings, which are then no choices.
+    const bool listsTexts =
+        json.at(0).isString() && (side == Side::Input || value.isArray() || json.items().size() == 1);
+    const Understanding understanding = understandingOf(shaped, json, listsTexts);
+    if (understanding == Understanding::Json && !json.isEmpty())
+        shaped.messages = {{.role = std::string(roleOf(side)),
+                            .parts = {{.content = value.isString() ? value.toString() : toJson(json)}}}};
+    // Some emitters give an answer the role "unknown", and one even "system".
+    if (side == Side::Output && facts.kind == Kind::Chat)
+        for (Message &message : shaped.messages)
+            if (!isKnownRole(message.role) || (message.role == role::system && !message.finishReason.empty()))
+                message.role = role::assistant;
+    const bool eachFinishes = shaped.finishReasons == shaped.messages.size();
+    return {.messages = shared(std::move(shaped.messages)),
+            .understanding = understanding,
+            .fromRepr = shaped.fromRepr,
+            .listsChoices = shaped.listsChoices || (listsTexts && side == Side::Output),
+            .eachFinishes = eachFinishes,
+            .damaged = damaged,
+            .raw = shaped.structured ? Value() : std::move(json),
+            .notices = std::move(notices)};
+}
+
+void Reading::add(Side side, Version version)
+{
+    if (side == Side::Input && !ignoresInput) {
+        joinAssistantPieces(version.messages);
+        removeRepeatedResults(version.messages);
+        m_inputs.push_back(std::move(version));
+    } else if (side == Side::Output && !ignoresOutput) {
+        m_outputs.push_back(std::move(version));
     }
 }
 
@@ -160,34 +185,23 @@ void Reading::payload(Side side, const Value &value)
 {
     if (value.isEmpty() || isOneOf(value.text(), {"{}", "null"}))
         return;
-    if (facts.kind == Kind::Tool) {
+    if (facts.kind == Kind::Tool)
         toolPayload(side, value);
-        return;
-    }
-    if (auto known = m_cache && side == Side::Input ? m_cache->read(value.text()) : std::nullopt) {
-        m_inputs.push_back({std::move(*known), true});
-        return;
-    }
-    Value json = salvaged(value, side == Side::Input ? "input" : "output");
-    if (side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion") {
-        if (Value lines = messagesInLines(json.text()); lines.isArray()) {
-            notice("The input was recorded as one text, and was split at the roles that start its lines.");
-            json = std::move(lines);
-        }
-    }
-    Shaped shaped = readMessages(json, side == Side::Input ? role::user : role::assistant);
-    if (shaped.oddItems > 0 && shaped.structured)
-        notice("Among the messages, " + counted(shaped.oddItems, "item") + " could not be read and is shown as JSON.");
-    if (!shaped.tools.empty() && !content.tools)
-        content.tools = std::make_shared<const ToolDefinitions>(std::move(shaped.tools));
-    // A model may well answer with a JSON list of strings, which are then no choices.
-    const bool listsTexts =
-        json.at(0).isString() && (side == Side::Input || value.isArray() || json.items().size() == 1);
-    if (!shaped.structured && !json.isString() && !listsTexts && !json.isEmpty())
-        shaped.messages = {{.role = std::string(side == Side::Input ? role::user : role::assistant),
-                            .parts = {{.content = value.isString() ? value.toString() : toJson(json)}}}};
-    versions(side).push_back(
-        {shared(std::move(shaped.messages)), shaped.structured, shaped.structured ? Value() : std::move(json)});
+    else if (auto known = m_cache && side == Side::Input ? m_cache->read(value.text()) : std::nullopt)
+        add(side, {std::move(*known)});
+    else
+        add(side, versionOf(side, value));
+}
+
+void Reading::say(Side side, const Value &text)
+{
+    if (!text.isEmpty())
+        messages(side, {{.role = std::string(roleOf(side)), .parts = {{.content = repairUtf8(text.toString())}}}});
+}
+
+void Reading::messages(Side side, std::vector<Message> messages)
+{
+    add(side, {shared(std::move(messages))});
 }
 
 void Reading::instructions(const Value &value)
@@ -195,12 +209,14 @@ void Reading::instructions(const Value &value)
     if (m_instructions || value.isEmpty())
         return;
     // Instructions that merely are JSON stay text.
-    const Value json = trimmed(value.text()).starts_with('[') || value.text().starts_with('"')
-                           ? salvaged(value, "system prompt")
-                           : value;
+    Value json = value;
+    if (trimmed(value.text()).starts_with('['))
+        json = salvaged(value, "system prompt");
+    else if (value.text().starts_with('"'))
+        json = repairPayload(value, "system prompt", true).value;
     Shaped shaped = readMessages(json, role::system);
     Message message{.role = std::string(role::system)};
-    if (shaped.structured || json.at(0).isString() || json.isEmpty())
+    if (shaped.structured || json.isString() || json.at(0).isString() || json.isEmpty())
         for (Message &piece : shaped.messages)
             std::ranges::move(piece.parts, std::back_inserter(message.parts));
     else
@@ -233,7 +249,7 @@ void Reading::messageEvent(std::string_view name, const Value &body)
     if (facts.kind == Kind::Tool) {
         if (content.toolCallId.empty())
             content.toolCallId = event["id"].toString();
-        toolPayload(isChoice ? Side::Output : Side::Input, text);
+        payload(isChoice ? Side::Output : Side::Input, text);
         return;
     }
     const std::string_view named = name == "gen_ai.tool.developer" ? role::system : name.substr(7, name.rfind('.') - 7);
@@ -249,8 +265,14 @@ void Reading::messageEvent(std::string_view name, const Value &body)
 
 void Reading::card(std::string title, std::string caption, Value body)
 {
-    content.cards.push_back(
-        {.type = PartType::Card, .content = std::move(caption), .name = std::move(title), .data = std::move(body)});
+    Part added{
+        .type = PartType::Card, .content = std::move(caption), .name = std::move(title), .data = std::move(body)};
+    const auto isSame = [&added](const Part &known) {
+        return known.name == added.name && known.content == added.content && known.data == added.data;
+    };
+    // Records of one call repeat each other, but a record may well list a document twice.
+    if (std::none_of(content.cards.begin(), content.cards.begin() + m_cardsOfEarlierRecords, isSame))
+        content.cards.push_back(std::move(added));
 }
 
 void Reading::documents(const Value &list)
@@ -266,54 +288,82 @@ void Reading::documents(const Value &list)
     }
 }
 
-Messages Reading::fullest(Side side)
-{
-    std::vector<Version> &all = versions(side);
-    if (all.empty())
-        return {};
-    const auto best = all.size() == 1 ? all.begin() : std::ranges::max_element(all, {}, [](const Version &version) {
-        return std::tuple(version.structured && !version.messages.empty(), fullness(version.messages));
-    });
-    if (facts.kind == Kind::Embeddings && side == Side::Output)
-        return {};
-    const bool speaks =
-        isModelKind(facts.kind) || facts.kind == Kind::Message || (facts.kind == Kind::Agent && best->raw.isString());
-    if (!best->structured && !speaks) {
-        if (!best->raw.isEmpty())
-            card(side == Side::Input ? "Input" : "Output", "", best->raw);
-        return {};
-    }
-    if (!best->structured && side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion" &&
-        !best->messages.empty() && !isPlaceholder(best->raw.text()))
-        notice("The input was not recorded as messages, so it is shown as one.");
-    Messages messages;
-    if (std::ranges::none_of(best->messages, isSystem))
-        for (const Version &other : all)
-            if (messages.empty())
-                std::ranges::copy_if(other.messages, std::back_inserter(messages), isSystem);
-    if (messages.empty())
-        messages = std::move(best->messages);
-    else
-        messages.insert(messages.end(), best->messages.begin(), best->messages.end());
-    if (auto unwrapped = side == Side::Input ? wrappedHistory(messages) : std::nullopt) {
-        notice("The messages were recorded as JSON inside one message, and are shown unpacked.");
-        messages = std::move(*unwrapped);
-    }
-    if (side == Side::Input || messages.empty() || messages.size() != choices ||
-        messages.front()->hasOnly(PartType::Reasoning))
-        joinAssistantPieces(messages);
-    return messages;
-}
-
-Content Reading::finish()
+void Reading::endRecord()
 {
     if (m_eventChoices.isArray())
         std::ranges::stable_sort(m_eventChoices.editItems(), {},
                                  [](const Value &choice) { return choice["index"].toInt(); });
-    payload(Side::Input, m_eventInput);
-    payload(Side::Output, m_eventChoices);
-    content.input = fullest(Side::Input);
-    content.output = fullest(Side::Output);
+    payload(Side::Input, std::exchange(m_eventInput, {}));
+    payload(Side::Output, std::exchange(m_eventChoices, {}));
+    m_cardsOfEarlierRecords = std::ssize(content.cards);
+    textIsQuoted = ignoresInput = ignoresOutput = false;
+}
+
+bool Reading::knows(Side side) const
+{
+    if (facts.kind == Kind::Tool)
+        return !(side == Side::Input ? content.toolArguments : content.toolResult).isNull();
+    const bool reasoned = side == Side::Output && facts.usage.reasoning > 0;
+    const auto isFull = [reasoned](const MessagePtr &message) {
+        return reasoned ? message->has(PartType::Reasoning) : !message->parts.empty();
+    };
+    return std::ranges::any_of(side == Side::Input ? m_inputs : m_outputs, [&](const Version &version) {
+        return version.understanding == Understanding::Messages && !version.damaged &&
+               std::ranges::any_of(version.messages, isFull);
+    });
+}
+
+/// Makes the chosen version the content's own, with its notices. What is no chat becomes a card.
+Messages Reading::adopt(Side side, Version version)
+{
+    content.damaged = content.damaged || version.damaged;
+    for (std::string &text : version.notices)
+        notice(std::move(text));
+    if (version.understanding == Understanding::Messages) {
+        auto unwrapped = side == Side::Input ? wrappedHistory(version.messages) : std::nullopt;
+        if (unwrapped)
+            notice("The messages were recorded as JSON inside one message, and are shown unpacked.");
+        return unwrapped ? std::move(*unwrapped) : std::move(version.messages);
+    }
+    const bool mayTalk =
+        facts.kind == Kind::Agent && version.understanding == Understanding::Text && version.raw.isString();
+    if (!isModelKind(facts.kind) && facts.kind != Kind::Message && !mayTalk) {
+        if (!version.raw.isEmpty())
+            card(side == Side::Input ? "Input" : "Output", "", version.raw);
+        return {};
+    }
+    const bool isChat = facts.kind == Kind::Chat && facts.operation != "text_completion";
+    if (version.understanding == Understanding::Repr)
+        notice("Some messages were recorded only as Python objects, and are shown as they were written.");
+    else if (side == Side::Input && isChat && !version.messages.empty() && !isPlaceholder(version.raw.text()))
+        notice("The input was not recorded as messages, so it is shown as one.");
+    return std::move(version.messages);
+}
+
+Content Reading::finish()
+{
+    const bool isCall = facts.kind == Kind::Chat || facts.role == RecordRole::Supplement;
+    for (Version &output : m_outputs)
+        if (isCall)
+            joinUnlessChoices(output, hints);
+    if (hints.mayBeStale && !m_inputs.empty())
+        removeStaleCalls(m_outputs, chooseVersion(m_inputs).messages);
+    std::optional<Version> answer;
+    if (!m_outputs.empty() && facts.kind != Kind::Embeddings)
+        answer = chooseVersion(std::move(m_outputs));
+    if (answer)
+        removeAppendedAnswer(m_inputs, answer->messages);
+    if (!m_inputs.empty())
+        content.input = adopt(Side::Input, chooseVersion(std::move(m_inputs)));
+    if (answer)
+        content.output = adopt(Side::Output, std::move(*answer));
+
+    const auto isAssistant = [](const MessagePtr &message) { return message->role == role::assistant; };
+    content.outputIsTurns = !isCall || !std::ranges::all_of(content.output, isAssistant);
+    if (content.outputIsTurns) {
+        removeRepeatedInput(content.output, content.input);
+        joinAssistantPieces(content.output);
+    }
     const auto isInstructions = [this](const MessagePtr &message) {
         return message->fingerprint == m_instructions->fingerprint;
     };

@@ -1,10 +1,10 @@
 // Messages, and the requests and responses that hold them.
+#include "core/genai/payloads.h"
 #include "core/genai/shapes.h"
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 namespace spanreel {
@@ -13,15 +13,16 @@ namespace {
 const Value &finishReasonOf(const Value &json)
 {
     const Value &reason = json.first({"finish_reason", "finishReason", "stop_reason", "stopReason"});
-    return !reason.isNull()              ? reason
-           : json.has("generation_info") ? json["generation_info"]["finish_reason"]
-                                         : json["incomplete_details"]["reason"];
+    if (!reason.isNull())
+        return reason;
+    const Value &metadata = json.first({"generation_info", "response_metadata", "meta"});
+    return metadata.isObject() ? finishReasonOf(metadata) : json["incomplete_details"]["reason"];
 }
 
 bool hasContentKey(const Value &json)
 {
     return std::ranges::any_of(json.members(), [](const Value::Member &member) {
-        return isOneOf(member.key, {"content", "parts", "message", "text", "tool_calls", "finish_reason"});
+        return isOneOf(member.key, {"content", "parts", "blocks", "message", "text", "tool_calls", "finish_reason"});
     });
 }
 
@@ -57,7 +58,7 @@ public:
         } else if (payload.isObject()) {
             if (!object(payload))
                 loosePart(payload);
-        } else if (!payload.isEmpty()) {
+        } else if (!payload.isEmpty() && !repr(payload.text())) {
             add({.role = m_defaultRole, .parts = {{.content = payload.toString()}}});
         }
     }
@@ -65,9 +66,22 @@ public:
     Shaped result;
 
 private:
+    /// False unless the text is the repr of messages, or of a request or response.
+    bool repr(std::string_view text)
+    {
+        const auto parsed = parseRepr(text);
+        const bool isUnderstood = parsed && readMessages(*parsed, m_defaultRole).structured;
+        if (isUnderstood)
+            read(*parsed);
+        result.fromRepr = result.fromRepr || isUnderstood;
+        result.unreadReprs += !isUnderstood && looksLikeRepr(text) ? 1 : 0;
+        return isUnderstood;
+    }
+
     void list(const Value &items)
     {
         m_joinsLooseParts = false;
+        result.listsChoices = result.listsChoices || items.at(1)["index"].toInt() > items.at(0)["index"].toInt();
         for (const Value &item : items.items()) {
             if (const Value unpacked = unpackedMessage(item); unpacked.isObject()) {
                 read(unpacked);
@@ -106,11 +120,19 @@ private:
 
     bool object(const Value &json)
     {
+        if (const Value rewritten = fromFrameworkMessage(json); !rewritten.isNull()) {
+            frameworkMessages(rewritten);
+            return true;
+        }
         if (const std::string role = langChainRole(json); !role.empty() && !json.has("role")) {
             const Value &fields = json.first({"kwargs", "data"});
             message(fields.isObject() ? fields : json, role);
             return true;
         }
+        // Some emitters give every item of OpenAI's Responses a role.
+        if (json["type"].text().starts_with("function_call") ||
+            (json["type"].text() == "reasoning" && json.has("summary")))
+            return false;
         if (json["parts"].isArray() || (json["role"].isString() && (hasContentKey(json) || mayBeBareMessage(json)))) {
             message(json, json["role"].isString() ? normalRole(json["role"].text()) : m_defaultRole);
             return true;
@@ -120,9 +142,23 @@ private:
         return request(json) || response(json);
     }
 
+    /// pydantic-ai repeats the instructions on every request in the history; the last ones hold.
+    void frameworkMessages(const Value &messages)
+    {
+        for (const Value &one : messages.items()) {
+            if (!one.has("instructions")) {
+                message(one, normalRole(one["role"].text()));
+                continue;
+            }
+            if (!std::exchange(m_hasInstructions, true))
+                result.messages.insert(result.messages.begin(), {.role = std::string(role::system)});
+            result.messages.front().parts = {{.content = one["instructions"].toString()}};
+        }
+    }
+
     bool request(const Value &json)
     {
-        const Value &history = json.first({"messages", "contents"});
+        const Value &history = json.first({"messages", "contents", "chat_history"});
         const Value &prompt = json.first({"input", "prompt"});
         const bool isRequest = !json.first({"model", "instructions", "system", "tools"}).isNull() ||
                                json.has("prompt") || prompt.at(0).has("role");
@@ -133,13 +169,14 @@ private:
         const std::initializer_list<std::string_view> systemKeys{"system", "instructions", "system_instruction",
                                                                  "systemInstruction"};
         if (const Value &system = (config.first(systemKeys).isEmpty() ? json : config).first(systemKeys);
-            !system.isEmpty()) {
+            !system.isEmpty() && !isOpaqueRepr(system.text())) {
             Message message{.role = std::string(role::system)};
             readContent(system.has("parts") ? system["parts"] : system, message.parts);
             add(std::move(message));
         }
+        const Value &options = json["kwargs"].has("tools") ? json["kwargs"] : json;
         result.tools = readToolDefinitions(config.has("tools") ? config["tools"]
-                                                               : json.first({"tools", "functions", "toolConfig"}));
+                                                               : options.first({"tools", "functions", "toolConfig"}));
         read(history.isNull() ? prompt : history);
         result.structured = true;
         return true;
@@ -148,7 +185,8 @@ private:
     bool response(const Value &json)
     {
         const std::size_t before = result.messages.size();
-        if (const Value &choices = json.first({"choices", "candidates", "generations"}); choices.isArray()) {
+        if (const Value &choices = json.first({"choices", "candidates", "generations", "replies"}); choices.isArray()) {
+            result.listsChoices = result.listsChoices || choices.items().size() > 1 || choices.at(0).items().size() > 1;
             std::vector<const Value *> ordered;
             for (const Value &choice : choices.items())
                 ordered.push_back(&choice);
@@ -161,7 +199,7 @@ private:
                    (json["output"].isArray() && (inner.at(0).has("type") || inner.at(0).has("role")))) {
             read(inner);
         } else if (json.has("tool_calls") || json["message"].has("content") ||
-                   (json.has("content") && !finishReasonOf(json).isNull())) {
+                   ((json.has("content") || json.has("text")) && !finishReasonOf(json).isNull())) {
             message(json["message"].isObject() ? json["message"] : json, m_defaultRole);
         } else {
             return false;
@@ -177,7 +215,9 @@ private:
         m_joinsLooseParts = false;
         for (const Value &nested : choice.items())
             alternative(nested);
-        if (choice.isObject() && !object(choice))
+        if (choice.isString())
+            read(choice);
+        else if (choice.isObject() && !object(choice))
             read(choice["text"]);
         finish(before, choice);
     }
@@ -191,39 +231,85 @@ private:
     void message(const Value &json, const std::string &role)
     {
         result.structured = true;
+        const Value &content = json.first({"parts", "content", "blocks", "message", "text"});
+        if (role == role::tool && listsDefinition(json, content))
+            return;
         Message message{.role = role, .name = std::string(json["name"].text())};
-        message.finishReason =
-            normalFinishReason(finishReasonOf(json.has("response_metadata") ? json["response_metadata"] : json).text());
-        const Value &extra = json["additional_kwargs"];
-        for (const Value *thought : {&json.first({"reasoning_content", "reasoning"}), &extra["reasoning_content"]})
-            if (!thought->text().empty())
-                message.parts.push_back({.type = PartType::Reasoning, .content = thought->toString()});
-        if (extra["reasoning"].has("summary") && !json["content"].at(0).has("reasoning"))
-            readContent(extra["reasoning"], message.parts);
-        const Value &content = json.first({"parts", "content", "message", "text"});
+        const std::string_view reason = finishReasonOf(json).text();
+        message.finishReason = normalFinishReason(reason);
+        result.finishReasons += reason.empty() || reason == "completed" ? 0 : 1; // that is an item's status
+        thoughts(json, message);
         readContent(content, message.parts);
-        if (role == role::tool && !message.has(PartType::ToolResult)) {
-            // The whole content is the result; LiteLLM alone has turned it into text parts.
-            Value result = json.has("parts") && message.hasOnly(PartType::Text) ? Value(message.text()) : content;
-            message.parts = {
-                {.type = PartType::ToolResult,
-                 .id = std::string(trimmed(json.first({"tool_call_id", "toolCallId", "call_id", "id"}).toString())),
-                 .name = message.name,
-                 .data = std::move(result),
-                 .failed = json["status"].text() == "error"}};
-        }
+        if (role == role::tool)
+            toolResult(json, content, message);
         readContent(json["refusal"], message.parts);
-        if (const Value &audio = json["audio"]; audio.has("data")) {
-            message.parts.push_back({.type = PartType::Blob, .content = audio["data"].toString(), .modality = "audio"});
-            readContent(audio["transcript"], message.parts);
-        }
+        for (const Value &annotation : json["annotations"].items())
+            message.parts.push_back({.type = PartType::Other, .data = annotation});
+        attachments(json, message);
         toolCalls(json, message);
+        if (role == role::assistant)
+            putThoughtFirst(message.parts);
         if (isOneOf(role, {"thinking", "reasoning"})) {
             message.role = role::assistant;
             for (Part &part : message.parts)
                 part.type = part.type == PartType::Text ? PartType::Reasoning : part.type;
         }
         add(std::move(message), json["type"].text() == "message" && m_defaultRole == role::assistant);
+    }
+
+    /// Langfuse appends each tool's definition to the history, as if it were a result.
+    bool listsDefinition(const Value &json, const Value &content)
+    {
+        const bool isDefinition = content["function"].has("parameters") || content["function"].has("description") ||
+                                  (content.has("name") && content.has("input_schema"));
+        if (!isDefinition || json.has("tool_call_id"))
+            return false;
+        std::ranges::move(readToolDefinitions(content), std::back_inserter(result.tools));
+        return true;
+    }
+
+    static void thoughts(const Value &json, Message &message)
+    {
+        const Value &extra = json["additional_kwargs"];
+        for (const Value *thought :
+             {&json.first({"reasoning_content", "reasoning", "thinking"}), &extra["reasoning_content"]}) {
+            Message said;
+            readContent(thought->isString() ? blocksOrText(*thought) : Value(), said.parts);
+            if (said.has(PartType::Text))
+                message.parts.push_back({.type = PartType::Reasoning, .content = said.text()});
+        }
+        if (extra["reasoning"].has("summary") && !json["content"].at(0).has("reasoning"))
+            readContent(extra["reasoning"], message.parts);
+    }
+
+    static void toolResult(const Value &json, const Value &content, Message &message)
+    {
+        if (message.has(PartType::ToolResult)) {
+            // One emitter has each result once more as text.
+            if (message.parts.size() == 2 && essenceOf(message.text()) == essenceOf(message.parts.back().data))
+                message.parts.erase(message.parts.begin());
+            return;
+        }
+        // The whole content is the result, unless an emitter has turned it into text parts.
+        const bool wasWrapped = !json.has("content") && content.isArray() && message.hasOnly(PartType::Text);
+        const Value &id = json.first({"tool_call_id", "toolCallId", "call_id", "id"});
+        Part whole{.type = PartType::ToolResult,
+                   .id =
+                       std::string(trimmed((id.isNull() ? json["additional_kwargs"]["tool_call_id"] : id).toString())),
+                   .name = message.name,
+                   .data = wasWrapped ? Value(message.text()) : content,
+                   .failed = json["status"].text() == "error" || json["tool_call_error"].toBool().value_or(false)};
+        message.parts = {std::move(whole)};
+    }
+
+    static void attachments(const Value &json, Message &message)
+    {
+        if (const Value &audio = json["audio"]; audio.has("data")) {
+            message.parts.push_back({.type = PartType::Blob, .content = audio["data"].toString(), .modality = "audio"});
+            readContent(audio["transcript"], message.parts);
+        }
+        for (const Value &image : json["images"].items())
+            readContent(Value::object({{"type", "image"}, {"source", image}}), message.parts);
     }
 
     static void toolCalls(const Value &json, Message &message)
@@ -233,7 +319,7 @@ private:
         const Value &listed = json.first({"tool_calls", "toolCalls"});
         const Value calls = unfolded(listed.isEmpty() ? json["additional_kwargs"]["tool_calls"] : listed);
         for (const Value &call : calls.items())
-            message.parts.push_back(readToolCall(call));
+            message.parts.push_back(readToolCall(unfolded(call)));
         if (!listed.isEmpty() || calls.isEmpty()) // LangChain's raw list has them too
             for (const Value &call : json["invalid_tool_calls"].items())
                 message.parts.push_back(readToolCall(call));
@@ -264,25 +350,8 @@ private:
 
     std::string m_defaultRole;
     bool m_joinsLooseParts = false;
+    bool m_hasInstructions = false;
 };
-
-/// Objects whose keys are all numbers become lists.
-void numbersToLists(Value &value)
-{
-    if (!value.isObject())
-        return;
-    for (auto &member : value.editMembers())
-        numbersToLists(member.value);
-    if (!std::ranges::all_of(value.members(),
-                             [](const Value::Member &member) { return parseInteger(member.key).has_value(); }))
-        return;
-    std::ranges::stable_sort(value.editMembers(), {},
-                             [](const Value::Member &member) { return parseInteger(member.key); });
-    Value::Array items;
-    for (auto &member : value.editMembers())
-        items.push_back(std::move(member.value));
-    value = std::move(items);
-}
 
 } // namespace
 
@@ -291,78 +360,6 @@ Shaped readMessages(const Value &payload, std::string_view defaultRole)
     MessageReader reader(defaultRole);
     reader.read(payload);
     return std::move(reader.result);
-}
-
-std::string normalRole(std::string_view recorded)
-{
-    const std::string lower = asciiLower(recorded.substr(recorded.rfind('.') + 1));
-    if (isOneOf(lower, {"system", "developer", "instruction"}))
-        return std::string(role::system);
-    if (isOneOf(lower, {"user", "human", "customer"}))
-        return std::string(role::user);
-    if (isOneOf(lower, {"assistant", "ai", "model", "bot", "chatbot"}))
-        return std::string(role::assistant);
-    return std::string(isOneOf(lower, {"tool", "function", "tool-response"}) ? role::tool : recorded);
-}
-
-bool isKnownRole(std::string_view recorded)
-{
-    return isOneOf(normalRole(recorded), {role::system, role::user, role::assistant, role::tool});
-}
-
-std::string normalFinishReason(std::string_view recorded)
-{
-    std::string lower = asciiLower(recorded.substr(recorded.rfind('.') + 1)); // Python writes an enum with its class
-    std::erase_if(lower, [](char c) { return c == '_' || c == '-'; });
-    if (isOneOf(lower, {"stop", "endturn", "stopsequence", "completed"}))
-        return "stop";
-    if (isOneOf(lower, {"length", "maxtokens", "maxoutputtokens"}))
-        return "length";
-    if (isOneOf(lower, {"toolcall", "toolcalls", "tooluse", "functioncall"}))
-        return "tool_call";
-    if (isOneOf(lower, {"contentfilter", "contentfiltered", "safety", "guardrailintervened", "prohibitedcontent"}))
-        return "content_filter";
-    return std::string(recorded);
-}
-
-void joinAssistantPieces(Messages &messages)
-{
-    Messages joined;
-    joined.reserve(messages.size());
-    for (MessagePtr &message : messages) {
-        const Message *previous = joined.empty() ? nullptr : joined.back().get();
-        const bool continues = previous && message->role == role::assistant && previous->role == role::assistant &&
-                               (previous->hasOnly(PartType::Reasoning) ||
-                                (previous->finishReason.empty() && message->hasOnly(PartType::ToolCall)));
-        if (!continues) {
-            joined.push_back(std::move(message));
-            continue;
-        }
-        Message whole = *previous;
-        whole.parts.insert(whole.parts.end(), message->parts.begin(), message->parts.end());
-        whole.finishReason = message->finishReason;
-        joined.back() = share(std::move(whole));
-    }
-    messages = std::move(joined);
-}
-
-Value unflatten(const Value &attributes, std::string_view prefix)
-{
-    constexpr int deepest = 12;
-    Value root;
-    for (const auto &[key, value] : attributes.members()) {
-        if (!key.starts_with(prefix) || key.size() == prefix.size() || !isDigit(key[prefix.size()]))
-            continue;
-        Value *slot = &root;
-        std::string_view path = std::string_view(key).substr(prefix.size());
-        for (int depth = 0; depth < deepest && contains(path, "."); ++depth) {
-            slot = &slot->slot(path.substr(0, path.find('.')));
-            path.remove_prefix(path.find('.') + 1);
-        }
-        slot->slot(path) = value;
-    }
-    numbersToLists(root);
-    return root;
 }
 
 } // namespace spanreel

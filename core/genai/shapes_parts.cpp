@@ -1,4 +1,5 @@
 // The parts of a message, as OpenTelemetry, OpenAI, Anthropic, Gemini, Bedrock, Vercel, Genkit and others spell them.
+#include "core/genai/payloads.h"
 #include "core/genai/shapes.h"
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
@@ -20,16 +21,19 @@ Parts one(Part part)
 std::string callId(const Value &json)
 {
     return std::string(trimmed(
-        json.first({"call_id", "tool_call_id", "toolCallId", "tool_use_id", "toolUseId", "ref", "id"}).toString()));
+        json.first({"call_id", "tool_call_id", "toolCallId", "tool_use_id", "toolUseId", "tool_id", "ref", "id"})
+            .toString()));
 }
 
 Part readToolResult(const Value &json)
 {
+    const Value &call = json["origin"].isObject() ? json["origin"] : json;
     Part part{.type = PartType::ToolResult,
-              .id = callId(json),
-              .name = json.first({"name", "toolName", "tool_name"}).toString()};
+              .id = callId(call),
+              .name = call.first({"name", "toolName", "tool_name"}).toString()};
     part.data = json.first({"response", "result", "output", "content"});
-    part.failed = json.first({"is_error", "isError"}).toBool().value_or(false) || json["status"].text() == "error";
+    part.failed =
+        json.first({"is_error", "isError", "error"}).toBool().value_or(false) || json["status"].text() == "error";
     // Vercel wraps the value with its type.
     if (const std::string_view type = part.data["type"].text();
         json.has("toolCallId") && part.data.has("value") &&
@@ -60,6 +64,9 @@ Part mediaPart(const Value &source, std::string_view modality, std::string_view 
     const std::size_t comma = text.find(',');
     if (source.isBytes()) {
         part.content = encodeBase64(text);
+    } else if (const Value bytes = text.starts_with("b'") ? salvageJson("[" + source.toString() + "]").value : Value();
+               bytes.at(0).isBytes()) {
+        part.content = encodeBase64(bytes.at(0).text());
     } else if (text.starts_with("data:") && comma != std::string_view::npos) {
         const std::string_view header = text.substr(5, comma - 5);
         if (const std::string_view declared = header.substr(0, header.find(';')); !declared.empty())
@@ -81,16 +88,18 @@ std::optional<Part> findMedia(const Value &json, std::string_view modality, std:
 {
     if (json.isString() || json.isBytes())
         return mediaPart(json, modality, mimeType);
-    if (const Value &declared = json.first({"mime_type", "mimeType", "media_type", "mediaType", "contentType"});
+    if (const Value &declared =
+            json.first({"mime_type", "mimeType", "media_type", "mediaType", "contentType", "image_mimetype"});
         declared.isString())
         mimeType = declared.text();
     else if (const std::string_view format = json["format"].text(); !format.empty())
         mimeType = format == "mp3"   ? "audio/mpeg"
                    : format == "pdf" ? "application/pdf"
                                      : std::string(modality) + "/" + std::string(format);
-    const Value &source = json.first({"data", "bytes", "base64", "file_data", "url", "uri", "file_uri", "fileUri",
-                                      "source", "image_url", "audio_url", "video_url", "file_url", "input_audio",
-                                      "image", "audio", "file", "content", "s3Location"});
+    const Value &source =
+        json.first({"data",        "bytes",   "base64", "base64_image", "file_data", "url",       "uri",
+                    "file_uri",    "fileUri", "source", "image_url",    "audio_url", "video_url", "file_url",
+                    "input_audio", "image",   "audio",  "file",         "content",   "s3Location"});
     std::optional<Part> part;
     if (json["type"].text() == "text" && source.isString()) // an Anthropic text document
         part = mediaPart(Value::Bytes{source.toString()}, modality, mimeType);
@@ -116,7 +125,8 @@ Parts readReasoning(const Value &json)
 {
     Part part{.type = PartType::Reasoning};
     const Value &text = json.first({"thinking", "text", "reasoning", "content"});
-    const Value &pieces = text.isEmpty() ? json["summary"] : text;
+    const Value &recorded = text.isEmpty() ? json["summary"] : text;
+    const Value pieces = contains(recorded.text(), "\"summary_text\"") ? unfolded(recorded) : recorded;
     part.content = pieces.isArray() ? "" : pieces.toString();
     for (const Value &piece : pieces.items())
         part.content.append(part.content.empty() ? "" : "\n\n")
@@ -124,14 +134,36 @@ Parts readReasoning(const Value &json)
     return one(std::move(part));
 }
 
+/// Emitters that do not know an item of OpenAI's Responses write it as text, in JSON or as its repr.
+Value itemInText(std::string_view text)
+{
+    const bool mayBeItem = text.starts_with("{\"") || text.starts_with("{'") || text.starts_with("Response");
+    if (!mayBeItem || !contains(text, "type"))
+        return {};
+    Salvage parsed = salvageJson(text);
+    Value item = parsed.complete ? std::move(parsed.value) : parseRepr(text).value_or(Value());
+    const std::string_view type = item["type"].text();
+    const bool isItem = isOneOf(type, {"output_text", "input_text", "input_image"}) ||
+                        (type == "reasoning" && item.has("summary")) ||
+                        (type.starts_with("function_call") && item.has("call_id"));
+    return isItem ? item : Value();
+}
+
+Parts readText(const Value &json)
+{
+    const Value &text = json.first({"content", "text", "refusal"});
+    if (auto item = json["type"].text() == "text" ? readPart(itemInText(text.text())) : std::nullopt)
+        return std::move(*item);
+    Parts parts = one({.content = text.toString()});
+    for (const Value &source : json.first({"annotations", "citations"}).items())
+        parts.push_back({.type = PartType::Other, .data = source});
+    return parts;
+}
+
 std::optional<Parts> readTypedPart(const Value &json, std::string_view type)
 {
-    if (isOneOf(type, {"text", "input_text", "output_text", "textBlock", "refusal", "summary_text"})) {
-        const Value &text = json.first({"content", "text", "refusal"});
-        if (json["thought"].toBool().value_or(false))
-            return readReasoning(json);
-        return one({.content = text.toString()});
-    }
+    if (isOneOf(type, {"text", "input_text", "output_text", "textBlock", "refusal", "summary_text"}))
+        return json["thought"].toBool().value_or(false) ? readReasoning(json) : readText(json);
     if (isOneOf(type, {"reasoning", "thinking", "redacted_thinking", "redacted-reasoning", "reasoningBlock"}))
         return readReasoning(json);
     if (json["builtin"].toBool().value_or(false))
@@ -154,9 +186,11 @@ std::optional<Parts> readTypedPart(const Value &json, std::string_view type)
 /// Gemini, Bedrock and Genkit name a part by its only key.
 std::optional<Parts> readKeyedPart(const Value &json)
 {
-    if (const Value &call = json.first({"functionCall", "function_call", "toolUse", "toolRequest"}); call.isObject())
+    if (const Value &call = json.first({"functionCall", "function_call", "toolUse", "toolRequest", "tool_call"});
+        call.isObject())
         return one(readToolCall(call));
-    if (const Value &result = json.first({"functionResponse", "function_response", "toolResult", "toolResponse"});
+    if (const Value &result =
+            json.first({"functionResponse", "function_response", "toolResult", "toolResponse", "tool_call_result"});
         result.isObject())
         return one(readToolResult(result));
     if (const Value &media = json.first({"inlineData", "inline_data", "fileData", "file_data", "media"});
@@ -167,10 +201,19 @@ std::optional<Parts> readKeyedPart(const Value &json)
             return readMedia(json[modality], modality);
     if (const Value &thought = json.first({"reasoningContent"}); thought.isObject())
         return readReasoning(thought.has("reasoningText") ? thought["reasoningText"] : thought);
+    if (json.has("reasoning_text") || json["reasoning"].has("reasoning_text"))
+        return one({.type = PartType::Reasoning,
+                    .content = (json.has("reasoning") ? json["reasoning"] : json)["reasoning_text"].toString()});
+    if (json.has("base64_image"))
+        return readMedia(json, "image");
     if (json.has("cachePoint"))
         return Parts();
     if (json.has("toolCallId"))
         return one(json.has("output") || json.has("result") ? readToolResult(json) : readToolCall(json));
+    if (json["origin"].has("tool_name") || (json.has("call_id") && json.has("content")))
+        return one(readToolResult(json));
+    if (json.has("id") && json.has("arguments") && (json.has("name") || json.has("tool_name")))
+        return one(readToolCall(json));
     const bool onlyMetadata = std::ranges::all_of(json.members(), [](const Value::Member &member) {
         return member.value.isNull() || isOneOf(member.key, {"text", "reasoning", "thought", "thoughtSignature",
                                                              "thought_signature", "metadata", "cache_control"});
@@ -178,6 +221,10 @@ std::optional<Parts> readKeyedPart(const Value &json)
     if (onlyMetadata &&
         (json["reasoning"].isString() || (json["text"].isString() && json["thought"].toBool().value_or(false))))
         return readReasoning(json);
+    // Gemini CLI and Qwen Code log a thought as text with a mark after it.
+    if (constexpr std::string_view mark = "\n[Thought: true]"; onlyMetadata && json["text"].text().ends_with(mark))
+        return one({.type = PartType::Reasoning,
+                    .content = json["text"].toString().substr(0, json["text"].text().size() - mark.size())});
     if (onlyMetadata && json["text"].isString())
         return one({.content = json["text"].toString()});
     return std::nullopt;
@@ -191,7 +238,7 @@ Part readToolCall(const Value &json)
     Part part{.type = PartType::ToolCall,
               .id = callId(json),
               .name = function.first({"name", "toolName", "tool_name", "tool.name"}).toString()};
-    part.data = function.first({"arguments", "input", "args", "tool.args"});
+    part.data = function.first({"arguments", "input", "args", "tool.args", "tool_kwargs", "tool_arguments"});
     // Twice, since some emitters encode the model's JSON text again.
     for (int layer = 0; layer < 2 && part.data.isString(); ++layer)
         if (auto parsed = parseJson(part.data.text()))
@@ -203,7 +250,7 @@ std::optional<Parts> readPart(const Value &json)
 {
     if (json.isString())
         return one({.content = json.toString()});
-    const std::string_view type = json["type"].text();
+    const std::string_view type = json.first({"type", "block_type"}).text();
     return type.empty() ? readKeyedPart(json) : readTypedPart(json, type);
 }
 
@@ -249,7 +296,7 @@ std::vector<ToolDefinition> readToolDefinitions(const Value &json)
             definitions.push_back(std::move(definition));
     if (list.isArray() || !tools.isObject())
         return definitions;
-    const Value &wrapped = tools.first({"function", "toolSpec"});
+    const Value &wrapped = tools.has("data") ? tools["data"] : tools.first({"function", "toolSpec"});
     const Value &tool = wrapped.isObject() ? wrapped : tools;
     const Value &schema = tool.first(
         {"parameters", "input_schema", "inputSchema", "parameters_json_schema", "parametersJsonSchema", "arguments"});

@@ -1,6 +1,8 @@
-#include "core/genai/dialect.h"
+#include "core/genai/summarising.h"
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
+
+#include <cmath>
 
 namespace spanreel {
 namespace {
@@ -32,7 +34,7 @@ Usage readDisjointUsage(const Value &json)
             add(usage.reasoning, count);
     }
     // Keys that name neither side are disjoint too if the total says so.
-    const std::int64_t cache = usage.cacheRead.value_or(0) + usage.cacheWrite.value_or(0);
+    const std::int64_t cache = usage.cached();
     if (tokenCount(json["total"]) == usage.total() + cache + usage.reasoning.value_or(0)) {
         add(usage.input, cache > 0 ? Count(cache) : Count());
         add(usage.output, usage.reasoning);
@@ -76,15 +78,15 @@ Usage readUsage(const Value &json, bool *cacheAdded)
                                     "prompt_token_count", "promptTokenCount"});
     usage.output = firstCount(json, {"output_tokens", "completion_tokens", "outputTokens", "completionTokens",
                                      "candidates_token_count", "candidatesTokenCount"});
-    usage.cacheRead =
-        firstCount(json, {"cached_content_token_count", "cachedContentTokenCount", "cachedContentTokens"});
+    usage.cacheRead = firstCount(
+        json, {"cached_content_token_count", "cachedContentTokenCount", "cachedContentTokens", "cache_read_tokens"});
     add(usage.cacheRead, firstCount(in, {"cached_tokens", "cache_read"}));
     usage.cacheWrite = firstCount(in, {"cache_creation", "cache_write_tokens"});
-    usage.reasoning = firstCount(out, {"reasoning_tokens", "reasoning"});
+    usage.reasoning = firstCount(out.isNull() ? json : out, {"reasoning_tokens", "reasoning"});
     // Gemini counts thoughts beside the answer.
     if (const Count thoughts = firstCount(json, {"thoughts_token_count", "thoughtsTokenCount", "thoughtsTokens"})) {
         usage.reasoning = thoughts;
-        const Count total = firstCount(json, {"totalTokens"});
+        const Count total = firstCount(json, {"totalTokens", "total_token_count", "totalTokenCount"});
         if (!total || *total != usage.total())
             add(usage.output, thoughts);
     }
@@ -108,8 +110,71 @@ void addCacheToInput(Facts &facts)
 {
     Usage &usage = facts.usage;
     if (!facts.cacheAdded && usage.input)
-        add(usage.input, usage.cacheRead.value_or(0) + usage.cacheWrite.value_or(0));
+        add(usage.input, usage.cached());
     facts.cacheAdded = true;
+}
+
+void readTokens(const FieldSet &fields, Facts &facts)
+{
+    Usage &usage = facts.usage;
+    usage = {tokenCount(fields[Field::InputTokens]), tokenCount(fields[Field::OutputTokens]),
+             tokenCount(fields[Field::CacheRead]), tokenCount(fields[Field::CacheWrite]),
+             tokenCount(fields[Field::ReasoningTokens])};
+    if (fields.has(Field::UsageJson)) {
+        for (const Value *json : fields.all(Field::UsageJson)) {
+            bool cacheAdded = false;
+            const Usage fuller = readUsage(*json, &cacheAdded);
+            if (fuller.isRecorded() && fuller.total() >= usage.total()) {
+                const Usage plain = usage;
+                usage = fuller;
+                for (const auto detail : {&Usage::cacheRead, &Usage::cacheWrite, &Usage::reasoning})
+                    usage.*detail = fuller.*detail ? fuller.*detail : plain.*detail;
+                facts.cacheAdded = cacheAdded;
+            }
+        }
+    }
+}
+
+// Nothing says whether details were counted in; but one larger than its whole, or a total above the sum, proves it.
+void includeDetails(const FieldSet &fields, Facts &facts)
+{
+    Usage &usage = facts.usage;
+    const std::int64_t cache = usage.cached();
+    const std::int64_t reasoning = usage.reasoning.value_or(0);
+    const std::int64_t unexplained = tokenCount(fields[Field::TotalTokens]).value_or(0) - usage.total();
+    const bool lacksBoth = unexplained == cache + reasoning;
+    if (cache > 0 && (cache > usage.input.value_or(cache) || unexplained == cache || lacksBoth))
+        addCacheToInput(facts);
+    if (usage.output && reasoning > 0 && (reasoning > *usage.output || unexplained == reasoning || lacksBoth))
+        *usage.output += reasoning;
+    // Gemini bills its thinking as output, and some emitters show it only in the total.
+    if (usage.output && !usage.reasoning && unexplained > 0 && unexplained != cache &&
+        contains(facts.model, "gemini")) {
+        usage.reasoning = unexplained;
+        *usage.output += unexplained;
+    }
+    // A stream without counts is often written as zeros, but no chat call has an empty input.
+    if (usage.input == 0 && usage.total() == 0 && facts.kind == Kind::Chat)
+        usage = {};
+}
+
+std::optional<double> readCost(const FieldSet &fields)
+{
+    const auto amount = [](const Value &value) {
+        const Value json = unfolded(value);
+        auto usd = json.isObject() ? json.first({"total", "total_cost"}).toDouble() : json.toDouble();
+        if (!usd)
+            for (const auto &[name, part] : json.members())
+                if (part.toDouble())
+                    usd = usd.value_or(0) + part.toDouble().value_or(0);
+        return usd && std::isfinite(*usd) && *usd >= 0 ? usd : std::nullopt;
+    };
+    std::optional<double> sum = amount(fields[Field::Cost]);
+    if (!sum && fields.has(Field::CostPart))
+        for (const Value *part : fields.all(Field::CostPart))
+            if (const auto usd = amount(*part))
+                sum = sum.value_or(0) + *usd;
+    return sum;
 }
 
 bool isClaude(const Facts &facts)

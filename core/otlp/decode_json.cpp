@@ -60,6 +60,14 @@ template <class Id> Id id(od::value &value, std::optional<Id> (*parse)(std::stri
     return *parsed;
 }
 
+/// For an id that only points elsewhere, and is not worth the loss of its record.
+template <class Id> Id idOrZero(od::value &value, std::optional<Id> (*parse)(std::string_view), bool &isBad)
+{
+    const auto parsed = parse(token(value));
+    isBad = isBad || !parsed;
+    return parsed.value_or(Id());
+}
+
 Value keyValues(od::value &list, int depth, KeyFilter filter = nullptr, std::uint32_t *seen = nullptr);
 Value anyValue(od::value &value, int depth);
 
@@ -174,9 +182,9 @@ Link readLink(od::value &object)
     Link link;
     forEachField(object, [&](std::string_view key, od::value &value) {
         if (is(key, "traceId", "trace_id"))
-            link.traceId = id(value, parseTraceId);
+            link.traceId = idOrZero(value, parseTraceId, link.badId);
         else if (is(key, "spanId", "span_id"))
-            link.spanId = id(value, parseSpanId);
+            link.spanId = idOrZero(value, parseSpanId, link.badId);
         else if (is(key, "traceState", "trace_state"))
             link.traceState = text(value);
         else if (key == "flags")
@@ -273,9 +281,9 @@ Log readLog(od::value &object)
         else if (key == "body")
             log.body = anyValue(value, 0);
         else if (is(key, "traceId", "trace_id"))
-            log.traceId = id(value, parseTraceId);
+            log.traceId = idOrZero(value, parseTraceId, log.badId);
         else if (is(key, "spanId", "span_id"))
-            log.spanId = id(value, parseSpanId);
+            log.spanId = idOrZero(value, parseSpanId, log.badId);
         else if (is(key, "eventName", "event_name"))
             log.eventName = text(value);
         else if (key == "flags")

@@ -39,6 +39,14 @@ public:
         return {view.data(), view.size()};
     }
 
+    /// For an id that only points elsewhere, and is not worth the loss of its record.
+    template <class Id> Id idOrZero(std::optional<Id> (*parse)(std::string_view), bool &isBad)
+    {
+        const auto parsed = parse(bytes());
+        isBad = isBad || !parsed;
+        return parsed.value_or(Id());
+    }
+
     template <class Id> Id id(std::optional<Id> (*parse)(std::string_view), bool *isShort = nullptr)
     {
         const std::string_view raw = bytes();
@@ -137,8 +145,8 @@ Link readLink(std::string_view bytes)
     Link link;
     for (Fields field(bytes); field.next();) {
         switch (field.number()) {
-        case wire::link::traceId: link.traceId = field.id(traceIdFromBytes); break;
-        case wire::link::spanId: link.spanId = field.id(spanIdFromBytes); break;
+        case wire::link::traceId: link.traceId = field.idOrZero(traceIdFromBytes, link.badId); break;
+        case wire::link::spanId: link.spanId = field.idOrZero(spanIdFromBytes, link.badId); break;
         case wire::link::traceState: link.traceState = field.bytes(); break;
         case wire::link::flags: link.flags = field.fixed32(); break;
         default: attributedField(link, field, wire::link::attributes);
@@ -191,8 +199,8 @@ Log readLog(std::string_view bytes)
         case wire::log::severityText: log.severityText = field.bytes(); break;
         case wire::log::body: log.body = anyValue(field.bytes(), 0); break;
         case wire::log::flags: log.flags = field.fixed32(); break;
-        case wire::log::traceId: log.traceId = field.id(traceIdFromBytes); break;
-        case wire::log::spanId: log.spanId = field.id(spanIdFromBytes); break;
+        case wire::log::traceId: log.traceId = field.idOrZero(traceIdFromBytes, log.badId); break;
+        case wire::log::spanId: log.spanId = field.idOrZero(spanIdFromBytes, log.badId); break;
         case wire::log::observedTime: log.observedTime = field.time(); break;
         case wire::log::eventName: log.eventName = field.bytes(); break;
         default: attributedField(log, field, wire::log::attributes);

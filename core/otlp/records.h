@@ -28,6 +28,7 @@ struct Link : Attributed {
     SpanId spanId = 0;
     std::string traceState;
     std::uint32_t flags = 0;
+    bool badId = false; ///< an id could not be read, and is zero
 };
 
 struct Span : Attributed {
@@ -60,6 +61,7 @@ struct Log : Attributed {
     TraceId traceId;
     SpanId spanId = 0;
     std::string eventName;
+    bool badId = false; ///< an id could not be read, and is zero
 
     Nanos when() const { return time != 0 ? time : observedTime; }
     /// Older SDKs put the name in an attribute.

@@ -144,6 +144,8 @@ std::string terminalSafe(std::string_view text)
     std::string out;
     for (std::size_t i = 0; i < valid.size(); ++i) {
         const auto byte = static_cast<unsigned char>(valid[i]);
+        if (byte == '\r' && valid[i + 1] == '\n')
+            continue; // Windows' line end
         if (byte < 0x20 && byte != '\n' && byte != '\t') {
             appendUtf8(out, 0x2400 + byte); // Unicode's control pictures
         } else if (byte == 0x7F) {

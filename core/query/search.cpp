@@ -162,15 +162,16 @@ private:
             m_subject.raw = row() ? readRaw(row()->place) : "";
             for (const LogRow *log : logs())
                 *m_subject.raw += readRaw(log->place);
-            const int wrapper = m_subject.node < 0 ? -1 : m_tree[m_subject.node].wrapper;
-            if (wrapper >= 0 && m_tree[wrapper].row)
-                *m_subject.raw += readRaw(m_tree[wrapper].row->place);
-            for (const LogRow *log : wrapper < 0 ? std::span<const LogRow *const>() : m_tree.logsOf(wrapper))
-                *m_subject.raw += readRaw(log->place);
+            for (const Copy &copy :
+                 m_subject.node < 0 ? std::span<const Copy>() : m_tree.identityOf(m_subject.node).copies) {
+                if (copy.recording.row)
+                    *m_subject.raw += readRaw(copy.recording.row->place);
+                for (const LogRow *log : copy.recording.logs)
+                    *m_subject.raw += readRaw(log->place);
+            }
         }
-        // OTLP/JSON writes bytes as base64, and LangSmith writes its messages as bytes.
-        const bool mayHideText = m_subject.node >= 0 && m_tree[m_subject.node].facts &&
-                                 m_tree.originOf(m_subject.node)->scope.name == "langsmith";
+        // OTLP/JSON writes bytes as base64, and some emitters write their messages as bytes.
+        const bool mayHideText = contains(*m_subject.raw, "bytesValue") || contains(*m_subject.raw, "bytes_value");
         return mayHideText || pattern.mayOccurIn(*m_subject.raw);
     }
 
@@ -228,7 +229,7 @@ private:
             texts.push_back({span.statusMessage});
             addAttributes(span.attributes);
             for (const Event &event : span.events) {
-                if (isMessageEvent(event.name) || event.name.starts_with("promptflow."))
+                if (isMessageEvent(event.name) || isRepeatingEvent(event.name))
                     continue;
                 texts.push_back({event.name});
                 addAttributes(event.attributes);

@@ -92,8 +92,7 @@ UsageReport reportUsage(Store &store, Grouping grouping, const std::stop_token &
                                                   : node.parent < 0 ? -1
                                                                     : owners[static_cast<std::size_t>(node.parent)]);
             const bool counts = grouping == Grouping::Tool ? node.isToolRun : node.isCall;
-            if ((!counts && !node.countsUsage) || (grouping == Grouping::Tool && owner < 0) ||
-                overview->repeatsSpan(tree, index))
+            if ((!counts && !node.countsUsage) || (grouping == Grouping::Tool && owner < 0))
                 continue;
             groups[groupOf(tree, index, grouping, owner)].add(node, counts);
             all.add(node, counts);

@@ -1,6 +1,6 @@
 #include "core/store/call_finder.h"
 
-#include "core/otlp/text.h"
+#include "core/store/identity.h"
 
 #include <algorithm>
 #include <map>
@@ -18,30 +18,16 @@ bool hasUsage(const Node &node)
     return node.facts && (node.facts->usage.isRecorded() || node.facts->cost.value_or(0) > 0);
 }
 
+const std::string *named(const std::string &id)
+{
+    return id.empty() ? nullptr : &id;
+}
+
 /// A chat call may embed something on its way; only a span that was taken for a chat has the same model.
 bool mayDescribe(const Node &outer, const Node &inner)
 {
     return isModelKind(outer.kind()) && isModelKind(inner.kind()) && !inner.isEvent &&
            (outer.kind() == inner.kind() || outer.facts->model.empty() || outer.facts->model == inner.facts->model);
-}
-
-/// An attempt that failed and one that has its tokens are two calls. A model's name may come with or without a date.
-bool mayBeSameCall(const Node &a, const Node &b)
-{
-    const auto excludes = [](const Node &one, const Node &other) {
-        return one.failed() && !other.failed() && hasUsage(other);
-    };
-    return !excludes(a, b) && !excludes(b, a) &&
-           (contains(a.facts->model, b.facts->model) || contains(b.facts->model, a.facts->model) ||
-            (a.facts->usage.input && a.facts->usage.input == b.facts->usage.input));
-}
-
-/// An MCP client span within a framework's tool span, and the server's within that, are one run.
-bool isSameTool(const Node &outer, const Node &inner)
-{
-    const std::string &a = outer.facts->subject;
-    const std::string &b = inner.facts->subject;
-    return outer.kind() == Kind::Tool && (a.ends_with(b) || b.ends_with(a));
 }
 
 } // namespace
@@ -52,8 +38,10 @@ void CallFinder::run()
     const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
     if (std::ranges::any_of(nodes, [](const Node &one) { return one.facts != nullptr; })) {
         dropEchoes();
-        findCalls();
-        preferSpansToEvents();
+        const std::vector<int> above = findEnclosing();
+        findCalls(above);
+        findToolRuns(above);
+        applyVerdicts();
         countUsage();
     }
     assignConversations();
@@ -66,16 +54,26 @@ Facts &CallFinder::editFacts(Node &owner)
     return copy;
 }
 
+Identity &CallFinder::editIdentity(Node &owner)
+{
+    if (owner.identity < 0) {
+        owner.identity = static_cast<int>(m_tree.m_identities.size());
+        m_tree.m_identities.emplace_back();
+    }
+    return m_tree.m_identities[static_cast<std::size_t>(owner.identity)];
+}
+
 void CallFinder::completeFromLogs()
 {
     for (int index = m_trace.firstNode; m_trace.endLog > m_trace.firstLog && index < m_trace.endNode; ++index) {
+        if (node(index).isEvent || node(index).logCount == 0)
+            continue;
         Facts *facts = nullptr;
-        for (const LogRow *log : m_tree.logsOf(index)) {
-            if (node(index).isEvent || !log->facts || log->facts->logRole == LogRole::None)
-                continue;
+        for (const LogRow *log : m_tree.recordingOf(index).logs) {
             facts = facts ? facts : &editFacts(node(index));
-            complete(*facts, *log->facts);
-            facts->failed = facts->failed || log->facts->failed;
+            if (log->facts->role != RecordRole::Supplement)
+                complete(*facts, *log->facts);
+            facts->failed = facts->failed || (log->facts->failed && !facts->paused);
         }
     }
 }
@@ -105,103 +103,104 @@ std::vector<int> CallFinder::findEnclosing()
     return above;
 }
 
-void CallFinder::findCalls()
+void CallFinder::findCalls(std::span<const int> above)
 {
     struct Inner {
         int calls = 0;
         int answered = 0;
+        int last = -1;
     };
-    const std::vector<int> above = findEnclosing();
     std::vector<Inner> inner(above.size());
-    const auto local = [this](int index) { return static_cast<std::size_t>(index - m_trace.firstNode); };
+    const auto wrapperOf = [&](int index) {
+        const int outer = above[local(index)];
+        return outer >= 0 && mayDescribe(node(outer), node(index)) ? outer : -1;
+    };
     for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
         Node &current = node(index);
-        const int outer = above[local(index)];
         const Inner &below = inner[local(index)];
-        current.isCall = isModelKind(current.kind()) && below.calls == 0;
-        current.isToolRun = current.kind() == Kind::Tool && (outer < 0 || !isSameTool(node(outer), current));
-        if (outer >= 0 && mayDescribe(node(outer), current)) {
-            inner[local(outer)].calls += current.isCall ? 1 : below.calls;
-            inner[local(outer)].answered += current.isCall && !current.failed() ? 1 : below.answered;
+        current.isCall = isModelKind(current.kind()) &&
+                         (below.calls == 0 || (below.calls == 1 && isOwnCall(*current.facts, *node(below.last).facts)));
+        if (const int outer = wrapperOf(index); outer >= 0) {
+            Inner &sum = inner[local(outer)];
+            sum.calls += below.calls + (current.isCall ? 1 : 0);
+            sum.answered += below.answered + (current.isCall && !current.failed() ? 1 : 0);
+            sum.last = current.isCall ? index : below.last;
         }
     }
     // Beneath a wrapper there is one call, or attempts of which at most one got its answer.
-    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
-        if (const int outer = above[local(index)]; node(index).isCall && outer >= 0 &&
-                                                   mayDescribe(node(outer), node(index)) &&
-                                                   inner[local(outer)].answered <= 1)
-            linkWrapper(node(index), outer, inner[local(outer)].calls > 1 && node(index).failed());
-}
-
-void CallFinder::linkWrapper(Node &call, int outer, bool isLostAttempt)
-{
-    call.wrapper = outer;
-    Facts completed = *call.facts;
-    complete(completed, *node(outer).facts);
-    if (isLostAttempt) {
-        completed.usage = call.facts->usage;
-        completed.cost = call.facts->cost;
-    }
-    if (completed != *call.facts)
-        editFacts(call) = std::move(completed);
-}
-
-/// An emitter that has both describes each call twice: as a span, and as one or two logs.
-void CallFinder::preferSpansToEvents()
-{
-    const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
-    if (std::ranges::none_of(nodes, [](const Node &one) { return one.isEvent; }))
-        return;
-    std::vector<int> spans;
-    std::vector<int> details;
-    std::vector<int> others;
-    bool hasToolSpans = false;
+    constexpr int mostWrappers = 8;
     for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
-        const Node &one = node(index);
-        hasToolSpans = hasToolSpans || (one.isToolRun && !one.isEvent);
-        if (one.isCall)
-            (!one.isEvent ? spans : one.facts->logRole == LogRole::WholeCall ? details : others).push_back(index);
-    }
-    absorbEvents(details, others);
-    absorbEvents(spans, details);
-    absorbEvents(spans, others);
-    for (Node &one : nodes) {
-        one.isToolRun = one.isToolRun && !(one.isEvent && hasToolSpans);
-        one.mayRepeatSpan = one.isEvent && spans.empty();
+        int outer = node(index).isCall ? wrapperOf(index) : -1;
+        for (int level = 0;
+             level < mostWrappers && outer >= 0 && !node(outer).isCall && inner[local(outer)].answered <= 1;
+             ++level, outer = wrapperOf(outer)) {
+            const bool isLostAttempt = inner[local(outer)].calls > 1 && node(index).failed();
+            link(index, outer, Reason::Wraps, !isLostAttempt);
+        }
     }
 }
 
-/// Each better description takes the nearest event that fits it. The events that are left are calls of their own.
-void CallFinder::absorbEvents(std::span<const int> better, std::vector<int> &events)
+/// An MCP client's span within a framework's tool span, and the server's within that, are one run: the outermost.
+void CallFinder::findToolRuns(std::span<const int> above)
 {
-    constexpr int reach = 16;
-    std::multimap<Nanos, int> byEnd;
-    for (const int event : events)
-        byEnd.emplace(node(event).end, event);
-    for (const int index : better) {
-        Node &call = node(index);
-        auto candidate = byEnd.lower_bound(call.end);
-        for (int step = 0; step < reach && candidate != byEnd.begin(); ++step)
-            --candidate;
-        auto best = byEnd.end();
-        for (int step = 0; step < 2 * reach && candidate != byEnd.end(); ++step, ++candidate)
-            if (mayBeSameCall(call, node(candidate->second)) &&
-                (best == byEnd.end() || std::abs(candidate->first - call.end) < std::abs(best->first - call.end)))
-                best = candidate;
-        if (best == byEnd.end())
+    std::map<int, int> toolsWithin;
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
+        if (node(index).kind() == Kind::Tool && above[local(index)] >= 0 &&
+            node(above[local(index)]).kind() == Kind::Tool)
+            ++toolsWithin[above[local(index)]];
+    std::map<int, int> runOf;
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        if (node(index).kind() != Kind::Tool)
             continue;
-        const int event = byEnd.extract(best).mapped();
-        node(event).isCall = false;
-        call.wrapper = call.wrapper < 0 ? event : call.wrapper;
-        complete(editFacts(call), *node(event).facts);
+        const int outer = above[local(index)];
+        const auto reason = toolsWithin.contains(outer)
+                                ? judgeNestedTools(*node(outer).facts, *node(index).facts, toolsWithin[outer] == 1)
+                                : std::nullopt;
+        node(index).isToolRun = !reason && !node(index).facts->paused;
+        if (reason) {
+            runOf[index] = runOf.contains(outer) ? runOf[outer] : outer;
+            link(runOf[index], index, *reason, true);
+        }
     }
-    std::erase_if(events, [this](int event) { return !node(event).isCall; });
+}
+
+void CallFinder::link(int keeper, int copy, Reason reason, bool takesUsage)
+{
+    Node &kept = node(keeper);
+    editIdentity(kept).copies.push_back({m_tree.recordingOf(copy), reason, node(copy).failed()});
+    editIdentity(node(copy)).keeper = {m_tree.recordingOf(keeper), reason, kept.failed()};
+    Facts completed = *kept.facts;
+    complete(completed, *node(copy).facts);
+    // A framework may catch a tool's error and hand it to the model as a result.
+    completed.failed = completed.failed || (kept.kind() == Kind::Tool && node(copy).failed());
+    if (!takesUsage) {
+        completed.usage = kept.facts->usage;
+        completed.cost = kept.facts->cost;
+        completed.id = kept.facts->id;
+    }
+    if (completed != *kept.facts)
+        editFacts(kept) = std::move(completed);
+}
+
+void CallFinder::applyVerdicts()
+{
+    const Verdicts *verdicts = m_trace.verdicts.get();
+    for (int index = m_trace.firstNode; verdicts && index < m_trace.endNode; ++index) {
+        Node &current = node(index);
+        if (const auto keeper = verdicts->keepers.find(current.key); keeper != verdicts->keepers.end()) {
+            current.isRepeat = true;
+            current.isCall = current.isToolRun = false;
+            editIdentity(current) = {.copies = {}, .keeper = keeper->second};
+        } else if (const auto merge = verdicts->merges.find(current.key); merge != verdicts->merges.end()) {
+            current.facts = &merge->second.facts;
+            std::ranges::copy(merge->second.copies, std::back_inserter(editIdentity(current).copies));
+        }
+    }
 }
 
 void CallFinder::countUsage()
 {
     const auto count = static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode);
-    const auto local = [this](int index) { return static_cast<std::size_t>(index - m_trace.firstNode); };
     std::vector<bool> withinCountedCall(count);
     for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
         if (const int parent = node(index).parent; parent >= 0 && !isBoundary(node(index)))
@@ -211,37 +210,64 @@ void CallFinder::countUsage()
     std::vector<bool> countedBelow(count);
     for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
         Node &current = node(index);
-        const bool standsIn = !current.isEvent && !countedBelow[local(index)] && !withinCountedCall[local(index)];
+        const bool standsIn =
+            !current.isEvent && !current.isRepeat && !countedBelow[local(index)] && !withinCountedCall[local(index)];
         current.countsUsage = hasUsage(current) && (current.isCall || standsIn);
         current.tokens += current.countsUsage ? current.facts->usage.total() : 0;
         if (current.parent >= 0) {
             node(current.parent).tokens += current.tokens;
-            if (current.countsUsage || countedBelow[local(index)])
+            if (current.countsUsage || countedBelow[local(index)] || (current.isRepeat && current.kind() != Kind::Tool))
                 countedBelow[local(current.parent)] = true;
         }
     }
 }
 
-void CallFinder::assignConversations()
+/// Gives each node the id that it, or the nearest span above it, has recorded. Returns the id for those that have none.
+const std::string *CallFinder::findConversations()
 {
-    const auto named = [](const std::string &id) { return id.empty() ? nullptr : &id; };
     const std::string *ofTrace = m_trace.session ? named(*m_trace.session) : nullptr;
+    const std::string *ofSubAgent = nullptr;
+    // A sub-agent stays with its caller, even with an id of its own.
+    int endOfCaller = 0;
+    int endOfAgent = 0;
     for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
         Node &current = node(index);
-        current.conversation = current.facts ? named(current.facts->conversation) : nullptr;
-        if (!current.conversation && current.parent >= 0)
-            current.conversation = node(current.parent).conversation;
+        const std::string *own = current.facts ? named(current.facts->conversation) : nullptr;
+        const std::string *inherited = current.parent >= 0 ? node(current.parent).conversation : nullptr;
+        const bool isSubAgents = index < endOfCaller || (index < endOfAgent && current.kind() == Kind::Agent);
+        current.conversation = own && !isSubAgents ? own : inherited;
         ofTrace = ofTrace ? ofTrace : current.conversation;
+        ofSubAgent = ofSubAgent ? ofSubAgent : own;
+        if (isSubAgents || current.kind() == Kind::Tool)
+            endOfCaller = std::max(endOfCaller, current.subtreeEnd);
+        else if (current.kind() == Kind::Agent && current.conversation)
+            endOfAgent = current.subtreeEnd;
     }
     for (const LogRow *log : m_tree.logsOf(m_trace))
         if (!ofTrace && log->facts)
             ofTrace = named(log->facts->conversation);
+    ofTrace = ofTrace ? ofTrace : ofSubAgent;
     for (int index = m_trace.firstNode; !ofTrace && index < m_trace.endNode; ++index)
         if (const Origin *origin = m_tree.originOf(index))
             ofTrace = named(origin->conversation);
-    for (int index = m_trace.firstNode; ofTrace && index < m_trace.endNode; ++index)
-        if (!node(index).conversation)
-            node(index).conversation = ofTrace;
+    return ofTrace;
+}
+
+void CallFinder::assignConversations()
+{
+    const std::string *ofTrace = findConversations();
+    const Renamings *renamings = m_trace.verdicts ? &m_trace.verdicts->renamings : nullptr;
+    const std::string traceId = renamings ? toHex(m_trace.id) : "";
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        Node &current = node(index);
+        current.conversation = current.conversation ? current.conversation : ofTrace;
+        current.hasRecordedConversation = current.conversation != nullptr;
+        if (!renamings)
+            continue;
+        if (const auto joined = renamings->find(current.conversation ? *current.conversation : traceId);
+            joined != renamings->end())
+            current.conversation = &joined->second;
+    }
 }
 
 } // namespace spanreel

@@ -4,7 +4,8 @@
 
 namespace spanreel {
 
-/// Decides which nodes of the newest trace of a tree are real calls, whose tokens count, and in which conversation.
+/// Applies identity.h to nested spans, and then the verdicts. That decides which nodes of the newest trace of a tree
+/// are real calls, whose tokens count, and in which conversation.
 class CallFinder {
 public:
     explicit CallFinder(SpanTree &tree) : m_tree(tree), m_trace(tree.m_traces.back()) {}
@@ -13,15 +14,18 @@ public:
 
 private:
     Node &node(int index) { return m_tree.m_nodes[static_cast<std::size_t>(index)]; }
+    std::size_t local(int index) const { return static_cast<std::size_t>(index - m_trace.firstNode); }
+    Identity &editIdentity(Node &owner);
     Facts &editFacts(Node &owner);
     void completeFromLogs();
     void dropEchoes();
-    void findCalls();
-    void preferSpansToEvents();
     std::vector<int> findEnclosing();
-    void linkWrapper(Node &call, int outer, bool isLostAttempt);
-    void absorbEvents(std::span<const int> better, std::vector<int> &events);
+    void findCalls(std::span<const int> above);
+    void findToolRuns(std::span<const int> above);
+    void link(int keeper, int copy, Reason reason, bool takesUsage);
+    void applyVerdicts();
     void countUsage();
+    const std::string *findConversations();
     void assignConversations();
 
     SpanTree &m_tree;

@@ -163,11 +163,15 @@ void Indexer::span(Span &&span, std::string_view raw)
         if (needsPayloads(*row.facts, raw))
             m_incomplete.emplace_back(m_batch.spans.size(), &m_batch.facts.back());
     }
+    if (!row.facts || !row.facts->speaks)
+        row.signs = signsOf(span.attributes, raw, m_encoding);
     if (!span.events.empty()) {
         std::vector<Nanos> &times = m_batch.eventTimes.emplace_back(span.events.size());
         std::ranges::transform(span.events, times.begin(), &Event::time);
         row.eventTimes = &times;
     }
+    if (std::ranges::any_of(span.links, &Link::badId))
+        reportAt(raw, "a link of this span has an invalid id, and leads nowhere");
     m_batch.spans.push_back(row);
     m_batch.spanTraces.push_back(span.traceId);
 }
@@ -175,7 +179,7 @@ void Indexer::span(Span &&span, std::string_view raw)
 void Indexer::log(Log &&log, std::string_view raw)
 {
     LogRow row{.span = log.spanId,
-               .time = log.when(),
+               .time = timeOf(log),
                .place = placeOf(raw),
                .name = intern(qualifiedName(log)),
                .severity = log.severity};
@@ -186,14 +190,20 @@ void Indexer::log(Log &&log, std::string_view raw)
         row.hash = hashCombine(row.hash, part);
     if (auto facts = summarise(log))
         row.facts = &m_batch.facts.emplace_back(std::move(*facts));
-    // Codex leaves the record's own time empty.
-    if (log.time == 0)
-        row.time = parseIsoTime(log.attributes["event.timestamp"].text()).value_or(row.time);
+    if (!row.facts || row.facts->role == RecordRole::None)
+        row.signs = signsOf(log.attributes, raw, m_encoding);
+    if (log.badId)
+        reportAt(raw, "a log has an invalid trace or span id, and is kept without that");
     m_batch.logs.push_back(row);
     m_batch.logTraces.push_back(log.traceId);
 }
 
 void Indexer::unreadable(std::string_view raw, const std::string &cause)
+{
+    reportAt(raw, "a span or log was skipped: " + cause);
+}
+
+void Indexer::reportAt(std::string_view raw, std::string message)
 {
     Frame place = *m_frame;
     if (m_bytes.data() == m_frame->bytes.data() && m_batch.problems.size() < 100) {
@@ -201,7 +211,7 @@ void Indexer::unreadable(std::string_view raw, const std::string &cause)
         place.offset += before.size();
         place.line += place.line > 0 ? static_cast<std::uint64_t>(std::ranges::count(before, '\n')) : 0;
     }
-    addProblem(m_batch.problems, {m_input.label, place.where(), "a span or log was skipped: " + cause});
+    addProblem(m_batch.problems, {m_input.label, place.where(), std::move(message)});
 }
 
 void Indexer::endScope(Scope &&scope)

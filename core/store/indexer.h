@@ -40,6 +40,7 @@ private:
     bool walk(std::string_view bytes, Encoding encoding, std::shared_ptr<File> file, std::uint64_t offset);
     void completeFromPayloads();
     void report(std::string message);
+    void reportAt(std::string_view raw, std::string message);
     Place placeOf(std::string_view raw) const;
     const std::string *intern(std::string_view name);
 

@@ -2,26 +2,24 @@
 
 #include "core/store/span_tree.h"
 
-#include <unordered_map>
 #include <unordered_set>
 
 namespace spanreel {
 
-/// Decides which logs of a trace are nodes of their own, and which add to such a node.
+/// Decides which logs of a trace add to the span that they name, and which stand for something themselves.
 class LogCalls {
 public:
     explicit LogCalls(const TraceRows &rows);
 
-    bool isOwnNode(const LogRow &log) const;
-    /// The call whose request or response this log holds, or null.
-    const LogRow *callOf(const LogRow &body) const;
+    /// `span` is the one that the log names; null if that has not arrived, or there is none.
+    bool addsToSpan(const LogRow &log, const SpanRow *span) const;
 
 private:
-    void findHosts(const TraceRows &rows);
-    void pairBodies(const TraceRows &rows, LogRole role);
-
-    std::unordered_set<SpanId> m_hosts; ///< spans whose logged calls are not themselves
-    std::unordered_map<const LogRow *, const LogRow *> m_callOfBody;
+    std::unordered_set<SpanId> m_hosts; ///< spans with several logged calls
+    bool m_hasCallSpans = false;
 };
+
+/// Puts the logs of each sub-agent beneath the logged tool run that lasts through them all and ends first.
+void nestSubAgents(std::span<Node> nodes);
 
 } // namespace spanreel

@@ -1,21 +1,46 @@
 #include "core/store/node_content.h"
 
-#include "core/genai/event_names.h"
 #include "core/otlp/error.h"
+
+#include <algorithm>
 
 namespace spanreel {
 namespace {
 
-Content readOwnContent(const SpanTree &tree, int index, HistoryCache *cache)
+Source readSource(const Recording &recording)
 {
-    const Node &node = tree[index];
+    Source source;
+    if (recording.row)
+        source.span = readSpan(*recording.row);
+    for (const LogRow *log : recording.logs)
+        source.logs.push_back(readLog(*log));
+    if (recording.row || !recording.logs.empty())
+        source.scope = recording.origin().scope.name;
+    return source;
+}
+
+bool traceHasContent(const SpanTree &tree, int node)
+{
+    const SpanTree::Trace &trace = tree.traceOf(node);
+    return std::any_of(
+        tree.nodes().begin() + trace.firstNode, tree.nodes().begin() + trace.endNode,
+        [](const Node &one) { return one.kind() == Kind::Message || (one.isCall && one.facts->speaks); });
+}
+
+} // namespace
+
+Content readContent(const Facts &facts, const Recording &recording, std::span<const Copy> copies, HistoryCache *cache)
+{
     try {
-        std::vector<Log> logs;
-        for (const LogRow *log : tree.logsOf(index))
-            if (node.isEvent || log->name->starts_with("gen_ai."))
-                logs.push_back(readLog(*log));
-        const std::optional<Span> span = node.row ? std::optional(readSpan(*node.row)) : std::nullopt;
-        return readContent(node.facts ? *node.facts : Facts(), span ? &*span : nullptr, logs, cache);
+        ContentReader reader(facts, cache);
+        reader.add(readSource(recording));
+        for (const Copy &copy : copies)
+            if (copy.reason != Reason::Wraps)
+                reader.add(readSource(copy.recording));
+        for (const Copy &copy : copies)
+            if (copy.reason == Reason::Wraps && reader.wantsMore())
+                reader.addWrapper(readSource(copy.recording), copy.failed);
+        return reader.finish();
     } catch (const Error &error) {
         Content content;
         content.damaged = true;
@@ -24,30 +49,21 @@ Content readOwnContent(const SpanTree &tree, int index, HistoryCache *cache)
     }
 }
 
-} // namespace
-
 Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
 {
-    Content content = readOwnContent(tree, node, cache);
-    const int wrapper = tree[node].wrapper;
-    const bool lacksOutput = content.output.empty() && !tree[node].failed();
-    if (wrapper < 0 || (!content.input.empty() && !lacksOutput))
+    static const Facts none;
+    const Facts *facts = tree[node].facts;
+    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache);
+}
+
+Content readContentToShow(const SpanTree &tree, int node, HistoryCache *cache)
+{
+    Content content = readContent(tree, node, cache);
+    if (content.missing == Missing::Nothing || !tree[node].isCall)
         return content;
-    Content outer = readOwnContent(tree, wrapper, cache);
-    if (tree[node].failed() && !tree[wrapper].failed())
-        outer.output.clear(); // a later attempt got that answer
-    bool borrowed = false;
-    for (const auto side : {&Content::input, &Content::output}) {
-        if ((content.*side).empty() && !(outer.*side).empty()) {
-            content.*side = std::move(outer.*side);
-            borrowed = true;
-        }
-    }
-    if (borrowed && !content.damaged) {
-        content.notices = std::move(outer.notices);
-        content.damaged = outer.damaged;
-    }
-    content.tools = content.tools ? content.tools : outer.tools;
+    const bool isSwitchedOff =
+        content.missing == Missing::Everything && (!content.input.empty() || !traceHasContent(tree, node));
+    content.notices.push_back(describeMissing(content.missing, isSwitchedOff ? content.captureSwitch : ""));
     return content;
 }
 

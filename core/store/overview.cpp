@@ -36,10 +36,26 @@ void findProblems(const SpanTree &tree, int index, std::vector<Problem> &problem
                              : "it ends " + formatDuration(node.start - node.end) + " before it starts");
 }
 
+std::vector<Sighting> sightingsOf(const SpanTree &tree)
+{
+    const auto isSighted = [](const Node &node) {
+        return node.isCall || node.isToolRun || (node.facts && node.facts->role >= RecordRole::Request);
+    };
+    std::vector<Sighting> sightings;
+    sightings.reserve(static_cast<std::size_t>(std::ranges::count_if(tree.nodes(), isSighted)));
+    for (int index = 0; index < tree.size(); ++index)
+        if (const Node &node = tree[index]; isSighted(node))
+            sightings.push_back({tree.recordingOf(index), tree.identityOf(index).copies, node.facts, node.conversation,
+                                 node.start, std::max(node.start, node.end), node.failed(), node.parent >= 0});
+    return sightings;
+}
+
 } // namespace
 
 const ConversationSummary *Overview::conversation(std::string_view id) const
 {
+    if (const auto joined = renamings.find(id); joined != renamings.end())
+        id = joined->second;
     const auto found = std::ranges::find(conversations, id, &ConversationSummary::id);
     return found == conversations.end() ? nullptr : &*found;
 }
@@ -54,11 +70,6 @@ std::vector<const ConversationSummary *> Overview::conversationsByTime() const
     return sorted;
 }
 
-bool Overview::repeatsSpan(const SpanTree &tree, int node) const
-{
-    return tree[node].mayRepeatSpan && conversationsIgnoringEvents.contains(tree.conversationOf(node));
-}
-
 void addProblem(std::vector<Problem> &problems, Problem problem)
 {
     constexpr std::size_t listed = 1000;
@@ -70,7 +81,7 @@ void addProblem(std::vector<Problem> &problems, Problem problem)
              "there are more problems from here on; only the first " + std::to_string(listed) + " are listed"});
 }
 
-TraceSummary summariseTrace(const SpanTree &tree)
+TraceSummary summariseTrace(SpanTree &tree)
 {
     const SpanTree::Trace &trace = tree.traces().front();
     TraceSummary summary{
@@ -81,6 +92,7 @@ TraceSummary summariseTrace(const SpanTree &tree)
         if (makesConversation(tree[index]) && shareOf.try_emplace(idOf(tree[index]), shareOf.size()).second)
             summary.conversations.push_back({.id = tree.conversationOf(index)});
         if (tree[index].row && !summary.origin) {
+            summary.firstSpan = tree[index].row;
             summary.name = tree.nameOf(index);
             summary.origin = tree.originOf(index);
         }
@@ -92,8 +104,6 @@ TraceSummary summariseTrace(const SpanTree &tree)
         if (const auto share = shareOf.size() > 1 ? shareOf.find(idOf(tree[index])) : shareOf.end();
             share != shareOf.end())
             tree.addTo(summary.conversations[share->second].totals, index);
-        if (tree[index].isCall && tree[index].mayRepeatSpan)
-            summary.conversations[shareOf[idOf(tree[index])]].fromEvents = true;
     }
     for (const LogRow *log : tree.logsOf(trace)) {
         if (summary.totals.spans == 0)
@@ -102,6 +112,11 @@ TraceSummary summariseTrace(const SpanTree &tree)
     }
     if (shareOf.size() == 1)
         summary.conversations.front().totals = summary.totals;
+    summary.unread = findUnread(tree);
+    if (!trace.verdicts) {
+        summary.sightings = sightingsOf(tree);
+        summary.completedFacts = tree.takeCompletedFacts();
+    }
     return summary;
 }
 
@@ -110,12 +125,13 @@ void addUpTraces(Overview &overview)
     absl::flat_hash_map<std::string_view, std::size_t> indexOf;
     indexOf.reserve(overview.traces.size());
     overview.conversations.reserve(overview.traces.size());
-    std::vector<std::pair<std::size_t, const ConversationShare *>> eventShares;
     for (const auto &trace : overview.traces) {
         overview.traceCount += trace->totals.spans > 0 ? 1 : 0;
         overview.logs += trace->logs;
         for (const Problem &problem : trace->problems)
             addProblem(overview.problems, problem);
+        for (const Unread &unread : trace->unread)
+            addUnread(overview.unread, unread);
         overview.totals.spans += trace->totals.spans;
         overview.totals.failures += trace->totals.failures;
         overview.totals.addTime(trace->totals.start, trace->totals.end);
@@ -125,27 +141,22 @@ void addUpTraces(Overview &overview)
                 isNew ? overview.conversations.emplace_back(ConversationSummary{.id = share.id})
                       : overview.conversations[entry->second];
             conversation.traces.push_back(trace->index);
-            if (share.fromEvents)
-                eventShares.emplace_back(entry->second, &share);
-            else
-                conversation.totals += share.totals;
+            conversation.totals += share.totals;
         }
     }
-    for (const auto &[index, share] : eventShares)
-        overview.conversations[index].ignoresEvents = overview.conversations[index].totals.calls > 0;
-    for (const auto &[index, share] : eventShares)
-        if (!overview.conversations[index].ignoresEvents)
-            overview.conversations[index].totals += share->totals;
     for (ConversationSummary &conversation : overview.conversations) {
         std::ranges::sort(conversation.traces, {}, [&](TraceIndex trace) {
             return std::pair(overview.traces[trace]->totals.start, overview.traces[trace]->id);
         });
-        if (conversation.ignoresEvents)
-            overview.conversationsIgnoringEvents.insert(conversation.id);
         Totals calls = conversation.totals;
         calls.spans = calls.failures = 0; // counted above, in and out of conversations
         overview.totals += calls;
     }
+    if (overview.totals.calls > 0)
+        std::erase_if(overview.unread, [](const Unread &one) { return one.onlyNamesModel; });
+    std::ranges::sort(overview.unread, [](const Unread &a, const Unread &b) {
+        return std::tie(b.count, a.scope, a.name) < std::tie(a.count, b.scope, b.name);
+    });
 }
 
 } // namespace spanreel

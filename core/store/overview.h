@@ -1,8 +1,7 @@
 #pragma once
 
-#include "core/store/span_tree.h"
-
-#include <unordered_set>
+#include "core/store/identity.h"
+#include "core/store/unread.h"
 
 namespace spanreel {
 
@@ -10,7 +9,6 @@ namespace spanreel {
 struct ConversationShare {
     std::string id;
     Totals totals;
-    bool fromEvents = false; ///< its calls are logs, which give way to spans of the same conversation
 };
 
 struct TraceSummary {
@@ -18,18 +16,22 @@ struct TraceSummary {
     TraceId id;
     const std::string *session = nullptr; ///< set for logs without a trace id
     std::string_view name;                ///< of its first span
+    const SpanRow *firstSpan = nullptr;
     const Origin *origin = nullptr;
     Totals totals;
     std::size_t logs = 0;
     std::vector<ConversationShare> conversations;
     std::vector<Problem> problems;
+    std::vector<Unread> unread;
+    // Only in a summary that was made without verdicts.
+    std::vector<Sighting> sightings;
+    std::forward_list<Facts> completedFacts;
 };
 
 struct ConversationSummary {
     std::string id;
     std::vector<TraceIndex> traces; ///< by start time
     Totals totals;
-    bool ignoresEvents = false; ///< its logs repeat calls that it has as spans
 };
 
 /// The whole store at one moment.
@@ -43,17 +45,16 @@ struct Overview {
     std::size_t logs = 0;
     std::size_t metrics = 0;
     std::vector<Problem> problems;
+    std::vector<Unread> unread; ///< the most frequent first
+    Renamings renamings;
 
-    std::unordered_set<std::string> conversationsIgnoringEvents;
-
+    /// Also by the id of any conversation or trace that was joined to it.
     const ConversationSummary *conversation(std::string_view id) const;
     std::vector<const ConversationSummary *> conversationsByTime() const;
-    /// Whether the node is a log that describes a call which its conversation also has as a span.
-    bool repeatsSpan(const SpanTree &tree, int node) const;
 };
 
-/// Of a tree with one trace.
-TraceSummary summariseTrace(const SpanTree &tree);
+/// Of a tree with one trace, which is good only for `clear` afterwards.
+TraceSummary summariseTrace(SpanTree &tree);
 /// Fills in what follows from `overview.traces`.
 void addUpTraces(Overview &overview);
 void addProblem(std::vector<Problem> &problems, Problem problem);

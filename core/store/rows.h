@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/genai/facts.h"
+#include "core/genai/signs.h"
 
 #include <deque>
 #include <memory>
@@ -49,6 +50,7 @@ struct SpanRow {
     std::uint32_t attributeCount = 0;
     std::uint8_t kind = 0;
     bool failed = false;
+    Signs signs{}; ///< none if it has content that we read
 };
 
 struct LogRow {
@@ -59,6 +61,7 @@ struct LogRow {
     const std::string *name = nullptr;
     const Facts *facts = nullptr;
     int severity = 0;
+    Signs signs{}; ///< none if it has a role
 };
 
 /// The rows of some requests, on their way into the store.

@@ -8,6 +8,8 @@ void SpanTree::clear()
 {
     m_nodes.clear();
     m_logs.clear();
+    m_addsToNode.clear();
+    m_identities.clear();
     m_traces.clear();
     m_completedFacts.clear();
 }
@@ -42,6 +44,23 @@ std::span<const LogRow *const> SpanTree::looseLogsOf(const Trace &trace) const
     for (int node = trace.firstNode; loose > 0 && node < trace.endNode; ++node)
         loose -= (*this)[node].logCount;
     return logsOf(trace).first(loose);
+}
+
+Recording SpanTree::recordingOf(int node) const
+{
+    const Node &found = (*this)[node];
+    Recording recording{found.key, traceOf(node).id, found.row};
+    for (std::uint32_t log = found.firstLog; log < found.firstLog + found.logCount; ++log)
+        if (m_addsToNode[log])
+            recording.logs.push_back(m_logs[log]);
+    return recording;
+}
+
+const Identity &SpanTree::identityOf(int node) const
+{
+    static const Identity alone;
+    const int index = (*this)[node].identity;
+    return index < 0 ? alone : m_identities[static_cast<std::size_t>(index)];
 }
 
 Value SpanTree::traceIdOf(int node) const
@@ -81,7 +100,7 @@ void SpanTree::addTo(Totals &totals, int node) const
     totals.calls += added.isCall ? 1 : 0;
     totals.tools += added.isToolRun ? 1 : 0;
     // A failure is passed up through its parents; it is counted where it began.
-    bool beginsHere = added.failed();
+    bool beginsHere = added.failed() && !added.isRepeat;
     for (int child = node + 1; beginsHere && !added.isCall && !added.isToolRun && child < added.subtreeEnd;
          child = (*this)[child].subtreeEnd)
         beginsHere = !(*this)[child].failed();

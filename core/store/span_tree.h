@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/store/rows.h"
+#include "core/store/recording.h"
 #include "core/store/totals.h"
 
 #include <forward_list>
@@ -8,43 +8,27 @@
 
 namespace spanreel {
 
-/// A trace's number in its store. Logs without a trace id are given one trace per session.
-using TraceIndex = std::uint32_t;
-
-/// Names a node for good: it stays the same as data arrives, and when a placeholder's span comes.
-struct NodeKey {
-    TraceIndex trace = 0;
-    std::uint32_t twin = 0; ///< tells apart spans that share an id
-    SpanId span = 0;
-
-    std::uint64_t hash() const { return span * 0x9E3779B97F4A7C15ULL + (std::uint64_t{trace} << 20) + twin; }
-    auto operator<=>(const NodeKey &) const = default;
-};
-
-struct NodeKeyHash {
-    std::size_t operator()(const NodeKey &key) const noexcept { return key.hash(); }
-};
-
 /// A span, the placeholder of a missing one, or a log that stands for one.
 struct Node {
     NodeKey key;
     const SpanRow *row = nullptr;
-    const Facts *facts = nullptr; ///< completed from its logs and its wrapper
-    const std::string *conversation = nullptr;
+    const Facts *facts = nullptr;              ///< completed from its logs and its copies
+    const std::string *conversation = nullptr; ///< null if that is just its trace
     Nanos start = 0;
     Nanos end = 0;
     std::int64_t tokens = 0; ///< in its whole subtree, each call once
     int parent = -1;
     int depth = 0;
     int subtreeEnd = 0; ///< one past its last descendant
-    int wrapper = -1;   ///< an outer span, or a log, that describes the same call
+    int identity = -1;  ///< see SpanTree::identityOf
     std::uint32_t firstLog = 0;
     std::uint32_t logCount = 0;
     bool isEvent : 1 = false;
-    bool mayRepeatSpan : 1 = false; ///< an event that could not be paired, as its trace has no call spans
-    bool isCall : 1 = false;        ///< a real model call, not a wrapper of one
-    bool isToolRun : 1 = false;     ///< likewise for a tool
-    bool countsUsage : 1 = false;   ///< its tokens are not counted anywhere else
+    bool isRepeat : 1 = false; ///< its call or tool run is counted on a node that is not around or within it
+    bool hasRecordedConversation : 1 = false;
+    bool isCall : 1 = false;      ///< a real model call, not a wrapper of one
+    bool isToolRun : 1 = false;   ///< likewise for a tool
+    bool countsUsage : 1 = false; ///< its tokens are not counted anywhere else
     bool sharesId : 1 = false;
     bool inCycle : 1 = false;
 
@@ -61,6 +45,7 @@ struct TraceRows {
     const std::string *session = nullptr; ///< set for logs without a trace id; may be empty
     std::vector<const SpanRow *> spans;
     std::vector<const LogRow *> logs;
+    std::shared_ptr<const Verdicts> verdicts{}; ///< null if there are none
 };
 
 /// Some traces at one moment, as a forest in depth-first order. It does not change, so threads can share it.
@@ -70,6 +55,7 @@ public:
         TraceIndex index = 0;
         TraceId id;
         const std::string *session = nullptr;
+        std::shared_ptr<const Verdicts> verdicts;
         int firstNode = 0;
         int endNode = 0;
         std::uint32_t firstLog = 0;
@@ -94,6 +80,9 @@ public:
     std::span<const LogRow *const> logsOf(const Trace &trace) const;
     /// Those that belong to none of its nodes.
     std::span<const LogRow *const> looseLogsOf(const Trace &trace) const;
+    /// Its span, and those of its logs that add to it. Not for a placeholder that has none.
+    Recording recordingOf(int node) const;
+    const Identity &identityOf(int node) const;
     /// In hex; null for logs that have none.
     Value traceIdOf(int node) const;
     Value spanIdOf(int node) const;
@@ -103,6 +92,8 @@ public:
     std::string conversationOf(int node) const;
     void addTo(Totals &totals, int node) const;
     Totals subtreeTotals(int node) const;
+    /// Hands over the facts that some nodes point to, for those who keep such pointers after `clear`.
+    std::forward_list<Facts> takeCompletedFacts() { return std::move(m_completedFacts); }
 
 private:
     friend class TreeBuilder;
@@ -111,6 +102,8 @@ private:
     std::shared_ptr<const void> m_owner;
     std::vector<Node> m_nodes;
     std::vector<const LogRow *> m_logs;
+    std::vector<bool> m_addsToNode; ///< beside `m_logs`
+    std::vector<Identity> m_identities;
     std::vector<Trace> m_traces;
     std::forward_list<Facts> m_completedFacts;
 };

@@ -1,6 +1,7 @@
 #include "core/store/store.h"
 
 #include "core/otlp/text.h"
+#include "core/store/joins.h"
 #include "core/system/parallel.h"
 
 #include <absl/container/flat_hash_map.h>
@@ -92,7 +93,7 @@ void Store::addLogs(const Batch &batch, std::size_t from, std::size_t to)
     for (std::size_t index = from; index < to; ++index) {
         const LogRow &log = batch.logs[index];
         isNew.push_back(m_seenLogs.insert(log.hash + occurrences[log.hash]++).second);
-        if (isNew.back() && log.span != 0 && log.facts && log.facts->logRole == LogRole::Detail)
+        if (isNew.back() && log.span != 0 && log.facts && log.facts->role == RecordRole::Detail)
             spansWithNews.insert(log.span);
     }
     for (std::size_t index = from; index < to; ++index) {
@@ -122,6 +123,58 @@ bool Store::copyRows(TraceIndex trace, TraceRows &into) const
     return trace < m_traces.size();
 }
 
+void Store::summarise(std::span<const TraceIndex> traces, bool withVerdicts, Summaries &into) const
+{
+    forEachChunk(traces.size(), 256, [&](std::size_t from, std::size_t to) {
+        SpanTree tree;
+        TraceRows rows;
+        for (const TraceIndex trace : traces.subspan(from, to - from)) {
+            copyRows(trace, rows);
+            if (!withVerdicts)
+                rows.verdicts.reset();
+            tree.clear();
+            tree.append(rows);
+            into[trace] = std::make_shared<const TraceSummary>(summariseTrace(tree));
+        }
+    });
+}
+
+/// Compares the traces with one another. Returns those whose summaries must be made again because of that.
+std::vector<TraceIndex> Store::judgeTraces(Renamings &renamings)
+{
+    std::vector<const Sighting *> sightings;
+    for (const auto &trace : m_alone)
+        for (const Sighting &one : trace->sightings)
+            sightings.push_back(&one);
+    const std::vector<SameRecords> twins = findSameRecords(sightings, m_digests);
+    std::unordered_map<TraceIndex, Verdicts> verdicts;
+    for (const SameRecords &same : twins)
+        addVerdicts(same, verdicts);
+    renamings = joinConversations(m_alone, twins, m_digests);
+    for (const auto &trace : renamings.empty() ? std::span(m_alone).first(0) : m_alone)
+        for (const ConversationShare &share : trace->conversations)
+            if (const auto joined = renamings.find(share.id); joined != renamings.end())
+                verdicts[trace->index].renamings.insert(*joined);
+
+    std::vector<TraceIndex> outdated;
+    const std::lock_guard lock(m_mutex);
+    for (const TraceIndex trace : std::exchange(m_judged, {})) {
+        if (!verdicts.contains(trace)) {
+            m_traces[trace].verdicts.reset();
+            m_summaries[trace] = m_alone[trace];
+        }
+    }
+    for (auto &[trace, fresh] : verdicts) {
+        std::shared_ptr<const Verdicts> &kept = m_traces[trace].verdicts;
+        m_judged.push_back(trace);
+        if (kept && *kept == fresh && m_summaries[trace] != m_alone[trace])
+            continue;
+        kept = std::make_shared<const Verdicts>(std::move(fresh));
+        outdated.push_back(trace);
+    }
+    return outdated;
+}
+
 std::shared_ptr<const Overview> Store::overview()
 {
     const std::lock_guard oneAtATime(m_overviewMutex);
@@ -135,22 +188,17 @@ std::shared_ptr<const Overview> Store::overview()
         overview->version = m_version;
         overview->problems = m_problems;
         overview->metrics = m_metrics;
+        m_alone.resize(m_traces.size());
         m_summaries.resize(m_traces.size());
         for (TraceIndex trace = 0; trace < m_traces.size(); ++trace)
             if (m_changed[trace] || !m_summaries[trace])
                 changed.push_back(trace);
         m_changed.assign(m_traces.size(), false);
     }
-    forEachChunk(changed.size(), 256, [&](std::size_t from, std::size_t to) {
-        SpanTree tree;
-        TraceRows rows;
-        for (std::size_t index = from; index < to; ++index) {
-            copyRows(changed[index], rows);
-            tree.clear();
-            tree.append(rows);
-            m_summaries[changed[index]] = std::make_shared<const TraceSummary>(summariseTrace(tree));
-        }
-    });
+    summarise(changed, false, m_alone);
+    for (const TraceIndex trace : changed)
+        m_summaries[trace] = m_alone[trace];
+    summarise(judgeTraces(overview->renamings), true, m_summaries);
     overview->traces = m_summaries;
     addUpTraces(*overview);
     m_overview = overview;
@@ -188,7 +236,7 @@ std::optional<NodeKey> Store::findSpan(SpanId id, std::optional<TraceId> trace) 
     // A call may be known from logs alone.
     for (const TraceRows &rows : m_traces)
         for (const LogRow *log : rows.logs)
-            if ((!trace || rows.id == *trace) && id != 0 && log->facts && log->facts->logRole != LogRole::None &&
+            if ((!trace || rows.id == *trace) && id != 0 && log->facts && log->facts->role != RecordRole::None &&
                 (log->span == id || log->hash == id))
                 return NodeKey{rows.index, 0, id};
     return std::nullopt;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/store/digests.h"
 #include "core/store/overview.h"
 
 #include <atomic>
@@ -28,6 +29,7 @@ public:
     std::uint64_t version() const { return m_version; }
     /// Takes time in proportion to the traces that changed, so it is not for the UI thread.
     std::shared_ptr<const Overview> overview();
+    /// Trees follow the verdicts of the latest overview.
     std::shared_ptr<const SpanTree> tree(std::span<const TraceIndex> traces) const;
     std::shared_ptr<const SpanTree> tree(const ConversationSummary &conversation) const
     {
@@ -47,6 +49,9 @@ private:
     TraceRows &traceFor(TraceId id, const std::string *session);
     void addLogs(const Batch &batch, std::size_t from, std::size_t to);
     bool copyRows(TraceIndex trace, TraceRows &into) const;
+    using Summaries = std::vector<std::shared_ptr<const TraceSummary>>;
+    void summarise(std::span<const TraceIndex> traces, bool withVerdicts, Summaries &into) const;
+    std::vector<TraceIndex> judgeTraces(Renamings &renamings);
 
     mutable std::mutex m_mutex;
     std::atomic<std::uint64_t> m_version = 0;
@@ -64,7 +69,10 @@ private:
     std::unordered_map<std::uint64_t, Origin> m_origins;
 
     std::mutex m_overviewMutex;
-    std::vector<std::shared_ptr<const TraceSummary>> m_summaries;
+    Summaries m_alone; ///< of each trace by itself
+    Summaries m_summaries;
+    std::vector<TraceIndex> m_judged; ///< the traces that have verdicts
+    Digests m_digests;
     std::weak_ptr<const Overview> m_overview;
 };
 

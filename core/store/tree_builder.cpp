@@ -35,7 +35,7 @@ public:
 
     void run()
     {
-        m_trace = {m_rows.index, m_rows.id, m_rows.session, m_tree.size(), 0, logCount(), 0};
+        m_trace = {m_rows.index, m_rows.id, m_rows.session, m_rows.verdicts, m_tree.size(), 0, logCount(), 0};
         addSpans();
         linkParents();
         if (!m_rows.logs.empty())
@@ -124,50 +124,50 @@ private:
         }
     }
 
-    int ownerOf(const LogRow &log, const LogCalls &calls)
+    struct OwnedLog {
+        int node;
+        const LogRow *log;
+        bool addsToNode;
+    };
+
+    OwnedLog place(const LogRow &log, const LogCalls &calls)
     {
         int span = findSpan(log.span, log.time);
-        const bool describesSpan = log.facts && log.facts->logRole != LogRole::None;
-        if (span < 0 && log.span != 0 && (describesSpan || m_placeholders.contains(log.span)))
+        const RecordRole role = log.facts ? log.facts->role : RecordRole::None;
+        if (span < 0 && log.span != 0 && (role != RecordRole::None || m_placeholders.contains(log.span)))
             span = placeholder(log.span, log.time, log.time);
-        if (!calls.isOwnNode(log))
-            return span;
+        if (calls.addsToSpan(log, span < 0 ? nullptr : node(span).row))
+            return {span, &log, true};
+        if (role == RecordRole::None || role == RecordRole::Detail)
+            return {span, &log, false};
+        const NodeKey key{m_rows.index, m_eventTwins[log.hash]++, log.hash};
+        const Verdicts *verdicts = m_rows.verdicts.get();
+        if (verdicts && verdicts->keepers.contains(key))
+            return {span, &log, false};
         // Such a log is written when its work ends.
-        const Nanos start = std::max<Nanos>(0, log.time - log.facts->duration);
-        m_nodes.push_back({.key = {m_rows.index, m_eventTwins[log.hash]++, log.hash},
-                           .facts = log.facts,
-                           .start = start,
-                           .end = log.time,
-                           .parent = span,
-                           .isEvent = true});
-        return size() - 1;
+        Nanos start = std::max<Nanos>(0, log.time - log.facts->duration);
+        if (verdicts && verdicts->merges.contains(key))
+            start = verdicts->merges.at(key).start;
+        m_nodes.push_back(
+            {.key = key, .facts = log.facts, .start = start, .end = log.time, .parent = span, .isEvent = true});
+        return {size() - 1, &log, true};
     }
 
     void addLogs()
     {
-        std::vector<std::pair<int, const LogRow *>> owned;
+        std::vector<OwnedLog> owned;
         owned.reserve(m_rows.logs.size());
         const LogCalls calls(m_rows);
-        std::unordered_map<const LogRow *, int> nodeOfCall;
-        for (const LogRow *log : m_rows.logs) {
-            if (calls.callOf(*log))
-                continue;
-            owned.emplace_back(ownerOf(*log, calls), log);
-            if (calls.isOwnNode(*log))
-                nodeOfCall[log] = owned.back().first;
-        }
         for (const LogRow *log : m_rows.logs)
-            if (const LogRow *call = calls.callOf(*log))
-                owned.emplace_back(nodeOfCall[call], log);
-        // An event's own log comes first, since it gives the node its name.
-        std::ranges::stable_sort(owned, {}, [&calls](const auto &pair) {
-            return std::tuple(pair.first, calls.callOf(*pair.second) != nullptr, pair.second->time);
-        });
-        for (const auto &[owner, log] : owned) {
+            owned.push_back(place(*log, calls));
+        std::ranges::stable_sort(owned, {}, [](const OwnedLog &one) { return std::pair(one.node, one.log->time); });
+        for (const auto &[owner, log, addsToNode] : owned) {
             if (owner >= 0 && node(owner).logCount++ == 0)
                 node(owner).firstLog = logCount();
             m_tree.m_logs.push_back(log);
+            m_tree.m_addsToNode.push_back(addsToNode);
         }
+        nestSubAgents(m_nodes);
     }
 
     /// The earliest span of each cycle becomes a root.

@@ -177,7 +177,7 @@ private slots:
     void notesTheContinuedChoiceAndBranches()
     {
         Telemetry made;
-        made.chat({user("1")}, {model("A"), model("a")});
+        made.chat({user("1")}, {model("A"), model("a")}, 0, json("{'gen_ai.request.choice.count': 2}"));
         made.chat({user("1"), model("a"), user("2")}, {model("B")});
         made.chat({user("1"), model("a"), user("edited")}, {model("X")});
         made.chat({user("1"), model("a"), user("2"), model("B"), user("3")}, {model("C")});
@@ -276,8 +276,8 @@ private slots:
         made.chat({user("1")}, {model("A")});
         made.chat({user("x")}, {model("Y")});
         made.chat({user("1"), model("A"), user("2")}, {model("B")});
-        CHECK_TEXT(storyOf(made), "user: 1 | assistant: A | user: 2 | assistant: B | [Thread 2: shares no history with "
-                                  "the calls above] | user: x | assistant: Y");
+        CHECK_TEXT(storyOf(made), "user: 1 | assistant: A | user: 2 | assistant: B | [Side call: the conversation goes "
+                                  "on without its answer] | user: x | assistant: Y");
     }
 
     void linksToolsWithoutIdsByTheirArguments()

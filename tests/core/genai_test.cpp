@@ -18,7 +18,7 @@ Content contentOf(const Value &attributes)
 {
     Telemetry made;
     made.chat({}, {}, 0, attributes);
-    return readContent(*Loaded(made).tree(), 0);
+    return readContentToShow(*Loaded(made).tree(), 0);
 }
 
 QStringList filesIn(const char *folder)

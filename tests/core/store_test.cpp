@@ -173,7 +173,7 @@ private slots:
         event("assistant_response", 9002, json("{'response': 'Fixed'}"));
         const Loaded loaded(made);
         QCOMPARE(loaded.overview->totals.calls, 1U);
-        CHECK_TEXT(outline(*loaded.story()), "user: fix it | system: S | assistant: Fixed");
+        CHECK_TEXT(outline(*loaded.story()), "system: S | user: reminder fix it | assistant: Fixed");
     }
 
     void joinsLogsInAnyOrderAndKeepsRealRepeats()

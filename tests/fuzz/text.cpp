@@ -23,7 +23,10 @@ extern "C" int LLVMFuzzerTestOneInput(const char *bytes, std::size_t size)
         span.attributes.add(key, text);
     HistoryCache cache;
     cache.read(text.substr(0, size / 2));
-    readContent(summarise(span).value_or(Facts()), &span, {}, &cache);
+    const Facts facts = summarise(span).value_or(Facts());
+    ContentReader reader(facts, &cache);
+    reader.add({span, {}, ""});
+    reader.finish();
 
     static Redactor redactor({});
     redactor.text(text.substr(0, 300));

@@ -77,7 +77,7 @@ private slots:
         Driver app;
         app.window.resize(1440, 800);
         app.listen();
-        CHECK_HAS(app.find<QPlainTextEdit>("Environment variables").toPlainText().toStdString(),
+        CHECK_HAS(app.find<QPlainTextEdit>("Settings").toPlainText().toStdString(),
                   ":" + std::to_string(app.session.workspace.listener()->options().httpPort));
         Telemetry children;
         children.chat({}, {}, 99);

@@ -92,7 +92,8 @@ private slots:
         Telemetry made;
         made.chat({say("user", "one\ntwo <tag>")},
                   {say("assistant", "- **a**\n\n| x | y |\n|--|--|\n| 1 | 2 |\n\n```py\nprint(1)\n```"),
-                   say("assistant", "other")});
+                   say("assistant", "other")},
+                  0, json("{'gen_ai.request.choice.count': 2}"));
         app.open(made);
         DocumentView &view = app.conversation();
         QTest::mousePress(view.viewport(), Qt::LeftButton, {}, {30, 22});

@@ -3,13 +3,14 @@
 #include <QWidget>
 
 class QComboBox;
+class QLabel;
 class QPlainTextEdit;
 
 namespace spanreel {
 
 class Workspace;
 
-/// The environment variables that point an app at the ports in use.
+/// The settings that point an app at the ports in use.
 class ConnectPanel : public QWidget {
     Q_OBJECT
 public:
@@ -21,6 +22,7 @@ private:
     const Workspace &m_workspace;
     QComboBox *m_emitter;
     QComboBox *m_protocol;
+    QLabel *m_advice;
     QPlainTextEdit *m_text;
 };
 

@@ -53,6 +53,11 @@ Inspector::Inspector(Session &session, QWidget *parent)
     });
 }
 
+void Inspector::openRawTab()
+{
+    m_tabs->setCurrentIndex(static_cast<int>(m_trees.size()));
+}
+
 void Inspector::focusFilter()
 {
     m_tabs->setCurrentIndex(std::min(m_tabs->currentIndex(), 2));

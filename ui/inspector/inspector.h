@@ -24,6 +24,7 @@ public:
     explicit Inspector(Session &session, QWidget *parent = nullptr);
 
     void focusFilter();
+    void openRawTab();
     QSize sizeHint() const override { return {320, 600}; }
 
 private:

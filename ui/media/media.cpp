@@ -80,12 +80,12 @@ bool agrees(const Part &claim, const QString &type)
 
 Media decodeMedia(const Part &part)
 {
-    if (const auto bytes = decodeBase64(part.content); bytes && !isPlaceholder(part.content))
+    const bool isWithheld = part.content.empty() || isPlaceholder(part.content);
+    if (const auto bytes = decodeBase64(part.content); bytes && !isWithheld)
         return decodeMedia(QByteArray::fromStdString(*bytes), part);
     return {.kind = Media::Kind::Unusable,
-            .remark = isPlaceholder(part.content)
-                          ? Decoder::tr("The emitter withheld it.")
-                          : Decoder::tr("Its data is not base64: %1").arg(oneLine(part.content, 60))};
+            .remark = isWithheld ? Decoder::tr("The emitter withheld it.")
+                                 : Decoder::tr("Its data is not base64: %1").arg(oneLine(part.content, 60))};
 }
 
 Media decodeMedia(QByteArray bytes, const Part &claim)

@@ -165,6 +165,7 @@ QColor Theme::colourOf(Kind kind, bool failed) const
     case Kind::Tool: return tool;
     case Kind::Agent: return agent;
     case Kind::Embeddings:
+    case Kind::Speech:
     case Kind::Retrieval: return retrieval;
     case Kind::Message: return accent;
     default: return other;

@@ -207,14 +207,23 @@ private:
 
     void other(const Value &json, int number)
     {
-        const std::string type = json["type"].toString();
-        if (type.starts_with("server_tool_call") && json.has(type))
-            writeDataCard(m_writer, oneLine(json.has("name") ? json["name"].text() : json[type]["type"].text(), 80),
-                          type.ends_with("response") ? tr("result, from the provider") : tr("run by the provider"),
-                          json[type], number);
-        else
-            writeDataCard(m_writer, type.empty() ? tr("Unknown part") : oneLine(type, 80), tr("shown as recorded"),
-                          json, number);
+        const OtherPart part = explainOther(json);
+        const QString title = oneLine(part.title, 80);
+        switch (part.meaning) {
+        case OtherPart::Meaning::Citation: writeDataCard(m_writer, tr("Source"), title, part.body, number); break;
+        case OtherPart::Meaning::ServerCall:
+            writeDataCard(m_writer, title, tr("run by the provider"), part.body, number);
+            break;
+        case OtherPart::Meaning::ServerResult:
+            writeDataCard(m_writer, title, tr("result, from the provider"), part.body, number);
+            break;
+        case OtherPart::Meaning::Compaction:
+            writeDataCard(m_writer, tr("Summary"), tr("of the earlier history"), part.body, number);
+            break;
+        case OtherPart::Meaning::Unknown:
+            writeDataCard(m_writer, title.isEmpty() ? tr("Unknown part") : title, tr("shown as recorded"), json,
+                          number);
+        }
     }
 
     BlockWriter &m_writer;

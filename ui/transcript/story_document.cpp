@@ -89,8 +89,9 @@ private:
     void note(const Entry &entry)
     {
         const bool failed = entry.note == Note::Failed;
-        m_writer.gap(entry.note == Note::Thread ? 18 : 8);
-        if (entry.note == Note::Thread)
+        const bool startsThread = entry.note == Note::Thread || entry.note == Note::SideCall;
+        m_writer.gap(startsThread ? 18 : 8);
+        if (startsThread)
             m_writer.add(0, [](Canvas &canvas) {
                 canvas.fill({canvas.left, 0, canvas.width(), 1}, theme().line);
                 canvas.y += Canvas::px(8);
@@ -123,30 +124,40 @@ private:
             if (view.choice != entry.choice)
                 return;
         }
-        if (entry.type == Entry::Type::Aside && !entry.message->has(PartType::ToolCall) && entry.call < 0) {
-            const bool open = m_writer.isOpen(entry.key, hasMatch(m_writer, *entry.message));
-            m_writer.gap(8);
-            m_writer
-                .foldRow(
-                    entry.key, open, node.kind() == Kind::Embeddings ? tr("Embeddings") : tr("Retrieval"),
-                    &Theme::retrieval,
-                    oneLine(dotted({describeCall(node),
-                                    entry.message->parts.empty() ? "" : counted(entry.message->parts.size(), "item")})))
-                .marksNode = true;
-            if (!open || entry.message->parts.empty())
-                return;
-        }
         const bool isOwnCard = entry.call < 0;
-        view.meta = entry.isAnswer() && node.isCall     ? oneLine(describeCall(node))
-                    : isOwnCard                         ? QString()
-                    : entry.message->role == role::user ? clockTime(entry.time)
-                    : node.kind() == Kind::Message      ? clockTime(entry.time)
-                                                        : tr("from the history");
+        if (entry.type == Entry::Type::Aside && !entry.message->has(PartType::ToolCall) && isOwnCard &&
+            !asideRow(entry))
+            return;
+        const bool wasResent =
+            entry.inputIndex >= 0 && entry.message->role != role::user && node.kind() != Kind::Message;
+        if (entry.isAnswer() && node.isCall)
+            view.meta = oneLine(describeCall(node));
+        else if (!isOwnCard)
+            view.meta = wasResent ? tr("from the history") : clockTime(entry.time);
         view.completeCard = [&](std::size_t part, ToolCard &card) {
             if (part < entry.toolUses.size() && entry.toolUses[part] >= 0)
                 completeCard(entry.toolUses[part], card);
         };
         writeMessage(m_writer, view);
+    }
+
+    /// Returns whether its cards are to be shown.
+    bool asideRow(const Entry &entry)
+    {
+        const Message &aside = *entry.message;
+        const Node &node = m_tree[entry.node];
+        const bool isSpoken = node.kind() == Kind::Speech || node.facts->isWorkflow;
+        const bool open = m_writer.isOpen(entry.key, node.facts->isWorkflow || hasMatch(m_writer, aside));
+        QString title = qs(aside.role);
+        title[0] = title[0].toUpper();
+        std::string gist;
+        if (!aside.parts.empty() && !(isSpoken && open))
+            gist = isSpoken ? excerpt(aside.parts.back().data.toString(), 120) : counted(aside.parts.size(), "item");
+        m_writer.gap(8);
+        m_writer
+            .foldRow(entry.key, open, title, &Theme::retrieval, oneLine(dotted({aside.name, describeCall(node), gist})))
+            .marksNode = true;
+        return open && !aside.parts.empty();
     }
 
     /// The user's choice, else one that the search matches, else the one that the conversation went on with.

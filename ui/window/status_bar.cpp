@@ -34,11 +34,12 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
     QPushButton *connectApp = makeButton(commands["connectApp"], tr("Connect an app…"), "link");
     QPushButton *rejected = makeButton(commands["rejections"], {}, "quiet");
     QPushButton *problems = makeButton(commands["problems"], {}, "alert");
+    QPushButton *unread = makeButton(commands["unread"], {}, "alert");
     QPushButton *hiding = makeButton(commands["hidePrivate"], tr("Private data is hidden (by patterns)"), "quiet");
     rejected->setObjectName("rejected");
     setSurface(this, "panel", "top");
     setLayout(lay(QBoxLayout::LeftToRight,
-                  {source, connectApp, progress, cancel, message, nullptr, hiding, counts, rejected, problems},
+                  {source, connectApp, progress, cancel, message, nullptr, hiding, counts, rejected, unread, problems},
                   {12, 2, 12, 2}, 8));
     setMinimumHeight(26);
 
@@ -75,6 +76,11 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
         restyle(rejected, "tone", stats.rejected > 0 ? "alert" : "quiet");
         problems->setVisible(!overview.problems.empty());
         problems->setText(qs(counted(overview.problems.size(), "problem")));
+        std::size_t unreadRecords = 0;
+        for (const Unread &one : overview.unread)
+            unreadRecords += one.count;
+        unread->setVisible(unreadRecords > 0);
+        unread->setText(tr("%1 not understood").arg(qs(figure(unreadRecords, "record"))));
         hiding->setVisible(workspace.redactor() != nullptr);
     };
     for (const auto changed : {&Workspace::statusChanged, &Workspace::overviewChanged, &Workspace::redactionChanged})

@@ -10,6 +10,7 @@
 #include "ui/usage/usage_view.h"
 #include "ui/waterfall/span_tree_view.h"
 #include "ui/window/run_pane.h"
+#include "ui/window/unread_dialog.h"
 
 #include <QStackedWidget>
 
@@ -92,6 +93,10 @@ void Workbench::addCommands(Commands &commands)
             m_inspector->focusFilter();
         },
         hasData);
+    commands.add(
+        "go", "unread", tr("Records Not Understood…"), "",
+        [this] { showUnread(this, m_session.workspace, [this](const Unread &unread) { showRawRecord(unread); }); },
+        [this] { return !m_session.workspace.overview()->unread.empty(); });
     commands.addSeparator("go");
 
     const QStringList orders = Sidebar::orderNames();
@@ -112,6 +117,20 @@ void Workbench::addCommands(Commands &commands)
         "capture", "followLatest", tr("Follow Latest"), "",
         [this](bool follows) { m_sidebar->setFollowsLatest(follows); }, [this] { return m_sidebar->followsLatest(); },
         [this] { return m_session.workspace.isLive(); });
+}
+
+void Workbench::showRawRecord(const Unread &unread)
+{
+    showRun();
+    m_session.player.leave();
+    m_session.selection.open({.trace = unread.first.trace},
+                             unread.first.span == 0 ? std::nullopt : std::optional(unread.first));
+    if (unread.log) {
+        m_run->transcript().setTab(TranscriptPane::Tab::Logs);
+        m_session.selection.inspectOnceLoaded(unread.log);
+    }
+    m_inspector->setVisible(m_wantsInspector = true);
+    m_inspector->openRawTab();
 }
 
 void Workbench::showHit(int row)

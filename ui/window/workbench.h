@@ -14,6 +14,7 @@ class RunPane;
 class SearchResults;
 class Session;
 class Sidebar;
+struct Unread;
 
 /// The three columns that show open data.
 class Workbench : public QSplitter {
@@ -31,6 +32,7 @@ signals:
 private:
     void addCommands(Commands &commands);
     void showHit(int row);
+    void showRawRecord(const Unread &unread);
     void showRun();
 
     Session &m_session;

@@ -9,7 +9,7 @@ void check(const Story &story, FindingList &findings)
         const Entry &entry = story.entry(index);
         const Node &node = (*story.tree)[entry.node];
         const bool failedEmbedding =
-            entry.type == Entry::Type::Aside && node.kind() == Kind::Embeddings && node.failed();
+            entry.type == Entry::Type::Aside && entry.call < 0 && isModelKind(node.kind()) && node.failed();
         if (entry.note == Note::Failed || failedEmbedding)
             findings.add(entry.node, index,
                          "The call" + (node.facts->model.empty() ? "" : " to " + node.facts->model) + " failed" +

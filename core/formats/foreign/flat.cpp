@@ -82,7 +82,7 @@ bool readFlatSpan(const Value &json, ForeignData &data)
 
 bool readPythonConsoleRecord(const Value &json, ForeignData &data)
 {
-    if (json.has("resource_metrics"))
+    if (json.has("resource_metrics") || (json["type"].text() == "metric" && json.has("dataPoints"))) // or Copilot CLI's
         return true;
     if (!json.has("body") || !json.has("severity_number"))
         return false;

@@ -12,6 +12,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.usage.output_cost", Field::CostPart},
     {"gen_ai.output", Field::Mark},
     {"gen_ai.tool.args", Field::ToolArguments},
+    {"gen_ai.output", Field::OwnMessages},
 });
 
 void read(const Record &record, Reading &reading)

@@ -1,6 +1,5 @@
 #include "core/genai/dialect.h"
 #include "core/genai/dialects/cli_events.h"
-#include "core/genai/reading.h"
 #include "core/otlp/text.h"
 
 #include <array>
@@ -9,70 +8,93 @@ namespace spanreel::dialect {
 namespace {
 
 constexpr auto rules = std::to_array<Rule>({
-    {"model", Field::Hint},
-    {"input_tokens", Field::Hint},
-    {"output_tokens", Field::Hint},
-    {"cache_read_tokens", Field::Hint},
-    {"cache_creation_tokens", Field::Hint},
-    {"cost_usd", Field::Hint},
-    {"tool_name", Field::Hint},
-    {"success", Field::Hint},
+    {"input_tokens", Field::Common},      {"output_tokens", Field::Common},
+    {"cache_read_tokens", Field::Common}, {"cache_creation_tokens", Field::Common},
+    {"cost_usd", Field::Common},          {"request_id", Field::Common},
+    {"message.id", Field::Common},        {"tool_use_id", Field::Common},
+    {"agent_id", Field::Common},          {"agent.name", Field::Common},
+    {"user_prompt", Field::OwnMessages},  {"prompt_text", Field::OwnMessages},
+    {"response", Field::OwnMessages},     {"body", Field::OwnMessages},
+    {"tool_input", Field::OwnContent},    {"tool_parameters", Field::OwnContent},
+    {"output", Field::OwnContent},        {"content", Field::OwnContent},
+    {"body_ref", Field::OwnDetail},
 });
 
 std::string_view eventOf(const Record &record)
 {
-    return eventAfter(record, "claude_code.");
+    return record.nameAfter("claude_code.");
+}
+
+void refineCall(const Record &record, Facts &facts)
+{
+    describeEvent(record, facts, Kind::Chat);
+    facts.provider = "anthropic";
+    facts.failed = facts.failed || eventOf(record) == "api_error";
+    facts.cost = record["cost_usd"].toDouble();
+    if (record.has("input_tokens")) {
+        facts.usage = {tokenCount(record["input_tokens"]), tokenCount(record["output_tokens"]),
+                       tokenCount(record["cache_read_tokens"]), tokenCount(record["cache_creation_tokens"]),
+                       std::nullopt};
+        addCacheToInput(facts);
+    }
 }
 
 void refine(const Record &record, Facts &facts)
 {
     const std::string_view event = eventOf(record);
+    if (event.empty())
+        return;
     if (isOneOf(event, {"api_request", "api_error", "llm_request"})) {
-        describeEvent(record, facts, Kind::Chat);
-        facts.provider = "anthropic";
-        facts.failed = facts.failed || event == "api_error";
-        facts.cost = record["cost_usd"].toDouble();
-        if (record.attributes.has("input_tokens")) {
-            facts.usage = {tokenCount(record["input_tokens"]), tokenCount(record["output_tokens"]),
-                           tokenCount(record["cache_read_tokens"]), tokenCount(record["cache_creation_tokens"]),
-                           std::nullopt};
-            addCacheToInput(facts);
-        }
-    } else if (event == "tool_result" || event == "tool") {
-        describeEvent(record, facts, Kind::Tool, "tool_name");
-    } else if (event == "user_prompt" || event == "assistant_response") {
+        refineCall(record, facts);
+    } else if (isOneOf(event, {"tool_result", "tool", "tool.execution"})) {
+        describeEvent(record, facts, Kind::Tool);
+        facts.id = IdTag(record["tool_use_id"].text());
+    } else if (event == "user_prompt") {
         describeEvent(record, facts, Kind::Message);
+    } else if (event == "assistant_response") {
+        describeEvent(record, facts, Kind::Message, RecordRole::Response);
     } else if (event == "api_request_body" || event == "api_response_body") {
-        describeEvent(record, facts, Kind::Step);
-        facts.model = record["model"].text();
-        if (record.isLog)
-            facts.logRole = event == "api_request_body" ? LogRole::Request : LogRole::Response;
-    } else if (!event.empty() && !record.isLog) {
+        describeEvent(record, facts, Kind::Chat,
+                      event == "api_request_body" ? RecordRole::Request : RecordRole::Response);
+        facts.id = IdTag(record["message.id"].text());
+        facts.speaks = true;
+    } else if (!record.isLog) {
         facts.kind = event == "interaction" ? Kind::Agent : Kind::Step;
         facts.speaks = event == "interaction";
     }
+    if (facts.kind != Kind::Tool) // a tool's is that of the call that asked for it
+        facts.requestId = IdTag(record["request_id"].text());
+    if (record.isLog)
+        facts.subAgent = IdTag(record["agent_id"].text());
 }
 
 void read(const Record &record, Reading &reading)
 {
     const std::string_view event = eventOf(record);
     if (event == "user_prompt" || event == "interaction") {
-        say(reading, Side::Input, record.attributes.first({"prompt", "user_prompt"}));
+        reading.say(Side::Input, record.first({"prompt", "user_prompt"}));
     } else if (event == "assistant_response") {
-        say(reading, Side::Output, record["response"]);
+        reading.say(Side::Output, record["response"]);
     } else if (event == "tool_result" || event == "tool") {
-        reading.content.toolCallId = record["tool_use_id"].toString();
-        reading.payload(Side::Input, record.attributes.first({"tool_input", "tool_parameters"}));
-    } else if (record.name == "tool.output") {
-        reading.payload(Side::Output, record.attributes.first({"output", "content"}));
+        const Record output = record.event("tool.output");
+        if (record.has("tool_use_id"))
+            reading.content.toolCallId = record["tool_use_id"].toString();
+        reading.payload(Side::Input, record.first({"tool_input", "tool_parameters"}));
+        reading.payload(Side::Output, output.first({"output", "content"}));
     } else if (event.ends_with("_body")) {
         reading.payload(event == "api_request_body" ? Side::Input : Side::Output, record["body"]);
-        if (record.attributes.has("body_ref"))
+        if (record.has("body_ref"))
             reading.card("External content", "stored elsewhere, and not loaded", record["body_ref"]);
     }
     if (!event.empty())
         readEventError(record, reading);
 }
+
+constexpr auto setups = std::to_array<Setup>({
+    {"Claude Code", "CLAUDE_CODE_ENABLE_TELEMETRY=1\nCLAUDE_CODE_ENHANCED_TELEMETRY_BETA=1\nOTEL_TRACES_EXPORTER=otlp\n"
+                    "OTEL_LOGS_EXPORTER=otlp\nOTEL_LOG_USER_PROMPTS=1\nOTEL_LOG_ASSISTANT_RESPONSES=1\n"
+                    "OTEL_LOG_TOOL_DETAILS=1\nOTEL_LOG_TOOL_CONTENT=1\nOTEL_LOG_RAW_API_BODIES=1"},
+});
 
 } // namespace
 
@@ -84,6 +106,8 @@ extern const Dialect claudeCode{
     .read = read,
     .captureSwitch = "set OTEL_LOG_USER_PROMPTS, OTEL_LOG_ASSISTANT_RESPONSES and OTEL_LOG_TOOL_DETAILS to 1, and "
                      "OTEL_LOG_RAW_API_BODIES=1 for whole requests.",
+    .answerSwitch = "set OTEL_LOG_ASSISTANT_RESPONSES=1.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

@@ -1,6 +1,5 @@
 #include "core/genai/dialect.h"
 #include "core/genai/dialects/cli_events.h"
-#include "core/genai/reading.h"
 
 #include <array>
 
@@ -9,39 +8,56 @@ namespace {
 
 constexpr auto rules = std::to_array<Rule>({
     {"conversation.id", Field::Session},
+    {"codex.usage.total_tokens", Field::TotalTokens},
+    {"codex.usage.reasoning_output_tokens", Field::ReasoningTokens},
+    {"event.kind", Field::Common},
+    {"cached_token_count", Field::Common},
+    {"cache_write_token_count", Field::Common},
+    {"reasoning_token_count", Field::Common},
+    {"response", Field::OwnMessages},
+    {"arguments", Field::OwnContent},
+    {"output", Field::OwnContent},
 });
 
 std::string_view eventOf(const Record &record)
 {
-    return eventAfter(record, "codex.");
+    return record.nameAfter("codex.");
 }
 
 void refine(const Record &record, Facts &facts)
 {
     const std::string_view event = eventOf(record);
-    // An api_request is logged when the stream opens, so only a failed one stands for a call.
-    const bool refused = event == "api_request" &&
-                         (record.attributes.has("error.message") || record["http.response.status_code"].toInt() >= 400);
-    if (refused || (event == "sse_event" && record["event.kind"].text() == "response.completed" &&
-                    record.attributes.has("input_token_count"))) {
-        describeEvent(record, facts, Kind::Chat);
-        facts.provider = "openai";
+    if (event == "api_request") {
+        // It is logged when the stream opens, so only a failed one is the whole call.
+        const bool refused = record.has("error.message") || record["http.response.status_code"].toInt() >= 400;
+        describeEvent(record, facts, Kind::Chat, refused ? RecordRole::Whole : RecordRole::Request);
         facts.failed = refused;
+    } else if (event == "sse_event" && record["event.kind"].text() == "response.completed" &&
+               record.has("input_token_count")) {
+        describeEvent(record, facts, Kind::Chat);
         facts.usage = {tokenCount(record["input_token_count"]), tokenCount(record["output_token_count"]),
-                       tokenCount(record["cached_token_count"]), std::nullopt,
+                       tokenCount(record["cached_token_count"]), tokenCount(record["cache_write_token_count"]),
                        tokenCount(record["reasoning_token_count"])};
     } else if (event == "tool_result") {
-        describeEvent(record, facts, Kind::Tool, "tool_name");
+        describeEvent(record, facts, Kind::Tool);
     } else if (event == "user_prompt") {
         describeEvent(record, facts, Kind::Message);
+    } else if (event == "agent_response") {
+        describeEvent(record, facts, Kind::Message, RecordRole::Response);
+    } else if (record.has("codex.usage.total_tokens")) {
+        facts.kind = Kind::Chat; // the span that handles a response's last event
     }
+    if (!event.empty() && facts.kind == Kind::Chat)
+        facts.provider = "openai";
 }
 
 void read(const Record &record, Reading &reading)
 {
     const std::string_view event = eventOf(record);
     if (event == "user_prompt") {
-        say(reading, Side::Input, record["prompt"]);
+        reading.say(Side::Input, record["prompt"]);
+    } else if (event == "agent_response") {
+        reading.say(Side::Output, record["response"]);
     } else if (event == "tool_result") {
         reading.content.toolCallId = record["call_id"].toString();
         reading.payload(Side::Input, record["arguments"]);
@@ -51,6 +67,16 @@ void read(const Record &record, Reading &reading)
         readEventError(record, reading);
 }
 
+constexpr auto setups = std::to_array<Setup>({
+    {.title = "Codex",
+     .text = "[otel]\nlog_user_prompt = true\nlog_agent_responses = true\n"
+             "exporter = { otlp-http = { endpoint = \"{url}/v1/logs\", protocol = \"binary\" } }",
+     .form = Setup::Form::File,
+     .where = "~/.codex/config.toml",
+     .grpcText = "[otel]\nlog_user_prompt = true\nlog_agent_responses = true\n"
+                 "exporter = { otlp-grpc = { endpoint = \"{url}\" } }"},
+});
+
 } // namespace
 
 extern const Dialect codex{
@@ -59,6 +85,9 @@ extern const Dialect codex{
     .namePrefix = "codex.",
     .refine = refine,
     .read = read,
+    .captureSwitch = "set log_user_prompt and log_agent_responses to true under [otel] in Codex's config.toml.",
+    .answerSwitch = "set log_agent_responses = true under [otel] in Codex's config.toml.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

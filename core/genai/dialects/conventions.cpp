@@ -1,5 +1,6 @@
 // All three generations of the OpenTelemetry GenAI conventions. Their events are read in content.cpp.
 #include "core/genai/dialect.h"
+#include "core/genai/event_names.h"
 #include "core/genai/reading.h"
 
 #include <array>
@@ -47,24 +48,69 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.output.messages_ref", Field::Reference},
     {"gen_ai.system_instructions_ref", Field::Reference},
     {"gen_ai.tool.definitions_ref", Field::Reference},
+    {"gen_ai.response.id", Field::ResponseId},
+    {"gen_ai.workflow.name", Field::WorkflowName},
+    {"user.id", Field::User},
+    {"enduser.id", Field::User},
+    {"enduser.pseudo.id", Field::User},
+    {"user.hash", Field::User},
+    {"user.email", Field::User},
+    {"exception.type", Field::Common},
+    {"event.timestamp", Field::Common},
+    {"gen_ai.conversation.compacted", Field::OwnDetail},
+    {"gen_ai.output.type", Field::Parameter, "output type"},
+    {"gen_ai.request.*", Field::Parameter},
+    {"gen_ai.openai.request.*", Field::Parameter},
+    {"openai.request.*", Field::Parameter},
+    {"gen_ai.agent.id", Field::About, "Agent id"},
+    {"gen_ai.agent.version", Field::About, "Agent version"},
+    {"gen_ai.agent.description", Field::About, "Agent description"},
+    {"gen_ai.workflow.name", Field::About, "Workflow"},
+    {"gen_ai.prompt.name", Field::About, "Prompt"},
+    {"gen_ai.prompt.version", Field::About, "Prompt version"},
+    {"gen_ai.usage.text.input_tokens", Field::TokenShare, "Text input"},
+    {"gen_ai.usage.text.cache_read.input_tokens", Field::TokenShare, "Text from cache"},
+    {"gen_ai.usage.text.output_tokens", Field::TokenShare, "Text output"},
+    {"gen_ai.usage.image.input_tokens", Field::TokenShare, "Image input"},
+    {"gen_ai.usage.image.cache_read.input_tokens", Field::TokenShare, "Image from cache"},
+    {"gen_ai.usage.image.output_tokens", Field::TokenShare, "Image output"},
+    {"gen_ai.usage.audio.input_tokens", Field::TokenShare, "Audio input"},
+    {"gen_ai.usage.audio.cache_read.input_tokens", Field::TokenShare, "Audio from cache"},
+    {"gen_ai.usage.audio.output_tokens", Field::TokenShare, "Audio output"},
+    {"input", Field::BareInput},
+    {"messages", Field::BareInput},
+    {"raw_input", Field::BareInput},
+    {"output", Field::BareOutput},
 });
+
+constexpr auto events =
+    std::to_array<std::string_view>({detailsEvent, "gen_ai.content.prompt", "gen_ai.content.completion"});
 
 void read(const Record &record, Reading &reading)
 {
     Content &content = reading.content;
     content.compacted = content.compacted || record["gen_ai.conversation.compacted"].toBool().value_or(false);
-    if (content.responseId.empty())
-        content.responseId = record["gen_ai.response.id"].toString();
 }
+
+constexpr auto setups = std::to_array<Setup>({
+    {"OpenTelemetry GenAI instrumentation",
+     "OTEL_LOGS_EXPORTER=otlp\nOTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true"},
+    {"The same, with the latest conventions", "OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental\n"
+                                              "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=SPAN_ONLY"},
+});
 
 } // namespace
 
 extern const Dialect conventions{
     .name = "OpenTelemetry",
     .rules = rules,
+    .events = events,
     .read = read,
-    .captureSwitch = "set OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true and export logs as well as traces; "
-                     "or set it to SPAN_ONLY, with OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental.",
+    // Many emitters borrow these keys, so the advice says whose switch it is.
+    .captureSwitch = "switch on content capture in the instrumentation. OpenTelemetry's own take "
+                     "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true with logs exported, or SPAN_ONLY with "
+                     "OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

@@ -10,33 +10,15 @@ namespace {
 
 constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.tool.call_id", Field::ToolCallId},
+    {"cached_content_token_count", Field::Common},
+    {"thoughts_token_count", Field::Common},
+    {"total_token_count", Field::Common},
+    {"function_name", Field::Common},
+    {"response_id", Field::Common},
+    {"request_text", Field::OwnMessages},
+    {"response_text", Field::OwnMessages},
+    {"function_args", Field::OwnContent},
 });
-
-std::string_view eventOf(const Record &record)
-{
-    return eventAfter(record, "gemini_cli.");
-}
-
-void refine(const Record &record, Facts &facts)
-{
-    const std::string_view event = eventOf(record);
-    if (event == "api_response" || event == "api_error") {
-        describeEvent(record, facts, Kind::Chat);
-        facts.provider = "gcp.gemini";
-        facts.failed = event == "api_error";
-        facts.usage = {tokenCount(record["input_token_count"]), tokenCount(record["output_token_count"]),
-                       tokenCount(record["cached_content_token_count"]), std::nullopt,
-                       tokenCount(record["thoughts_token_count"])};
-        if (facts.usage.output)
-            *facts.usage.output += facts.usage.reasoning.value_or(0);
-    } else if (event == "tool_call") {
-        describeEvent(record, facts, Kind::Tool, "function_name");
-    } else if (event == "user_prompt") {
-        describeEvent(record, facts, Kind::Message);
-    } else if (event == "api_request") {
-        describeEvent(record, facts, Kind::Step);
-    }
-}
 
 /// A streamed response is a list of chunks, each with a piece of the answer.
 Value joinChunks(const Value &chunks)
@@ -54,11 +36,61 @@ Value joinChunks(const Value &chunks)
     return Value::object({{"role", "model"}, {"parts", parts}});
 }
 
+void readUsageOf(const Record &record, Usage &usage)
+{
+    usage = {tokenCount(record["input_token_count"]), tokenCount(record["output_token_count"]),
+             tokenCount(record["cached_content_token_count"]), std::nullopt,
+             tokenCount(record["thoughts_token_count"])};
+    // Gemini counts thoughts beside the answer. Other providers' totals show that they do not.
+    if (usage.output && tokenCount(record["total_token_count"]) != usage.total())
+        *usage.output += usage.reasoning.value_or(0);
+}
+
+void refine(const Record &record, Facts &facts)
+{
+    const std::string_view event = record.nameAfter("gemini_cli.");
+    refineGeminiEvent(event, record, facts);
+    if (!event.empty() && facts.kind == Kind::Chat)
+        facts.provider = "gcp.gemini";
+}
+
 void read(const Record &record, Reading &reading)
 {
-    const std::string_view event = eventOf(record);
+    readGeminiEvent(record.nameAfter("gemini_cli."), record, reading);
+    reading.hints.isChunked = true;
+}
+
+constexpr auto setups = std::to_array<Setup>({
+    {"Gemini CLI", "GEMINI_TELEMETRY_ENABLED=true\nGEMINI_TELEMETRY_TRACES_ENABLED=true\n"
+                   "GEMINI_TELEMETRY_OTLP_ENDPOINT={url}\nGEMINI_TELEMETRY_OTLP_PROTOCOL={protocol}"},
+});
+
+} // namespace
+
+void refineGeminiEvent(std::string_view event, const Record &record, Facts &facts)
+{
+    if (event == "api_response" || event == "api_error") {
+        describeEvent(record, facts, Kind::Chat);
+        facts.failed = event == "api_error";
+        facts.id = IdTag(record["response_id"].text());
+        facts.speaks = record.has("response_text");
+        readUsageOf(record, facts.usage);
+    } else if (event == "api_request") {
+        describeEvent(record, facts, Kind::Chat, RecordRole::Request);
+        facts.mayNameOwnSpan = true;
+        facts.speaks = record.has("request_text");
+    } else if (event == "tool_call") {
+        describeEvent(record, facts, Kind::Tool);
+        facts.subject = record["function_name"].text();
+    } else if (event == "user_prompt") {
+        describeEvent(record, facts, Kind::Message);
+    }
+}
+
+void readGeminiEvent(std::string_view event, const Record &record, Reading &reading)
+{
     if (event == "user_prompt") {
-        say(reading, Side::Input, record["prompt"]);
+        reading.say(Side::Input, record["prompt"]);
     } else if (event == "api_request") {
         reading.payload(Side::Input, record["request_text"]);
     } else if (event == "api_response") {
@@ -66,21 +98,23 @@ void read(const Record &record, Reading &reading)
         reading.payload(Side::Output,
                         response.at(0).has("candidates") ? joinChunks(response) : record["response_text"]);
     } else if (event == "tool_call") {
+        if (!record["call_id"].isEmpty())
+            reading.content.toolCallId = record["call_id"].toString();
         reading.payload(Side::Input, record["function_args"]);
     }
     if (!event.empty())
         readEventError(record, reading);
 }
 
-} // namespace
-
 extern const Dialect geminiCli{
     .name = "Gemini CLI",
     .rules = rules,
     .namePrefix = "gemini_cli.",
+    .scope = "gemini-cli",
     .refine = refine,
     .read = read,
     .captureSwitch = "set GEMINI_TELEMETRY_LOG_PROMPTS=true.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

@@ -20,6 +20,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"model", Kind::Chat},
     {"embedder", Kind::Embeddings},
     {"tool", Kind::Tool},
+    {"tool.v2", Kind::Tool},
     {"agent", Kind::Agent},
     {"retriever", Kind::Retrieval},
     {"reranker", Kind::Retrieval},
@@ -32,7 +33,7 @@ constexpr auto kinds = std::to_array<KindRule>({
 void refine(const Record &record, Facts &facts)
 {
     facts.failed = facts.failed || record["genkit:state"].text() == "error";
-    if (!isModelKind(facts.kind) || !record.attributes.has("genkit:name"))
+    if (!isModelKind(facts.kind) || !record.has("genkit:name"))
         return;
     const std::string_view name = record["genkit:name"].text(); // provider/model
     const std::size_t slash = name.find('/');

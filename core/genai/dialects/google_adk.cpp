@@ -1,4 +1,5 @@
 #include "core/genai/dialect.h"
+#include "core/genai/reading.h"
 #include "core/otlp/text.h"
 
 #include <array>
@@ -29,6 +30,16 @@ void refine(const Record &record, Facts &facts)
         facts.kind = Kind::Step; // it sums up parallel tools, which have their own spans
 }
 
+void read(const Record &record, Reading &reading)
+{
+    reading.hints.mayBeStale = reading.hints.mayBeStale || record.has("gcp.vertex.agent.llm_request");
+}
+
+constexpr auto setups = std::to_array<Setup>({
+    {"Google ADK",
+     "ADK_CAPTURE_MESSAGE_CONTENT_IN_SPANS=true\nOTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true"},
+});
+
 } // namespace
 
 extern const Dialect googleAdk{
@@ -36,7 +47,9 @@ extern const Dialect googleAdk{
     .rules = rules,
     .namePrefix = "call_llm",
     .refine = refine,
+    .read = read,
     .captureSwitch = "set ADK_CAPTURE_MESSAGE_CONTENT_IN_SPANS=true.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

@@ -20,6 +20,12 @@ constexpr auto rules = std::to_array<Rule>({
     {"langfuse.observation.metadata.instructions", Field::Instructions},
     {"langfuse.observation.metadata.tools", Field::Tools},
     {"langfuse.observation.model.parameters", Field::Parameters},
+    {"langfuse.user.id", Field::User},
+    {"langfuse.trace.input", Field::OwnMessages},
+    {"langfuse.trace.output", Field::OwnMessages},
+    {"langfuse.observation.status_message", Field::OwnDetail},
+    {"langfuse.observation.prompt.name", Field::About, "Prompt"},
+    {"langfuse.observation.prompt.version", Field::About, "Prompt version"},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({
@@ -45,7 +51,7 @@ void refine(const Record &record, Facts &facts)
 
 void read(const Record &record, Reading &reading)
 {
-    if (!record.attributes.has("langfuse.observation.input") && !isModelKind(reading.facts.kind)) {
+    if (!record.has("langfuse.observation.input") && !isModelKind(reading.facts.kind)) {
         reading.payload(Side::Input, record["langfuse.trace.input"]);
         reading.payload(Side::Output, record["langfuse.trace.output"]);
     }

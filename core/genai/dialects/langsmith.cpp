@@ -16,6 +16,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"langsmith.metadata.usage_metadata", Field::UsageJson},
     {"gen_ai.usage.input_token_details", Field::Hint},
     {"gen_ai.usage.output_token_details", Field::Hint},
+    {"langsmith.metadata.user_id", Field::User},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({
@@ -37,6 +38,10 @@ void refine(const Record &record, Facts &facts)
         facts.usage.*detail = facts.usage.*detail ? facts.usage.*detail : details.*detail;
 }
 
+constexpr auto setups = std::to_array<Setup>({
+    {.title = "LangSmith", .text = "LANGSMITH_TRACING=true\nLANGSMITH_OTEL_ENABLED=true", .onlyHttp = true},
+});
+
 } // namespace
 
 extern const Dialect langSmith{
@@ -45,6 +50,7 @@ extern const Dialect langSmith{
     .kinds = kinds,
     .refine = refine,
     .captureSwitch = "unset LANGSMITH_HIDE_INPUTS and LANGSMITH_HIDE_OUTPUTS.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

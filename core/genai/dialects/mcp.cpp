@@ -14,6 +14,7 @@ void refine(const Record &record, Facts &facts)
     const std::string_view method = record["mcp.method.name"].text();
     if (method == "tools/call") {
         facts.kind = Kind::Tool;
+        facts.isTransport = true;
         facts.subject = record["gen_ai.tool.name"].text();
     } else if (facts.kind == Kind::Other) {
         facts.kind = method == "resources/read" ? Kind::Retrieval : Kind::Step;

@@ -1,5 +1,8 @@
 #include "core/genai/dialect.h"
+#include "core/genai/payloads.h"
+#include "core/genai/reading.h"
 #include "core/otlp/json.h"
+#include "core/otlp/text.h"
 
 #include <array>
 
@@ -16,6 +19,12 @@ constexpr auto rules = std::to_array<Rule>({
     {"mlflow.spanInputs", Field::Input},
     {"mlflow.spanOutputs", Field::Output},
     {"mlflow.chat.tools", Field::Tools},
+    {"mlflow.trace.user", Field::User},
+    {"metadata", Field::Common},
+    {"name", Field::Common},
+    {"usage", Field::Common},
+    {"id", Field::Common},
+    {"instructions", Field::OwnMessages},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({
@@ -36,12 +45,35 @@ constexpr auto kinds = std::to_array<KindRule>({
 });
 
 /// It borrows Anthropic's names for the cache, but not always their meaning, so the counts are taken as they are.
-void refine(const Record &record, Facts &facts)
+void readTokenUsage(const Record &record, Facts &facts)
 {
     if (const Value usage = unfolded(record["mlflow.chat.tokenUsage"]); usage.isObject() && !facts.usage.isRecorded())
         facts.usage = {tokenCount(usage["input_tokens"]), tokenCount(usage["output_tokens"]),
                        tokenCount(usage["cache_read_input_tokens"]), tokenCount(usage["cache_creation_input_tokens"]),
                        std::nullopt};
+}
+
+/// It copies a call's arguments and a response's fields to attributes of their own.
+void refine(const Record &record, Facts &facts)
+{
+    readTokenUsage(record, facts);
+    if (!record.has("mlflow.spanType"))
+        return;
+    if (facts.conversation.empty() && contains(record["metadata"].text(), "thread_id"))
+        facts.conversation = unfolded(record["metadata"])["thread_id"].toString();
+    if (facts.kind == Kind::Tool)
+        facts.subject = label(record["name"]);
+    if (facts.kind == Kind::Chat && record.has("usage") && !facts.usage.isRecorded()) {
+        facts.usage = readUsage(record["usage"], &facts.cacheAdded);
+        facts.id = IdTag(label(record["id"]));
+    }
+}
+
+void read(const Record &record, Reading &reading)
+{
+    const std::string instructions = label(record["instructions"]);
+    if (reading.facts.kind == Kind::Chat && instructions != "null" && !isOpaqueRepr(instructions))
+        reading.instructions(instructions);
 }
 
 } // namespace
@@ -51,6 +83,7 @@ extern const Dialect mlflow{
     .rules = rules,
     .kinds = kinds,
     .refine = refine,
+    .read = read,
     .quotesText = true,
 };
 

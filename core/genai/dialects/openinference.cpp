@@ -1,4 +1,5 @@
 #include "core/genai/dialect.h"
+#include "core/genai/payloads.h"
 #include "core/genai/reading.h"
 #include "core/genai/shapes.h"
 #include "core/otlp/json.h"
@@ -41,6 +42,20 @@ constexpr auto rules = std::to_array<Rule>({
     {"llm.invocation_parameters", Field::Parameters},
     {"embedding.invocation_parameters", Field::Parameters},
     {"reranker.query", Field::Query},
+    {"llm.output_messages.0.message.role", Field::Mark},
+    {"tool.call.id", Field::ToolCallId},
+    {"llm.input_messages.#", Field::OwnMessages},
+    {"llm.output_messages.#", Field::OwnMessages},
+    {"llm.prompts.#", Field::OwnMessages},
+    {"llm.choices.#", Field::OwnMessages},
+    {"llm.tools.#", Field::OwnMessages},
+    {"retrieval.documents.#", Field::OwnContent},
+    {"reranker.input_documents.#", Field::OwnContent},
+    {"reranker.output_documents.#", Field::OwnContent},
+    {"embedding.embeddings.#", Field::OwnContent},
+    {"llm.prompt_template.version", Field::About, "Prompt version"},
+    {"llm.token_count.prompt_details.audio", Field::TokenShare, "Audio input"},
+    {"llm.token_count.completion_details.audio", Field::TokenShare, "Audio output"},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({
@@ -58,44 +73,79 @@ constexpr auto kinds = std::to_array<KindRule>({
 
 void refine(const Record &record, Facts &facts)
 {
+    // The OpenAI Agents SDK's handoffs are labelled tools, but no tool runs.
+    if (facts.kind == Kind::Tool && record.name.starts_with("handoff to ") && !record.has("tool.name"))
+        facts.kind = Kind::Step;
     // llm.model_name is often the model that answered.
-    if (isModelKind(facts.kind) && record.attributes.first({"gen_ai.request.model", "llm.request.model_name"}).isNull())
+    if (isModelKind(facts.kind) && record.first({"gen_ai.request.model", "llm.request.model_name"}).isNull())
         if (const Value parameters = unfolded(record["llm.invocation_parameters"]); parameters["model"].isString())
             facts.model = parameters["model"].text();
+}
+
+/// AutoGen's text with an image is a JSON list, in which the image is only `<Image object at 0x7f>`.
+Value withImagesApart(const Value &content)
+{
+    if (!content.text().starts_with("[\"") || !contains(content.text(), "Image object at 0x"))
+        return content;
+    Value parts = unfolded(content);
+    for (Value &part : parts.isArray() ? std::span(parts.editItems()) : std::span<Value>())
+        if (isOpaqueRepr(part.text()))
+            part = Value::object({{"type", "blob"}, {"modality", "image"}, {"content", ""}});
+    return parts;
+}
+
+Value partsOf(const Value &message)
+{
+    const Value &contents = message["contents"];
+    if (contents.isEmpty())
+        return withImagesApart(message["content"]);
+    const auto isText = [](const Value &part) {
+        return part["message_content"].has("text") && isOneOf(part["message_content"]["type"].text(), {"", "text"});
+    };
+    Value parts;
+    if (!message["content"].isNull() && std::ranges::none_of(contents.items(), isText))
+        parts.push(message["content"]);
+    for (const Value &part : contents.items()) {
+        if (part.has("tool_call"))
+            parts.push(Value::object({{"functionCall", part["tool_call"]}}));
+        else if (isText(part))
+            parts.push(Value::object({{"type", "text"}, {"text", part["message_content"]["text"]}}));
+        else
+            parts.push(part["message_content"]);
+    }
+    return parts;
+}
+
+Value callsOf(const Value &message)
+{
+    Value calls;
+    for (const Value &call : message["tool_calls"].items())
+        calls.push(call["tool_call"]);
+    if (message.has("function_call_name") && calls.isEmpty())
+        calls.push(Value::object(
+            {{"name", message["function_call_name"]}, {"arguments", message["function_call_arguments_json"]}}));
+    return calls;
 }
 
 /// Takes off the `message`, `message_content` and `tool_call` wrappers.
 Value messagesAt(const Record &record, std::string_view prefix)
 {
-    Value messages = unflatten(record.attributes, prefix);
-    for (Value &item : messages.editItems()) {
-        Value message = item["message"];
-        Value parts;
-        if (message["contents"].isEmpty())
-            parts = message["content"];
-        else if (std::ranges::none_of(message["contents"].items(), [](const Value &part) {
-                     return part["message_content"]["type"].text() == "text";
-                 }))
-            parts.push(message["content"]);
-        for (const Value &part : message["contents"].items()) {
-            if (part.has("tool_call"))
-                parts.push(Value::object({{"functionCall", part["tool_call"]}}));
-            else
-                parts.push(part["message_content"]);
-        }
-        Value calls;
-        for (const Value &call : message["tool_calls"].items())
-            calls.push(call["tool_call"]);
-        if (message.has("function_call_name"))
-            calls.push(Value::object(
-                {{"name", message["function_call_name"]}, {"arguments", message["function_call_arguments_json"]}}));
-        item = Value::object({{"role", message.has("tool_call_id") ? "tool"
-                                       : message["role"].isNull()  ? "unknown"
-                                                                   : message["role"]},
-                              {"content", parts},
-                              {"tool_calls", calls},
-                              {"name", message["name"]},
-                              {"tool_call_id", message["tool_call_id"]}});
+    const Value listed = record.list(prefix);
+    Value messages;
+    for (const Value &item : listed.items()) {
+        // AutoGen's results are a list beside the message.
+        for (const Value &result : item["function"].items())
+            messages.push(Value::object({{"role", role::tool}, {"content", unfolded(result)}}));
+        if (item["function"].isArray())
+            continue;
+        const Value &message = item["message"];
+        const Value parts = partsOf(message);
+        const Value said = message["role"].isNull() ? Value(role::unknown) : message["role"];
+        messages.push(Value::object({{"role", message.has("tool_call_id") ? Value(role::tool) : said},
+                                     {"content", parts.isEmpty() ? item["thought"] : parts},
+                                     {"tool_calls", callsOf(message)},
+                                     {"name", message["name"]},
+                                     {"tool_call_id", message["tool_call_id"]}}));
     }
     return messages;
 }
@@ -103,7 +153,7 @@ Value messagesAt(const Record &record, std::string_view prefix)
 /// The prompts or choices of a text completion.
 Value textsAt(const Record &record, std::string_view prefix, std::string_view wrapper, std::string_view role)
 {
-    Value texts = unflatten(record.attributes, prefix);
+    Value texts = record.list(prefix);
     for (Value &item : texts.editItems())
         item = Value::object({{"role", role}, {"content", item[wrapper]["text"]}});
     return texts;
@@ -115,15 +165,15 @@ void read(const Record &record, Reading &reading)
     reading.payload(Side::Output, textsAt(record, "llm.choices.", "completion", role::assistant));
     reading.payload(Side::Input, messagesAt(record, "llm.input_messages."));
     reading.payload(Side::Output, messagesAt(record, "llm.output_messages."));
-    Value tools = unflatten(record.attributes, "llm.tools.");
+    Value tools = record.list("llm.tools.");
     for (Value &tool : tools.editItems())
         tool = tool["tool"]["json_schema"];
     reading.tools(tools);
-    reading.documents(unflatten(record.attributes, "retrieval.documents."));
-    reading.documents(unflatten(record.attributes, "reranker.output_documents."));
-    const Value embeddings = unflatten(record.attributes, "embedding.embeddings.");
+    reading.documents(record.list("retrieval.documents."));
+    reading.documents(record.list("reranker.output_documents."));
+    const Value embeddings = record.list("embedding.embeddings.");
     for (const Value &item : embeddings.items())
-        if (const Value &text = item["embedding"]["text"]; !text.isNull() && !record.attributes.has("input.value"))
+        if (const Value &text = item["embedding"]["text"]; !text.isNull() && !record.has("input.value"))
             reading.card("Embedded text", "", text);
 }
 
@@ -132,16 +182,22 @@ bool excludesCache(std::string_view scope, const Facts &)
     return contains(scope, "openinference") && contains(scope, "claude") && contains(scope, "agent");
 }
 
+constexpr auto setups = std::to_array<Setup>({
+    {"OpenInference, pydantic-ai, Vercel AI SDK, Strands", "OTEL_ATTRIBUTE_COUNT_LIMIT=10000"},
+});
+
 } // namespace
 
 extern const Dialect openInference{
     .name = "OpenInference",
     .rules = rules,
     .kinds = kinds,
+    .scope = "openinference",
     .refine = refine,
     .read = read,
     .excludesCache = excludesCache,
     .captureSwitch = "unset OPENINFERENCE_HIDE_INPUTS and OPENINFERENCE_HIDE_OUTPUTS.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

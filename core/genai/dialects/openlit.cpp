@@ -22,7 +22,9 @@ bool excludesCache(std::string_view scope, const Facts &facts)
 extern const Dialect openLit{
     .name = "OpenLIT",
     .rules = rules,
+    .scope = "openlit",
     .excludesCache = excludesCache,
+    .captureSwitch = "pass capture_message_content=True to openlit.init.",
 };
 
 } // namespace spanreel::dialect

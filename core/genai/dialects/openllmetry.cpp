@@ -27,6 +27,13 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.completion.0.role", Field::Mark},
     {"gen_ai.completion.0.content", Field::Mark},
     {"gen_ai.completion.0.function_call.name", Field::Mark},
+    {"traceloop.association.properties.user_id", Field::User},
+    {"gen_ai.prompt.#", Field::OwnMessages},
+    {"gen_ai.completion.#", Field::OwnMessages},
+    {"llm.request.functions.#", Field::OwnMessages},
+    {"traceloop.prompt.key", Field::About, "Prompt"},
+    {"traceloop.prompt.version", Field::About, "Prompt version"},
+    {"traceloop.workflow.name", Field::About, "Workflow"},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({
@@ -44,8 +51,7 @@ void refine(const Record &record, Facts &facts)
 {
     if (facts.subject.empty() && (facts.kind == Kind::Tool || facts.kind == Kind::Agent))
         facts.subject = record["traceloop.entity.name"].text();
-    if (facts.kind == Kind::Other &&
-        (record.attributes.has("gen_ai.prompt.0.role") || record.attributes.has("gen_ai.prompt.0.content")))
+    if (facts.kind == Kind::Other && (record.has("gen_ai.prompt.0.role") || record.has("gen_ai.prompt.0.content")))
         facts.kind = Kind::Chat;
 }
 
@@ -68,7 +74,7 @@ Value withCallsJoined(Value messages)
 
 Value messagesAt(const Record &record, std::string_view prefix, std::string_view defaultRole)
 {
-    Value messages = withCallsJoined(unflatten(record.attributes, prefix));
+    Value messages = withCallsJoined(record.list(prefix));
     for (Value &message : messages.editItems()) {
         if (message["role"].isEmpty())
             message.slot("role") = defaultRole;
@@ -84,7 +90,7 @@ void read(const Record &record, Reading &reading)
 {
     reading.payload(Side::Input, messagesAt(record, "gen_ai.prompt.", role::user));
     reading.payload(Side::Output, messagesAt(record, "gen_ai.completion.", role::assistant));
-    reading.tools(unflatten(record.attributes, "llm.request.functions."));
+    reading.tools(record.list("llm.request.functions."));
 }
 
 /// Only its JavaScript package does.
@@ -92,6 +98,10 @@ bool excludesCache(std::string_view scope, const Facts &)
 {
     return scope == "@traceloop/instrumentation-anthropic";
 }
+
+constexpr auto setups = std::to_array<Setup>({
+    {.title = "OpenLLMetry", .text = "TRACELOOP_BASE_URL={url}\nTRACELOOP_TRACE_CONTENT=true", .onlyHttp = true},
+});
 
 } // namespace
 
@@ -103,6 +113,7 @@ extern const Dialect openLlmetry{
     .read = read,
     .excludesCache = excludesCache,
     .captureSwitch = "set TRACELOOP_TRACE_CONTENT=true.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

@@ -13,6 +13,8 @@ constexpr auto rules = std::to_array<Rule>({
     {"llm.usage.completion_tokens", Field::OutputTokens},
     {"framework", Field::Hint},
     {"llm.generated_message", Field::Output},
+    {"inputs", Field::OwnMessages},
+    {"output", Field::OwnMessages},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({

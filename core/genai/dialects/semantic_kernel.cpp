@@ -10,6 +10,12 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.response.prompt_tokens", Field::InputTokens},
     {"gen_ai.response.completion_tokens", Field::OutputTokens},
     {"gen_ai.response.finish_reason", Field::FinishReason},
+    {"gen_ai.event.content", Field::OwnMessages},
+});
+
+constexpr auto setups = std::to_array<Setup>({
+    {"Semantic Kernel",
+     "OTEL_LOGS_EXPORTER=otlp\nSEMANTICKERNEL_EXPERIMENTAL_GENAI_ENABLE_OTEL_DIAGNOSTICS_SENSITIVE=true"},
 });
 
 } // namespace
@@ -17,7 +23,9 @@ constexpr auto rules = std::to_array<Rule>({
 extern const Dialect semanticKernel{
     .name = "Semantic Kernel",
     .rules = rules,
+    .scope = "semantic_kernel",
     .captureSwitch = "set SEMANTICKERNEL_EXPERIMENTAL_GENAI_ENABLE_OTEL_DIAGNOSTICS_SENSITIVE=true.",
+    .setups = setups,
 };
 
 } // namespace spanreel::dialect

@@ -24,13 +24,19 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.user.message", Field::Input},
     {"gen_ai.choice", Field::Output},
     {"gen_ai.system.message", Field::Instructions},
-    {"sentry.op", Field::Mark},
+    {"sentry.op", Field::Sign},
     {"gen_ai.response.text", Field::OutputTexts},
     {"gen_ai.response.tool_calls", Field::OutputToolCalls},
     {"gen_ai.request.available_tools", Field::Tools},
     {"gen_ai.tool.input", Field::ToolArguments},
     {"gen_ai.tool.output", Field::ToolResult},
     {"gen_ai.tool.message", Field::ToolResult},
+    {"ai.temperature", Field::Parameter, "temperature"},
+    {"ai.top_p", Field::Parameter, "top_p"},
+    {"ai.top_k", Field::Parameter, "top_k"},
+    {"ai.seed", Field::Parameter, "seed"},
+    {"ai.frequency_penalty", Field::Parameter, "frequency_penalty"},
+    {"ai.presence_penalty", Field::Parameter, "presence_penalty"},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({

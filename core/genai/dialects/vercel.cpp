@@ -25,6 +25,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"ai.usage.inputTokenDetails.cacheWriteTokens", Field::CacheWrite},
     {"ai.usage.reasoningTokens", Field::ReasoningTokens},
     {"ai.operationId", Field::Hint},
+    {"ai.operationId", Field::Sign},
     {"ai.response.providerMetadata", Field::Hint},
     {"ai.usage.inputTokenDetails.noCacheTokens", Field::Hint},
     {"ai.prompt.messages", Field::Input},
@@ -47,27 +48,48 @@ constexpr auto rules = std::to_array<Rule>({
     {"ai.response.msToFirstChunk", Field::FirstChunkMs},
     {"gen_ai.client.operation.time_to_first_chunk", Field::FirstChunkSeconds},
     {"ai.values", Field::EmbeddingInput},
+    {"ai.response.id", Field::ResponseId},
+    {"ai.telemetry.metadata.userId", Field::User},
+    {"ai.settings.*", Field::Parameter},
 });
+
+/// Before version 6, Anthropic's input leaves out the cache, whose figures are in the provider's own metadata.
+void addClaudesCache(const Record &record, Facts &facts)
+{
+    const Value metadata = unfolded(record["ai.response.providerMetadata"]);
+    Usage raw = readUsage(metadata["anthropic"]);
+    raw.cacheWrite = raw.cacheWrite ? raw.cacheWrite : tokenCount(metadata["anthropic"]["cacheCreationInputTokens"]);
+    for (const auto detail : {&Usage::cacheRead, &Usage::cacheWrite})
+        facts.usage.*detail = facts.usage.*detail ? facts.usage.*detail : raw.*detail;
+    addCacheToInput(facts);
+}
+
+/// Likewise Gemini's output leaves out the thoughts.
+void addGeminisThoughts(const Record &record, Facts &facts)
+{
+    const Value metadata = unfolded(record["ai.response.providerMetadata"]);
+    const Usage raw = readUsage(metadata.first({"google", "vertex"}));
+    if (raw.reasoning && raw.input == facts.usage.input) {
+        facts.usage.output = raw.output;
+        facts.usage.reasoning = raw.reasoning;
+    }
+}
 
 void refine(const Record &record, Facts &facts)
 {
     const std::string_view operation = record["ai.operationId"].text();
     if (operation.empty())
         return;
-    facts.kind = operation == "ai.toolCall"                 ? Kind::Tool
-                 : contains(asciiLower(operation), "embed") ? Kind::Embeddings
-                                                            : Kind::Chat;
-    // Before version 6, Anthropic's input leaves out the cache, whose figures are in the provider's own metadata.
+    if (operation == "ai.toolCall")
+        facts.kind = Kind::Tool;
+    else
+        facts.kind = contains(asciiLower(operation), "embed") ? Kind::Embeddings : Kind::Chat;
+    facts.isUnlabelled = false;
     const bool isOpenAiProtocol = contains(facts.provider, "openai") || contains(facts.provider, "openrouter");
-    if (isClaude(facts) && !isOpenAiProtocol && !record.attributes.has("ai.usage.inputTokenDetails.noCacheTokens")) {
-        const Value metadata = unfolded(record["ai.response.providerMetadata"]);
-        Usage raw = readUsage(metadata["anthropic"]);
-        raw.cacheWrite =
-            raw.cacheWrite ? raw.cacheWrite : tokenCount(metadata["anthropic"]["cacheCreationInputTokens"]);
-        for (const auto detail : {&Usage::cacheRead, &Usage::cacheWrite})
-            facts.usage.*detail = facts.usage.*detail ? facts.usage.*detail : raw.*detail;
-        addCacheToInput(facts);
-    }
+    if (isClaude(facts) && !isOpenAiProtocol && !record.has("ai.usage.inputTokenDetails.noCacheTokens"))
+        addClaudesCache(record, facts);
+    else if (contains(record["ai.response.providerMetadata"].text(), "thoughtsTokenCount"))
+        addGeminisThoughts(record, facts);
 }
 
 } // namespace

@@ -1,0 +1,32 @@
+#include "core/genai/dialect.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"lmnr.span.type", Field::Kind},
+    {"lmnr.association.properties.session_id", Field::Session},
+    {"lmnr.association.properties.user_id", Field::User},
+    {"lmnr.span.input", Field::Input},
+    {"lmnr.span.output", Field::Output},
+});
+
+constexpr auto kinds = std::to_array<KindRule>({
+    {"llm", Kind::Chat},
+    {"tool", Kind::Tool},
+});
+
+} // namespace
+
+extern const Dialect laminar{
+    .name = "Laminar",
+    .rules = rules,
+    .kinds = kinds,
+    .scope = "lmnr",
+    .quotesText = true,
+    .captureSwitch = "set LMNR_TRACE_CONTENT=true.",
+};
+
+} // namespace spanreel::dialect

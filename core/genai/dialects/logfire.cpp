@@ -1,0 +1,82 @@
+#include "core/genai/dialect.h"
+#include "core/genai/reading.h"
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"group_id", Field::Common},
+    {"response_data", Field::UsageJson},
+    {"gen_ai.usage.raw", Field::UsageJson},
+    {"logfire.span_type", Field::Hint},
+    {"logfire.msg_template", Field::Hint},
+    {"request_data", Field::Hint},
+    {"name", Field::Common},
+    {"error", Field::Common},
+    {"request_data", Field::Input},
+    {"response_data", Field::Output},
+    {"logfire.msg", Field::Sign},
+    {"response", Field::OwnMessages},
+    {"events", Field::OwnMessages},
+});
+
+/// Its spans for the OpenAI Agents SDK are told apart by the templates of their names.
+void refineAgentsSpan(const Record &record, Facts &facts)
+{
+    const std::string_view pattern = record["logfire.msg_template"].text();
+    if (pattern.starts_with("OpenAI Agents trace")) {
+        facts.kind = Kind::Step;
+        if (record["group_id"].text() != "null")
+            facts.conversation = record["group_id"].text();
+    } else if (pattern.starts_with("Function: {name}") || pattern.starts_with("Agent run: {name")) {
+        facts.kind = pattern.starts_with("Function") ? Kind::Tool : Kind::Agent;
+        facts.subject = record["name"].text();
+        facts.failed = facts.failed || record["error"].text().starts_with('{');
+    }
+}
+
+void refine(const Record &record, Facts &facts)
+{
+    if (record["logfire.span_type"].text() == "pending_span") {
+        facts = {}; // an early notice of a span that is sent again when it ends
+        return;
+    }
+    refineAgentsSpan(record, facts);
+    if (const Value request = unfolded(record["request_data"]); request["model"].isString()) {
+        facts.model = facts.model.empty() ? request["model"].toString() : facts.model;
+        if (!isModelKind(facts.kind))
+            facts.kind = contains(facts.model, "embedding") ? Kind::Embeddings : Kind::Chat;
+    }
+    if (record.name.starts_with("streaming response from "))
+        facts.role = RecordRole::Response;
+}
+
+void read(const Record &record, Reading &reading)
+{
+    if (reading.facts.kind == Kind::Chat) {
+        reading.payload(Side::Output, record["response"]);
+        const Value events = unfolded(record["events"]);
+        if (events.at(0)["role"].text() == role::system)
+            reading.instructions(events.at(0)["content"]);
+    } else if (reading.facts.failed && record["error"].text().starts_with('{')) {
+        const Value error = unfolded(record["error"]);
+        reading.content.errorMessage =
+            (error["data"].has("error") ? error["data"]["error"] : error["message"]).toString();
+    }
+}
+
+} // namespace
+
+extern const Dialect logfire{
+    .name = "Logfire",
+    .rules = rules,
+    .scope = "logfire",
+    .refine = refine,
+    .read = read,
+};
+
+} // namespace spanreel::dialect

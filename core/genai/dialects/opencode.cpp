@@ -1,0 +1,28 @@
+// Its calls are the AI SDK's. It records each tool run once more, with this id.
+#include "core/genai/dialect.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"tool.call_id", Field::ToolCallId},
+});
+
+// Without the short delay, `opencode run` exits before it has sent its last spans.
+constexpr auto setups = std::to_array<Setup>({
+    {.title = "opencode",
+     .text = "OPENCODE_CONFIG_CONTENT='{\"experimental\": {\"openTelemetry\": true}}'\nOTEL_BSP_SCHEDULE_DELAY=20",
+     .onlyHttp = true},
+});
+
+} // namespace
+
+extern const Dialect openCode{
+    .name = "opencode",
+    .rules = rules,
+    .setups = setups,
+};
+
+} // namespace spanreel::dialect

@@ -1,0 +1,48 @@
+#include "core/genai/dialect.h"
+#include "core/genai/dialects/cli_events.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {"qwen-code.prompt_id", Field::Sign},
+});
+
+void refine(const Record &record, Facts &facts)
+{
+    const std::string_view event = record.nameAfter("qwen-code.");
+    if (record.isLog)
+        refineGeminiEvent(event, record, facts);
+    else if (event == "hook" || event == "tool.blocked_on_user")
+        facts.kind = Kind::Step; // it names the tool that it is about
+}
+
+void read(const Record &record, Reading &reading)
+{
+    if (record.isLog)
+        readGeminiEvent(record.nameAfter("qwen-code."), record, reading);
+}
+
+constexpr auto setups = std::to_array<Setup>({
+    {.title = "Qwen Code",
+     .text = "{\n  \"telemetry\": {\n    \"enabled\": true,\n    \"logPrompts\": true,\n"
+             "    \"otlpProtocol\": \"{protocol}\",\n    \"otlpEndpoint\": \"{url}\"\n  }\n}",
+     .form = Setup::Form::File,
+     .where = "~/.qwen/settings.json"},
+});
+
+} // namespace
+
+extern const Dialect qwenCode{
+    .name = "Qwen Code",
+    .rules = rules,
+    .namePrefix = "qwen-code.",
+    .refine = refine,
+    .read = read,
+    .captureSwitch = "set telemetry.logPrompts to true in Qwen Code's settings.json.",
+    .setups = setups,
+};
+
+} // namespace spanreel::dialect

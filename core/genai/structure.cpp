@@ -1,0 +1,74 @@
+#include "core/genai/structure.h"
+
+#include "core/genai/shapes.h"
+#include "core/otlp/text.h"
+
+namespace spanreel {
+
+bool isStructure(std::string_view key)
+{
+    return isOneOf(key.substr(key.rfind('.') + 1),
+                   {"role",         "type",        "id",       "name",      "call_id",  "tool_call_id",
+                    "tool_use_id",  "toolCallId",  "toolName", "toolUseId", "ref",      "finish_reason",
+                    "finishReason", "stop_reason", "modality", "mime_type", "mimeType", "media_type",
+                    "mediaType",    "format",      "model",    "status"});
+}
+
+bool isChatObject(const Value &object, std::string_view key)
+{
+    const std::string_view last = key.substr(key.rfind('.') + 1);
+    return isKnownRole(object["role"].text()) ||
+           !object.first({"lc", "messages", "contents", "choices", "candidates", "finish_reason", "event.name"})
+                .isNull() ||
+           isOneOf(object["type"].text(), {"human", "ai", "system", "tool", "message", "function"}) ||
+           isOneOf(last, {"message",
+                          "parts",
+                          "function",
+                          "function_call",
+                          "functionCall",
+                          "function_response",
+                          "functionResponse",
+                          "tool_calls",
+                          "toolCalls",
+                          "toolUse",
+                          "toolResult",
+                          "toolRequest",
+                          "toolResponse",
+                          "source",
+                          "inline_data",
+                          "inlineData",
+                          "input_audio",
+                          "tools",
+                          "definitions",
+                          "available_tools",
+                          "functions",
+                          "function_declarations",
+                          "functionDeclarations",
+                          "toolSpec"}) ||
+           (object["type"].isString() && readPart(object)) || object.has("toolCallId");
+}
+
+bool isNumeric(const Value &value)
+{
+    const Value::Type type = (value.isArray() ? value.at(0) : value).type();
+    return type == Value::Type::Int || type == Value::Type::Double || type == Value::Type::BigNumber;
+}
+
+std::string_view keyOfMember(const Value &object, bool isChat, const Value::Member &member)
+{
+    const std::string &name = member.key;
+    if (name == "kwargs" && object.has("lc"))
+        return "message";
+    const bool isToolInput = isOneOf(name, {"input", "output"}) && !object.first({"name", "toolName"}).isNull();
+    const bool isPlain = isOneOf(name, {"role", "type", "id", "name", "ref", "format", "model", "status"}) ||
+                         (isNumeric(member.value) && !contains(asciiLower(name), "token"));
+    return isToolInput || (!isChat && isPlain) ? "arguments" : std::string_view(name);
+}
+
+bool isData(std::string_view key)
+{
+    return isOneOf(key.substr(key.rfind('.') + 1), {"arguments", "args", "response", "result", "tool_arguments",
+                                                    "tool_response", "tool_call_args", "tool_input", "function_args"});
+}
+
+} // namespace spanreel

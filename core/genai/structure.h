@@ -1,0 +1,19 @@
+#pragma once
+
+// Tells the structure of a provider's payload from its content, by key.
+#include "core/otlp/value.h"
+
+namespace spanreel {
+
+/// What is left of a message when all content goes: who spoke, and how the parts hang together.
+bool isStructure(std::string_view key);
+/// Whether an object is a piece of a chat. In any other, "name", "id" or "status" is somebody's data.
+bool isChatObject(const Value &object, std::string_view key);
+/// The key by which a member is judged when all content goes.
+std::string_view keyOfMember(const Value &object, bool isChat, const Value::Member &member);
+/// Whether all beneath this key is a tool's own data.
+bool isData(std::string_view key);
+/// A number, or a list of them.
+bool isNumeric(const Value &value);
+
+} // namespace spanreel

@@ -1,0 +1,21 @@
+#pragma once
+
+// The steps of summarise(), each in a file of its own.
+#include "core/genai/dialect.h"
+
+namespace spanreel {
+
+/// Sets the kind from a label or, failing that, from what else the record has.
+void classify(const Record &record, const FieldSet &fields, Facts &facts);
+/// The name of a tool or agent that only its span's name gives.
+std::string subjectInName(std::string_view name);
+
+void readTokens(const FieldSet &fields, Facts &facts);
+/// Adds to input and output the details that were provably counted apart.
+void includeDetails(const FieldSet &fields, Facts &facts);
+std::optional<double> readCost(const FieldSet &fields);
+
+/// Where an emitter only dumps the provider's request and response, they are what names the model and the tokens.
+void recoverFromPayloads(const FieldSet &fields, Facts &facts);
+
+} // namespace spanreel
