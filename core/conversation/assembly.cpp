@@ -47,6 +47,9 @@ public:
         for (int use = 0; use < std::ssize(m_story.tools); ++use)
             if (m_story.tool(use).resultEntry < 0 && m_story.tool(use).node >= 0)
                 addResultToItsCall(use);
+        for (int index = 0; !unasked.empty() && index < std::ssize(m_story.entries); ++index)
+            if (entry(index).toolUses == std::vector{-1} && entry(index).message->role == role::tool)
+                m_looseResults.emplace(entry(index).time, index);
         for (const Plan::Placed &run : unasked)
             addUnaskedRun(run);
         for (const Plan::Placed &section : m_plan.sections)
@@ -69,6 +72,8 @@ private:
     };
 
     Entry &entry(int index) { return m_story.entries[static_cast<std::size_t>(index)]; }
+
+    Stop &stopAt(int index) { return m_stops[static_cast<std::size_t>(index)]; }
 
     int add(Entry added, int node, Nanos time, std::uint64_t place)
     {
@@ -137,10 +142,9 @@ private:
     std::vector<int> &placeAt(int scope, Nanos time)
     {
         Section &section = m_sections[scope];
-        const auto next = std::ranges::upper_bound(
-            section.stops, time, {}, [this](int stop) { return m_stops[static_cast<std::size_t>(stop)].time; });
-        return next == section.stops.begin() ? section.before
-                                             : m_stops[static_cast<std::size_t>(*std::prev(next))].after;
+        const auto next =
+            std::ranges::upper_bound(section.stops, time, {}, [this](int stop) { return stopAt(stop).time; });
+        return next == section.stops.begin() ? section.before : stopAt(*std::prev(next)).after;
     }
 
     /// A result follows the call's passage, unless that goes on after it: an agent's several turns.
@@ -200,15 +204,55 @@ private:
                                  .error = describeError(content)});
         std::vector<int> &place = placeAt(run.scope, node.start);
         place.push_back(callEntry);
-        if (hasContent)
+        if (hasContent && !adoptLooseResult(index, content))
             addResultFromSpan(index, place);
+    }
+
+    /// The history may have the result of a call that it does not have.
+    bool adoptLooseResult(int index, const Content &content)
+    {
+        ToolUse &use = m_story.tools[static_cast<std::size_t>(index)];
+        const Nanos start = m_tree[use.node].start;
+        constexpr int reach = 32;
+        auto candidate = m_looseResults.lower_bound(start);
+        for (int tried = 0; tried < reach && candidate != m_looseResults.end(); ++tried, ++candidate) {
+            Entry &loose = entry(candidate->second);
+            const Part &result = loose.message->parts.front();
+            const bool hasIds = !result.id.empty() && !content.toolCallId.empty();
+            if (hasIds ? result.id == content.toolCallId : essenceOf(result.data) == essenceOf(content.toolResult)) {
+                use.resultEntry = m_looseResults.extract(candidate).mapped();
+                loose.toolUses = {index};
+                return true;
+            }
+        }
+        return false;
     }
 
     void addSection(const Plan::Placed &section)
     {
         const Node &node = m_tree[section.node];
-        placeAt(section.scope, node.start)
-            .push_back(add({.type = Entry::Type::Section, .text = node.facts->subject}, section.node, node.start, 0));
+        const int header =
+            add({.type = Entry::Type::Section, .text = node.facts->subject}, section.node, node.start, 0);
+        // Where a call's span lasts through the tool that it then sends the result of, the section goes between them.
+        const std::vector<int> &stops = m_sections[section.scope].stops;
+        const auto next =
+            std::ranges::upper_bound(stops, node.start, {}, [this](int stop) { return stopAt(stop).time; });
+        std::vector<int> *around = next == stops.begin() ? nullptr : &stopAt(*std::prev(next)).entries;
+        for (std::size_t place = 0; around && place < around->size(); ++place) {
+            if (isResultOfRunAround(entry((*around)[place]), section.node)) {
+                around->insert(around->begin() + static_cast<std::ptrdiff_t>(place), header);
+                return;
+            }
+        }
+        placeAt(section.scope, node.start).push_back(header);
+    }
+
+    bool isResultOfRunAround(const Entry &one, int node) const
+    {
+        const bool isLinkedResult =
+            !one.toolUses.empty() && one.toolUses.front() >= 0 && one.message->role == role::tool;
+        const int run = isLinkedResult ? m_story.tool(one.toolUses.front()).node : -1;
+        return run >= 0 && node >= run && node < m_tree[run].subtreeEnd;
     }
 
     /// Thread after thread, each in the order of time.
@@ -220,15 +264,16 @@ private:
         Section &section = m_sections[scope];
         sortByTime(section.before);
         std::vector<int> order = section.before;
-        std::ranges::stable_sort(section.stops, {},
-                                 [this](int stop) { return m_stops[static_cast<std::size_t>(stop)].thread; });
+        std::ranges::stable_sort(section.stops, {}, [this](int stop) { return stopAt(stop).thread; });
         int threads = 0;
         int thread = -1;
         for (const int index : section.stops) {
-            Stop &stop = m_stops[static_cast<std::size_t>(index)];
-            if (!stop.entries.empty() && std::exchange(thread, stop.thread) != stop.thread) {
+            Stop &stop = stopAt(index);
+            if (!stop.entries.empty() && thread != stop.thread) {
+                const bool isFirst = std::exchange(thread, stop.thread) < 0;
                 const bool isSideCall = std::ranges::binary_search(m_sideCalls, thread);
-                if (++threads > 1 || isSideCall)
+                threads += isSideCall ? 0 : 1;
+                if (!isFirst || isSideCall)
                     order.push_back(add({.type = Entry::Type::Note,
                                          .note = isSideCall ? Note::SideCall : Note::Thread,
                                          .count = threads},
@@ -281,6 +326,7 @@ private:
     const Plan &m_plan;
     const ToolContentSource &m_toolContent;
     std::vector<int> m_sideCalls; ///< their threads, in order
+    std::multimap<Nanos, int> m_looseResults;
     std::vector<Stop> m_stops;
     std::vector<int> m_stopOfCall;
     std::unordered_map<int, int> m_lastCallOfThread;

@@ -21,6 +21,19 @@ bool isOwner(const Node &node)
     return node.kind() == Kind::Tool || node.kind() == Kind::Agent;
 }
 
+/// An emitter may hang an agent's calls beside its span. They are still its calls, and speak for themselves.
+bool spansCall(const Node &agent, const std::vector<const Node *> &callsByStart)
+{
+    const auto first = std::ranges::lower_bound(callsByStart, agent.start, {}, &Node::start);
+    return first != callsByStart.end() && (*first)->start < agent.end &&
+           (*first)->end <= later(agent.end, 10 * millisecond);
+}
+
+bool isOutermostRetrieval(const SpanTree &tree, const Node &node)
+{
+    return node.kind() == Kind::Retrieval && (node.parent < 0 || tree[node.parent].kind() != Kind::Retrieval);
+}
+
 } // namespace
 
 Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
@@ -35,6 +48,11 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
                                  node.kind() == Kind::Message))
             marks(node.parent).speaksBelow = true;
     }
+    std::vector<const Node *> speakingCalls;
+    for (const Node &node : tree.nodes())
+        if (node.isCall && node.kind() == Kind::Chat && node.facts->speaks)
+            speakingCalls.push_back(&node);
+    std::ranges::sort(speakingCalls, {}, &Node::start);
     const bool hasSaidEvents =
         std::ranges::any_of(tree.nodes(), [](const Node &node) { return node.kind() == Kind::Message; });
     for (int index = 0; index < tree.size(); ++index) {
@@ -45,7 +63,7 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
             own.spokenFor = marks(node.parent).spokenFor || marks(node.parent).speaksForCalls;
         }
         own.speaksForCalls = own.inConversation && node.kind() == Kind::Agent && node.facts->speaks &&
-                             !own.speaksBelow && !own.spokenFor && !hasSaidEvents;
+                             !own.speaksBelow && !own.spokenFor && !hasSaidEvents && !spansCall(node, speakingCalls);
         own.hasSpeakers = own.speaksForCalls;
         if (own.inConversation && node.isCall && node.kind() == Kind::Chat && own.owner >= 0)
             marks(own.owner).hasSpeakers = true;
@@ -73,7 +91,7 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
         } else if (node.facts->isWorkflow && node.facts->speaks) {
             plan.speakers.push_back({index, Plan::Role::FrameStart, node.start, own.scope});
             plan.speakers.push_back({index, Plan::Role::FrameEnd, std::max(node.start, node.end), own.scope});
-        } else if (node.isCall || node.kind() == Kind::Retrieval) {
+        } else if (node.isCall || isOutermostRetrieval(tree, node)) {
             plan.speakers.push_back(
                 {index, node.kind() == Kind::Chat ? Plan::Role::Call : Plan::Role::Aside, node.start, own.scope});
         }

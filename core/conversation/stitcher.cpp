@@ -120,6 +120,7 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     std::string notices;
     for (const std::string &notice : content.notices)
         notices += notice;
+    std::erase_if(notices, isDigit); // "cut after 2243 bytes" is no news after "cut after 1870 bytes"
     if (isCall && notices != std::exchange(m_lastNotices, notices))
         for (std::string &notice : content.notices)
             entries.push_back({.type = Entry::Type::Note, .note = Note::Notice, .text = std::move(notice)});

@@ -62,7 +62,9 @@ std::string describeNote(const Entry &entry)
         return count == 0 ? "Back to an earlier branch"
                           : "Branch: continues from an earlier point, without the last " + counted(count, "message");
     case Note::ProviderHistory: return "Only new messages were sent; the provider may keep the history";
-    case Note::Thread: return "Thread " + std::to_string(count) + ": shares no history with the calls above";
+    case Note::Thread:
+        return count == 1 ? "The conversation starts here"
+                          : "Thread " + std::to_string(count) + ": shares no history with the calls above";
     case Note::SideCall: return "Side call: the conversation goes on without its answer";
     case Note::Rewritten: return "The last prompt was sent again, with this added";
     default: return entry.text;
@@ -75,7 +77,8 @@ std::string describeError(const Content &content)
     const std::string message(withoutStackTrace(content.errorMessage));
     // Python names the type with its module in one place and without it in the other.
     const std::string_view type = std::string_view(content.errorType).substr(content.errorType.rfind('.') + 1);
-    const bool namesType = type.empty() || message.starts_with(content.errorType) ||
+    const bool namesType = type.empty() || (type == "_OTHER" && !message.empty()) ||
+                           message.starts_with(content.errorType) ||
                            message.substr(0, message.find_first_of(":(")).ends_with(type);
     return excerpt(namesType ? message : content.errorType + (message.empty() ? "" : ": ") + message, longest);
 }

@@ -57,22 +57,28 @@ MessagePtr completed(const Message &answer, const Message &resent)
     return whole.parts.size() == answer.parts.size() ? nullptr : share(std::move(whole));
 }
 
-/// Returns the place in the input of an answer that was not recorded at all.
+/// Returns the place in the input of an answer that matched nothing, but is the last call's.
 std::optional<std::size_t> findLateAnswer(const Context &context, const Verdict &verdict, MessageSpan sent,
                                           Addition &addition)
 {
-    if (!context.lastCall || verdict.relation != Relation::Continues || verdict.abandoned > 0 ||
-        context.choices.size() > 1)
+    if (!context.lastCall || verdict.relation != Relation::Continues || verdict.isCutOff || context.choices.size() > 1)
         return std::nullopt;
     const std::size_t next = verdict.alignment.endOfMatches();
-    if (context.answered) {
+    if (context.answered && verdict.abandoned == 0) {
         if (MessagePtr whole = completed(*context.history.back(), *sent[next - 1]))
             addition.lateAnswer = {*context.lastCall, std::move(whole)};
         return std::nullopt;
     }
     if (next == sent.size() || sent[next]->role != role::assistant)
         return std::nullopt;
-    addition.lateAnswer = {*context.lastCall, sent[next]};
+    // The call may have recorded only its tool calls, and the history only its text.
+    const Message *own = context.answered ? context.history.back().get() : nullptr;
+    if (own && std::ranges::any_of(sent[next]->parts, [own](const Part &part) { return own->has(part.type); }))
+        return std::nullopt;
+    MessagePtr whole = own ? completed(*own, *sent[next]) : sent[next];
+    if (!whole)
+        return std::nullopt;
+    addition.lateAnswer = {*context.lastCall, std::move(whole)};
     return next;
 }
 

@@ -105,8 +105,21 @@ private:
         return chosen;
     }
 
+    /// smolagents sends one text for all the calls of a turn, which then is none's own result.
+    bool isOneForSeveral(std::span<const int> open, int entry)
+    {
+        const auto isResult = [this](int index) {
+            return index < std::ssize(m_story.entries) && m_story.entry(index).message &&
+                   m_story.entry(index).message->role == role::tool;
+        };
+        return open.size() > 1 && use(open.back()).callEntry == use(open[open.size() - 2]).callEntry &&
+               !isResult(entry + 1) && !isResult(entry - 1);
+    }
+
     int answer(std::vector<int> &open, const Part &result, int entry)
     {
+        if (result.id.empty() && result.name.empty() && isOneForSeveral(open, entry))
+            return -1;
         int chosen =
             choose(open, [&](const ToolUse &one) { return !result.id.empty() && m_story.callOf(one).id == result.id; });
         if (chosen < 0)
@@ -114,8 +127,8 @@ private:
                 const Part &call = m_story.callOf(one);
                 if (call.id.empty() || result.id.empty())
                     return result.name.empty() || result.name == call.name;
-                // Gemini CLI gives a call one id in the answer and another in the history.
-                return result.name == call.name && !m_byId.contains(result.id);
+                // Emitters that make up ids, `search_0`, may give a call another in the history than in the answer.
+                return !m_byId.contains(result.id) && (result.name == call.name || result.id.starts_with(call.name));
             });
         if (chosen >= 0) {
             use(chosen).resultEntry = entry;
@@ -131,6 +144,16 @@ private:
         const Entry &entry = m_story.entry(one.callEntry);
         const int call = entry.isAnswer() ? entry.call : m_story.call(entry.call).previous;
         return call < 0 ? 0 : (*m_story.tree)[m_story.call(call).node].start;
+    }
+
+    /// A call's span may last from before a run within it until after its result was sent.
+    bool isBeforeResult(int run, const ToolUse &one) const
+    {
+        if (one.resultEntry < 0)
+            return true;
+        const Entry &result = m_story.entry(one.resultEntry);
+        const SpanTree &tree = *m_story.tree;
+        return tree[run].start <= result.time || (run > result.node && run < tree[result.node].subtreeEnd);
     }
 
     int findUse(int node, const Content &content, Evidence evidence)
@@ -163,8 +186,7 @@ private:
                 return false;
             if (evidence == Evidence::Id && candidates.size() == 1)
                 return true; // clocks may disagree
-            const bool inTime = askedFrom(one) <= run.start &&
-                                (one.resultEntry < 0 || run.start <= m_story.entry(one.resultEntry).time);
+            const bool inTime = askedFrom(one) <= run.start && isBeforeResult(node, one);
             return inTime && (!byArguments || argumentsHash(m_story.callOf(one).data) == arguments);
         });
     }

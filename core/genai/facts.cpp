@@ -229,7 +229,7 @@ std::optional<Facts> summarise(const Log &log)
         facts->id = IdTag(label(fields[Field::ResponseId]));
         if (name == evaluationEvent)
             facts->kind = Kind::Step;
-        else if (facts->kind == Kind::Other || name != detailsEvent)
+        else if (facts->kind == Kind::Other || facts->operation.empty() || name != detailsEvent)
             facts->kind = Kind::Chat;
         facts->failed = name == exceptionEvent || (fields.has(Field::ErrorType) && name != evaluationEvent);
     } else if (facts && facts->role == RecordRole::None) {

@@ -42,7 +42,8 @@ std::optional<Messages> wrappedHistory(const Messages &messages)
     if (!isKnownRole(json.at(0)["role"].text()))
         return std::nullopt;
     Shaped inner = readMessages(json, role::user);
-    Messages result(messages.begin(), messages.end() - 1);
+    const bool hasOwnSystem = normalRole(json.at(0)["role"].text()) == role::system;
+    Messages result(messages.begin(), hasOwnSystem ? messages.begin() : messages.end() - 1);
     std::ranges::move(shared(std::move(inner.messages)), std::back_inserter(result));
     return result;
 }

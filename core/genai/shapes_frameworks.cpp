@@ -138,6 +138,8 @@ Part readToolOutput(const Value &json)
 {
     if (auto result = partOfCall(json, PartType::ToolResult))
         return std::move(*result);
+    if (json.has("id") && json.has("name") && json.has("response") && json.members().size() == 3) // Google ADK
+        return {.data = json["response"], .failed = reportsError(json["response"])};
     if (json.has("raw_output") && json.has("tool_name")) // LlamaIndex
         return {.data = json["raw_output"], .failed = json["is_error"].toBool().value_or(false)};
     if (auto result = partOfCall(json["response"]["responseParts"], PartType::ToolResult)) // Gemini CLI

@@ -134,10 +134,12 @@ Parts readReasoning(const Value &json)
     return one(std::move(part));
 }
 
-/// Emitters that do not know an item of OpenAI's Responses write it as text, in JSON or as its repr.
+/// Emitters that do not know an item of OpenAI's Responses or Bedrock write it as text, in JSON or as its repr.
 Value itemInText(std::string_view text)
 {
     const bool mayBeItem = text.starts_with("{\"") || text.starts_with("{'") || text.starts_with("Response");
+    if (text.starts_with("{\"reasoningContent\":"))
+        return parseJson(text).value_or(Value());
     if (!mayBeItem || !contains(text, "type"))
         return {};
     Salvage parsed = salvageJson(text);

@@ -131,10 +131,6 @@ void removeAppendedAnswer(std::vector<Version> &inputs, const Messages &answer)
 
 void removeStaleCalls(std::vector<Version> &outputs, const Messages &input)
 {
-    const auto callsNoTool = [](const Version &output) {
-        return output.understanding == Understanding::Messages && output.messages.size() == 1 &&
-               !output.messages.front()->has(PartType::ToolCall);
-    };
     const auto wasMadeBefore = [&input](const Part &call) {
         const auto isSame = [&call](const Part &part) {
             return part.type == PartType::ToolCall && part.name == call.name && part.data == call.data;
@@ -143,8 +139,6 @@ void removeStaleCalls(std::vector<Version> &outputs, const Messages &input)
                    return std::ranges::any_of(message->parts, isSame);
                });
     };
-    if (std::ranges::none_of(outputs, callsNoTool))
-        return;
     for (Version &output : outputs) {
         for (MessagePtr &message : output.messages) {
             Message fresh = *message;

@@ -18,6 +18,12 @@ bool hasUsage(const Node &node)
     return node.facts && (node.facts->usage.isRecorded() || node.facts->cost.value_or(0) > 0);
 }
 
+bool isRemnant(const Node &log, const Node &span)
+{
+    return isModelKind(log.kind()) && isModelKind(span.kind()) && !log.facts->speaks && log.facts->model.empty() &&
+           log.facts->usage.isRecorded();
+}
+
 const std::string *named(const std::string &id)
 {
     return id.empty() ? nullptr : &id;
@@ -118,8 +124,11 @@ void CallFinder::findCalls(std::span<const int> above)
     for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
         Node &current = node(index);
         const Inner &below = inner[local(index)];
-        current.isCall = isModelKind(current.kind()) &&
+        current.isRemnant = current.isEvent && current.parent >= 0 && isRemnant(current, node(current.parent));
+        current.isCall = isModelKind(current.kind()) && !current.isRemnant &&
                          (below.calls == 0 || (below.calls == 1 && isOwnCall(*current.facts, *node(below.last).facts)));
+        if (current.isRemnant)
+            editFacts(current).model = node(current.parent).facts->model; // for its price
         if (const int outer = wrapperOf(index); outer >= 0) {
             Inner &sum = inner[local(outer)];
             sum.calls += below.calls + (current.isCall ? 1 : 0);
@@ -212,7 +221,7 @@ void CallFinder::countUsage()
         Node &current = node(index);
         const bool standsIn =
             !current.isEvent && !current.isRepeat && !countedBelow[local(index)] && !withinCountedCall[local(index)];
-        current.countsUsage = hasUsage(current) && (current.isCall || standsIn);
+        current.countsUsage = hasUsage(current) && (current.isCall || current.isRemnant || standsIn);
         current.tokens += current.countsUsage ? current.facts->usage.total() : 0;
         if (current.parent >= 0) {
             node(current.parent).tokens += current.tokens;

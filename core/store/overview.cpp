@@ -39,7 +39,8 @@ void findProblems(const SpanTree &tree, int index, std::vector<Problem> &problem
 std::vector<Sighting> sightingsOf(const SpanTree &tree)
 {
     const auto isSighted = [](const Node &node) {
-        return node.isCall || node.isToolRun || (node.facts && node.facts->role >= RecordRole::Request);
+        return node.isCall || node.isToolRun || node.isRemnant ||
+               (node.facts && node.facts->role >= RecordRole::Request);
     };
     std::vector<Sighting> sightings;
     sightings.reserve(static_cast<std::size_t>(std::ranges::count_if(tree.nodes(), isSighted)));

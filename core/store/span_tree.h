@@ -24,7 +24,8 @@ struct Node {
     std::uint32_t firstLog = 0;
     std::uint32_t logCount = 0;
     bool isEvent : 1 = false;
-    bool isRepeat : 1 = false; ///< its call or tool run is counted on a node that is not around or within it
+    bool isRepeat : 1 = false;  ///< its call or tool run is counted on a node that is not around or within it
+    bool isRemnant : 1 = false; ///< a log with the tokens of a call whose span a later call was written over
     bool hasRecordedConversation : 1 = false;
     bool isCall : 1 = false;      ///< a real model call, not a wrapper of one
     bool isToolRun : 1 = false;   ///< likewise for a tool

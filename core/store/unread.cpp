@@ -77,6 +77,8 @@ std::vector<Unread> findUnread(const SpanTree &tree)
         if (node.row && node.row->signs.any() && isUnread(node, isNearCall(index)))
             addUnread(found, {node.row->place.origin->scope.name, *node.row->name, 1, node.key, nullptr,
                               onlyNamesModel(node.row->signs)});
+        if (node.isRemnant)
+            addUnread(found, {tree.originOf(index)->scope.name, tree.nameOf(index), 1, node.key});
         if (node.logCount > 0 && !node.isCall)
             addLogs(tree.logsOf(index), node.key);
     }

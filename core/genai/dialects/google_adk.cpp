@@ -8,6 +8,7 @@ namespace spanreel::dialect {
 namespace {
 
 constexpr auto rules = std::to_array<Rule>({
+    {"gen_ai.tool.name", Field::Hint},
     {"gcp.vertex.agent.session_id", Field::Session},
     {"gen_ai.usage.experimental.reasoning_tokens", Field::ReasoningTokens},
     {"gcp.vertex.agent.llm_response", Field::UsageJson},
@@ -26,13 +27,16 @@ void refine(const Record &record, Facts &facts)
         *facts.usage.output += tokenCount(record["gen_ai.usage.experimental.reasoning_tokens"]).value_or(0);
     if (record.name == "call_llm")
         facts.kind = Kind::Chat; // a failed one has no attributes at all
-    else if (facts.kind == Kind::Tool && (contains(record.name, "(merged") || facts.subject.starts_with("(merged")))
+    else if (facts.kind == Kind::Tool &&
+             (contains(record.name, "(merged") || record["gen_ai.tool.name"].text().starts_with("(merged")))
         facts.kind = Kind::Step; // it sums up parallel tools, which have their own spans
 }
 
+/// Beneath OpenInference, each call is written onto the agent's span, over the attributes of the call before.
 void read(const Record &record, Reading &reading)
 {
-    reading.hints.mayBeStale = reading.hints.mayBeStale || record.has("gcp.vertex.agent.llm_request");
+    if (record.name.starts_with("invoke_agent ") && record.has("gcp.vertex.agent.llm_request"))
+        reading.hints.mayBeStale = true;
 }
 
 constexpr auto setups = std::to_array<Setup>({

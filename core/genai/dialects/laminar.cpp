@@ -8,6 +8,8 @@ namespace {
 constexpr auto rules = std::to_array<Rule>({
     {"lmnr.span.type", Field::Kind},
     {"lmnr.association.properties.session_id", Field::Session},
+    {"lmnr.association.properties.metadata.openai.agents.group_id", Field::Session},
+    {"lmnr.association.properties.metadata.thread_id", Field::Session},
     {"lmnr.association.properties.user_id", Field::User},
     {"lmnr.span.input", Field::Input},
     {"lmnr.span.output", Field::Output},

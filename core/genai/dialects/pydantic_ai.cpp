@@ -38,6 +38,8 @@ void refine(const Record &record, Facts &facts)
 /// Older versions keep the per-message events in one attribute.
 void read(const Record &record, Reading &reading)
 {
+    if (record.has("raw_input"))
+        return; // Logfire has the request as it was, and these only approximate it
     const Value events = reading.salvaged(record.first({"events", "all_messages_events"}), "list of messages");
     for (const Value &event : events.items())
         if (isMessageEvent(event["event.name"].text()))
