@@ -26,7 +26,10 @@ bool quotesAnswer(const Passage &passage, const Passage &answered)
     const auto answer = std::ranges::find_if(answered.addition.entries, &Entry::isAnswer);
     const std::string text = answer == answered.addition.entries.end() ? "" : answer->message->text();
     return !text.empty() && std::ranges::any_of(passage.addition.entries, [&text](const Entry &entry) {
-        return entry.inputIndex >= 0 && contains(entry.message->text(), trimmed(text));
+        const auto quotes = [&text](const Part &part) {
+            return contains(part.content, trimmed(text)) || contains(part.data.toString(), trimmed(text));
+        };
+        return entry.inputIndex >= 0 && std::ranges::any_of(entry.message->parts, quotes);
     });
 }
 

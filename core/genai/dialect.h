@@ -117,13 +117,14 @@ struct Setup {
         WithOtlpVariables, ///< `text` is variables, one to a line, to be set beside OpenTelemetry's own
         File,              ///< `text` belongs in the file that `where` names
     };
+    enum class Protocols : std::uint8_t { Both, OnlyHttp, OnlyGrpc };
 
     std::string_view title;
     std::string_view text; ///< `{url}` stands for our address, and `{protocol}` for "http" or "grpc"
     Form form = Form::WithOtlpVariables;
     std::string_view where{};
     std::string_view grpcText{}; ///< if it differs by more than that word
-    bool onlyHttp = false;
+    Protocols protocols = Protocols::Both;
 };
 
 /// Says where one family of emitters keeps things. What the payloads mean is the shape readers' job.

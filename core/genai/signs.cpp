@@ -7,22 +7,23 @@
 namespace spanreel {
 namespace {
 
-bool endsWithAny(std::string_view key, std::initializer_list<std::string_view> endings)
+/// Every key of every span comes here. With the endings as constants, the compiler compares them inline.
+template <class... Endings> bool endsWithAny(std::string_view key, const Endings &...endings)
 {
-    return std::ranges::any_of(endings, [key](std::string_view ending) { return key.ends_with(ending); });
+    return (key.ends_with(endings) || ...);
 }
 
 bool namesModel(std::string_view key)
 {
-    return endsWithAny(key, {"model", "Model", "model_name", "model.name", "modelName", "model_id", "modelId"});
+    return endsWithAny(key, "model", "Model", "model_name", "model.name", "modelName", "model_id", "modelId");
 }
 
 bool countsTokens(std::string_view key)
 {
     if (key.ends_with("okens"))
-        return endsWithAny(key.substr(0, key.size() - 5), {"input_t", "output_t", "prompt_t", "completion_t", "inputT",
-                                                           "outputT", "promptT", "completionT"});
-    return endsWithAny(key, {"token_count", "tokens.input", "tokens.prompt", "tokens_in"});
+        return endsWithAny(key.substr(0, key.size() - 5), "input_t", "output_t", "prompt_t", "completion_t", "inputT",
+                           "outputT", "promptT", "completionT");
+    return endsWithAny(key, "token_count", "tokens.input", "tokens.prompt", "tokens_in");
 }
 
 bool namesKind(std::string_view key)

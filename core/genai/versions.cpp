@@ -75,11 +75,14 @@ bool areChoices(const Version &output, const OutputHints &hints)
 {
     if (output.listsChoices || hints.choicesAsked > 1)
         return true;
-    const bool hasLoneThought = std::ranges::any_of(
-        output.messages, [](const MessagePtr &message) { return message->hasOnly(PartType::Reasoning); });
-    if (hints.isChunked || hints.choicesAsked == 1 || hasLoneThought)
+    // The items of OpenAI's Responses are each one text, thought or tool call, and some emitters finish them all.
+    const bool hasLoneItem = std::ranges::any_of(output.messages, [](const MessagePtr &message) {
+        return message->hasOnly(PartType::Reasoning) ||
+               (message->hasOnly(PartType::ToolCall) && message->parts.size() == 1);
+    });
+    if (hints.isChunked || hints.choicesAsked == 1)
         return false;
-    return output.eachFinishes || hints.finishReasons == output.messages.size();
+    return (output.eachFinishes && !hasLoneItem) || hints.finishReasons == output.messages.size();
 }
 
 } // namespace

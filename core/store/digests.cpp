@@ -31,6 +31,14 @@ Digest::Exchange exchangeOf(std::span<const MessagePtr> before, const Message &a
     return {hashCombine(hashOfText(**asked), said), callsTool ? IdTag(call->id) : IdTag()};
 }
 
+void addToolCall(const Part &call, Digest &digest)
+{
+    // Arguments that were cut are text, and no evidence.
+    if (const Value arguments = essenceOf(call.data); digest.toolCalls.empty() && !arguments.members().empty())
+        digest.arguments = arguments.hash();
+    digest.toolCalls.emplace_back(call.id);
+}
+
 Digest readDigest(const Sighting &call)
 {
     constexpr std::size_t startOfAnswer = 24; // emitters cut long texts in different places
@@ -44,7 +52,7 @@ Digest readDigest(const Sighting &call)
         digest.own = exchangeOf(input, *content.output.front());
         for (const Part &part : content.output.front()->parts)
             if (part.type == PartType::ToolCall)
-                digest.toolCalls.emplace_back(part.id);
+                addToolCall(part, digest);
     }
     const auto lastAnswer = std::find_if(input.rbegin(), input.rend(),
                                          [](const MessagePtr &message) { return message->role == role::assistant; });

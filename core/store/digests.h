@@ -15,8 +15,9 @@ struct Digest {
         IdTag toolCall; ///< the first that the answer makes
     };
 
-    std::uint64_t question = 0; ///< the last message of the input
-    std::uint64_t answer = 0;   ///< the start of the answer's text
+    std::uint64_t question = 0;  ///< the last message of the input
+    std::uint64_t answer = 0;    ///< the start of the answer's text
+    std::uint64_t arguments = 0; ///< of the answer's first tool call
     Exchange own;
     Exchange resent; ///< the last within the input
     IdTag response;

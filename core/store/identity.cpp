@@ -31,6 +31,11 @@ bool differ(const Count &a, const Count &b, std::int64_t partOfA, std::int64_t p
     return a && b && *a != *b && *a - partOfA != *b && *b - partOfB != *a;
 }
 
+bool hashesDiffer(std::uint64_t a, std::uint64_t b)
+{
+    return a != 0 && b != 0 && a != b;
+}
+
 bool idsConflict(const Facts &a, const Facts &b)
 {
     return a.id.conflictsWith(b.id) || a.requestId.conflictsWith(b.requestId);
@@ -96,7 +101,7 @@ std::optional<Reason> judgeWithoutIds(const Sighting &a, const Sighting &b, Dige
         return std::nullopt;
     const Digest &first = digests.of(a);
     const Digest &other = digests.of(b);
-    if (first.answer != 0 && other.answer != 0 && first.answer != other.answer)
+    if (hashesDiffer(first.answer, other.answer) || hashesDiffer(first.arguments, other.arguments))
         return std::nullopt;
     if (haveEqualUsage(*a.facts, *b.facts))
         return Reason::SameUsage;
@@ -106,7 +111,7 @@ std::optional<Reason> judgeWithoutIds(const Sighting &a, const Sighting &b, Dige
     const bool haveOneAnswer = first.answer != 0 && first.answer == other.answer;
     if (first.question != 0 && first.question == other.question && (coincide || haveOneAnswer))
         return Reason::SameMessages;
-    const bool askOtherThings = first.question != 0 && other.question != 0;
+    const bool askOtherThings = hashesDiffer(first.question, other.question);
     return endTogether && !askOtherThings ? std::optional(Reason::SameMoment) : std::nullopt;
 }
 

@@ -16,6 +16,12 @@ using Sightings = std::vector<const Sighting *>;
 /// So many earlier calls are looked at, when a trace could go on from any of them.
 constexpr std::ptrdiff_t reach = 16;
 
+/// Logs with no id at all are kept together, but are no conversation that others could be part of.
+bool isAnonymous(const Sighting &one)
+{
+    return !one.conversation && !one.recording.trace.isValid();
+}
+
 bool isChat(const Sighting &one)
 {
     return one.facts->kind == Kind::Chat && !one.isPart();
@@ -77,7 +83,7 @@ private:
         const Sighting *first = nullptr;
         const Sighting *last = nullptr;
         for (const Sighting &one : trace.sightings) {
-            if (!isChat(one))
+            if (!isChat(one) || isAnonymous(one))
                 continue;
             m_calls.push_back(&one);
             first = !first || one.start < first->start ? &one : first;
@@ -231,10 +237,6 @@ private:
     /// The two go by the recorded id, or else by that of the earlier.
     void join(const Sighting &a, const Sighting &b)
     {
-        // Logs with no id at all are kept together, but are no conversation that others could be part of.
-        const auto isAnonymous = [](const Sighting &one) {
-            return !one.conversation && !one.recording.trace.isValid();
-        };
         if (isAnonymous(a) || isAnonymous(b))
             return;
         auto *kept = &rootMemberOf(a);

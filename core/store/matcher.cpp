@@ -111,6 +111,12 @@ private:
         return *entry->second;
     }
 
+    /// A log may fit two spans that do not fit each other.
+    bool mayShareGroup(const Sighting &a, const Sighting &b)
+    {
+        return !areDistinct(a, b) && !haveOneEmitter(a, b) && (a.isLog() || b.isLog() || judge(a, b, m_digests));
+    }
+
     void unite(const Pair &pair)
     {
         Group &into = groupOf(pair.a, pair.reason);
@@ -118,7 +124,7 @@ private:
         for (const auto &[a, reasonOfA] : into) {
             for (const auto &[b, reasonOfB] : from) {
                 const bool isJudged = a == pair.a && b == pair.b;
-                if (a == b || areDistinct(*a, *b) || (!isJudged && haveOneEmitter(*a, *b)))
+                if (a == b || (!isJudged && !mayShareGroup(*a, *b)))
                     return;
             }
         }

@@ -99,7 +99,7 @@ class Sink(http.server.BaseHTTPRequestHandler):
 
 
 def files():
-    for workload, most_time, most_memory in [(AGENTS, 1.5, 150), (MANY, 2.5, 350)]:
+    for workload, most_time, most_memory in [(AGENTS, 1.1, 80), (MANY, 2.5, 350)]:
         commands = floor_command(workload), summary(json_file(*workload)), summary(protobuf_file(*workload))
         (baseline, _), (seconds, memory), (as_protobuf, _) = timed(*commands)
         against("`summary`, {} {}".format(*workload), seconds, baseline, "the floor", most_time)

@@ -47,7 +47,7 @@ Span &Telemetry::span(std::string_view name, SpanId parent, const Value &attribu
 {
     Span &added = spans.emplace_back();
     added.traceId = trace;
-    added.spanId = spans.size();
+    added.spanId = idsFrom + spans.size();
     added.parentId = parent;
     added.name = name;
     added.start = epoch + std::ssize(spans) * second;
@@ -93,8 +93,9 @@ Log &Telemetry::log(SpanId span, std::string_view name, const Value &body)
 Request Telemetry::request() const
 {
     ResourceGroup group;
-    group.resource.attributes = Value::object({{"service.name", "shop"}});
+    group.resource.attributes = Value::object({{"service.name", service}});
     group.scopes.push_back({{}, {spans.begin(), spans.end()}, {logs.begin(), logs.end()}});
+    group.scopes.back().scope.name = scope;
     return {group};
 }
 
@@ -150,6 +151,14 @@ std::string Loaded::dump() const
     std::ranges::sort(records);
     return std::accumulate(records.begin(), records.end(), std::string(),
                            [](std::string sum, const std::string &record) { return std::move(sum) + record + "\n"; });
+}
+
+Files filesOf(std::initializer_list<const Telemetry *> emitters)
+{
+    Files files;
+    for (const Telemetry *emitter : emitters)
+        files.push_back(emitter->jsonLines());
+    return files;
 }
 
 std::string outline(const Message &message)

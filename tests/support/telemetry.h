@@ -26,6 +26,9 @@ struct Telemetry {
     std::string jsonLines() const;
 
     TraceId trace{0xa1a1a1a1a1a1a1a1, 1};
+    std::string scope;
+    std::string service = "shop";
+    SpanId idsFrom = 0; ///< so that two emitters in one trace can keep their ids apart
     std::deque<Span> spans;
     std::deque<Log> logs;
 };
@@ -48,6 +51,9 @@ struct Loaded {
     std::shared_ptr<const Overview> overview;
     bool unreadable = false;
 };
+
+/// The files of several emitters.
+Files filesOf(std::initializer_list<const Telemetry *> emitters);
 
 /// A message as "user: hi" or "assistant: get(1)".
 std::string outline(const Message &message);

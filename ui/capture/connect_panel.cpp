@@ -43,9 +43,9 @@ void ConnectPanel::refresh()
     const Listener *listener = m_workspace.listener();
     const ListenOptions options = listener ? listener->options() : ListenOptions();
     const Setup &setup = *allSetups()[static_cast<std::size_t>(m_emitter->currentIndex())];
-    m_protocol->setEnabled(!setup.onlyHttp);
-    if (setup.onlyHttp)
-        m_protocol->setCurrentIndex(0);
+    m_protocol->setEnabled(setup.protocols == Setup::Protocols::Both);
+    if (!m_protocol->isEnabled())
+        m_protocol->setCurrentIndex(setup.protocols == Setup::Protocols::OnlyGrpc ? 1 : 0);
     const bool isGrpc = m_protocol->currentIndex() == 1;
     const int port = isGrpc ? options.grpcPort : options.httpPort;
     const bool anyAddress = !listener || options.bind == "0.0.0.0" || options.bind == "::";

@@ -39,7 +39,9 @@ void refine(const Record &record, Facts &facts)
 }
 
 constexpr auto setups = std::to_array<Setup>({
-    {.title = "LangSmith", .text = "LANGSMITH_TRACING=true\nLANGSMITH_OTEL_ENABLED=true", .onlyHttp = true},
+    {.title = "LangSmith",
+     .text = "LANGSMITH_TRACING=true\nLANGSMITH_OTEL_ENABLED=true",
+     .protocols = Setup::Protocols::OnlyHttp},
 });
 
 } // namespace

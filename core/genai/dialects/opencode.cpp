@@ -14,7 +14,7 @@ constexpr auto rules = std::to_array<Rule>({
 constexpr auto setups = std::to_array<Setup>({
     {.title = "opencode",
      .text = "OPENCODE_CONFIG_CONTENT='{\"experimental\": {\"openTelemetry\": true}}'\nOTEL_BSP_SCHEDULE_DELAY=20",
-     .onlyHttp = true},
+     .protocols = Setup::Protocols::OnlyHttp},
 });
 
 } // namespace

@@ -100,7 +100,9 @@ bool excludesCache(std::string_view scope, const Facts &)
 }
 
 constexpr auto setups = std::to_array<Setup>({
-    {.title = "OpenLLMetry", .text = "TRACELOOP_BASE_URL={url}\nTRACELOOP_TRACE_CONTENT=true", .onlyHttp = true},
+    {.title = "OpenLLMetry",
+     .text = "TRACELOOP_BASE_URL={url}\nTRACELOOP_TRACE_CONTENT=true",
+     .protocols = Setup::Protocols::OnlyHttp},
 });
 
 } // namespace

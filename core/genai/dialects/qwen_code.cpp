@@ -28,9 +28,10 @@ void read(const Record &record, Reading &reading)
 constexpr auto setups = std::to_array<Setup>({
     {.title = "Qwen Code",
      .text = "{\n  \"telemetry\": {\n    \"enabled\": true,\n    \"logPrompts\": true,\n"
-             "    \"otlpProtocol\": \"{protocol}\",\n    \"otlpEndpoint\": \"{url}\"\n  }\n}",
+             "    \"otlpEndpoint\": \"{url}\"\n  }\n}",
      .form = Setup::Form::File,
-     .where = "~/.qwen/settings.json"},
+     .where = "~/.qwen/settings.json",
+     .protocols = Setup::Protocols::OnlyGrpc},
 });
 
 } // namespace

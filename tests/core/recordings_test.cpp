@@ -1,0 +1,156 @@
+// Recordings of real programs, against what their scripted model really received and answered.
+#include "core/conversation/stitcher.h"
+#include "core/export/transcript.h"
+#include "core/genai/dialect.h"
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+#include "core/store/node_content.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+#include <QDirIterator>
+
+#include <set>
+
+using namespace spanreel;
+using namespace spanreel::test;
+
+namespace {
+
+QStringList filesLike(const QString &pattern)
+{
+    QStringList paths;
+    for (QDirIterator found(TEST_DATA, {pattern}, QDir::Files, QDirIterator::Subdirectories); found.hasNext();)
+        paths << QDir(TEST_DATA).relativeFilePath(found.next());
+    paths.sort();
+    return paths;
+}
+
+/// The first text or tool call of `wanted` that `got` lacks, or has out of order. Empty if there is none.
+std::string firstMissing(const Value &wanted, const Messages &got)
+{
+    std::vector<std::string> said;
+    for (const MessagePtr &message : got)
+        for (const Part &part : message->parts)
+            said.emplace_back(trimmed(part.type == PartType::ToolCall ? part.name : part.content));
+    auto next = said.begin();
+    for (const Value &message : wanted.items()) {
+        for (const Value &part : message["parts"].items()) {
+            const std::string_view text = trimmed(part[part["type"].text() == "tool_call" ? "name" : "content"].text());
+            if (!isOneOf(part["type"].text(), {"text", "tool_call"}) || text.empty())
+                continue;
+            next = std::find(next, said.end(), text);
+            if (next == said.end())
+                return std::string(text);
+            ++next;
+        }
+    }
+    return "";
+}
+
+Messages messagesOf(const Story &story)
+{
+    Messages messages;
+    for (const Entry &entry : story.entries)
+        if (entry.type == Entry::Type::Message)
+            messages.push_back(entry.message);
+    return messages;
+}
+
+void noteDialects(const Record &record, const Origin &origin, const Facts *facts, std::set<std::string_view> &met)
+{
+    FieldSet fields;
+    fields.add(record);
+    for (std::size_t index = 0; facts && index < dialects().size(); ++index) {
+        const Dialect &dialect = *dialects()[index];
+        const auto isRecorded = [&record](const Rule &rule) { return record.has(rule.key); };
+        const bool onlySharesKeys = !dialect.refine && !dialect.read && std::ranges::any_of(dialect.rules, isRecorded);
+        if (fields.speaks(index) || onlySharesKeys ||
+            (dialect.excludesCache && dialect.excludesCache(origin.scope.name, *facts)))
+            met.insert(dialect.name);
+    }
+}
+
+} // namespace
+
+class RecordingsTest : public QObject {
+    Q_OBJECT
+
+private slots:
+    void readsWhatTheModelSawAndSaid_data()
+    {
+        QTest::addColumn<QString>("path");
+        const QStringList paths = filesLike("*.expect.json");
+        QVERIFY(paths.size() >= 30);
+        for (const QString &path : paths)
+            QTest::newRow(qPrintable(path)) << path;
+    }
+
+    void readsWhatTheModelSawAndSaid()
+    {
+        QFETCH(const QString, path);
+        const Value expected = json(testData(path.toStdString()));
+        const Loaded loaded(Files{testData(QString(path).replace(".expect.json", ".jsonl").toStdString())});
+        const Totals &totals = loaded.overview->totals;
+        QCOMPARE(totals.calls, expected["model_calls"].toInt().value_or(std::ssize(expected["calls"].items())));
+        QCOMPARE(totals.usage.input, expected["input_tokens"].toInt());
+        QCOMPARE(totals.usage.output, expected["output_tokens"].toInt());
+        QCOMPARE(totals.tools, expected["tool_runs"].toInt().value_or(totals.tools));
+        QVERIFY(loaded.overview->unread.empty());
+
+        const auto tree = loaded.tree();
+        for (const Value &call : expected["calls"].items()) {
+            const auto node = std::ranges::find_if(tree->nodes(), [&call](const Node &one) {
+                const bool hasTokens =
+                    one.isCall && call.has("input_tokens") && one.facts->usage.input == call["input_tokens"].toInt();
+                return hasTokens || (one.isCall && toHex(one.key.span) == call["span_id"].text());
+            });
+            if (!call.has("input") && !call.has("output"))
+                continue;
+            QVERIFY2(node != tree->nodes().end(), toJson(call).c_str());
+            const Content content = readContent(*tree, static_cast<int>(node - tree->nodes().begin()));
+            if (node->kind() == Kind::Chat)
+                CHECK_TEXT(firstMissing(call["input"], content.input) + firstMissing(call["output"], content.output),
+                           "");
+        }
+        for (const auto &[id, messages] : expected["conversations"].members()) {
+            QVERIFY2(loaded.overview->conversation(id), id.c_str());
+            CHECK_TEXT(firstMissing(messages, messagesOf(*stitch(*loaded.store, *loaded.overview->conversation(id)))),
+                       "");
+        }
+        CHECK_TEXT(firstMissing(expected["story"], messagesOf(*loaded.story())), "");
+        for (const Value &noise : expected["transcript_lacks"].items())
+            CHECK_LACKS(toText(*loaded.story()), noise.toString());
+    }
+
+    void titlesAreWhatAPersonSaid()
+    {
+        for (const char *program : {"claude-code-bodies", "gemini-cli", "opencode", "qwen-code", "codex-answers"}) {
+            const Loaded loaded(Files{testData("programs/" + std::string(program) + ".jsonl")});
+            const std::string title = titleOf(*loaded.store, loaded.overview->conversations.front());
+            CHECK_HAS(title.substr(0, 20), "What do notes.txt");
+            CHECK_TEXT(loaded.story()->title, title);
+        }
+    }
+
+    void everyDialectHasAFixture()
+    {
+        std::set<std::string_view> met;
+        for (const QString &path : filesLike("*.jsonl")) {
+            const Loaded loaded(Files{testData(path.toStdString())});
+            const auto tree = loaded.tree();
+            for (int node = 0; node < tree->size(); ++node) {
+                const Recording recording = tree->recordingOf(node);
+                if (const auto span = recording.row ? std::optional(readSpan(*recording.row)) : std::nullopt)
+                    noteDialects(Record(*span), recording.origin(), (*tree)[node].facts, met);
+                for (const LogRow *log : recording.logs)
+                    noteDialects(Record(readLog(*log)), recording.origin(), log->facts, met);
+            }
+        }
+        for (const Dialect *dialect : dialects())
+            QVERIFY2(met.contains(dialect->name), dialect->name.data());
+    }
+};
+
+SUITE(RecordingsTest)
+#include "recordings_test.moc"

@@ -1,0 +1,282 @@
+// The rules by which messages are chosen and a story is told: for each, a case that fires and a near miss.
+#include "core/conversation/story.h"
+#include "core/export/transcript.h"
+#include "core/genai/setups.h"
+#include "core/otlp/json.h"
+#include "core/otlp/text.h"
+#include "core/store/node_content.h"
+#include "tests/support/suite.h"
+#include "tests/support/telemetry.h"
+
+using namespace spanreel;
+using namespace spanreel::test;
+
+namespace {
+
+Value user(std::string_view text)
+{
+    return say("user", text);
+}
+Value model(std::string_view text)
+{
+    return say("assistant", text);
+}
+Value rules(std::string_view text)
+{
+    return say("system", text);
+}
+std::string storyOf(const Telemetry &made)
+{
+    return outline(*Loaded(made).story());
+}
+Content contentOf(const Value &attributes)
+{
+    Telemetry made;
+    made.chat({}, {}, 0, attributes);
+    return readContent(*Loaded(made).tree(), 0);
+}
+std::string answerIn(std::string_view attributes)
+{
+    return outline(contentOf(json(attributes)).output);
+}
+std::string promptIn(std::string_view messages)
+{
+    return outline(contentOf(Value::object({{"input.value", toJson(json(messages))}})).input);
+}
+
+} // namespace
+
+class StoryRulesTest : public QObject {
+    Q_OBJECT
+
+private slots:
+    void messagesWinOverLongerReprsWhichFillTheirGaps()
+    {
+        const Content content = contentOf(json(
+            R"({'llm.input_messages.0.message.role': 'user', 'llm.input_messages.0.message.content': 'hi',
+                'input.value': '{"messages": ["Wrapped(payload=<Thing object at 0x7f>, a very long repr"]}'})"));
+        CHECK_TEXT(outline(content.input), "user: hi");
+        QVERIFY(content.notices.empty());
+        CHECK_TEXT(
+            promptIn(
+                R"x(["ChatMessage(role=<Role.USER: 'user'>, blocks=[TextBlock(block_type='text', text='hi')])"])x"),
+            "user: hi");
+        CHECK_TEXT(promptIn(R"(["role='assistant' content='Yes' prefix=False"])"), "assistant: Yes");
+        CHECK_TEXT(promptIn(R"x(["print(role='user') is code"])x"), "user: print(role='user') is code");
+    }
+
+    void readsFrameworksOwnMessageClasses()
+    {
+        CHECK_TEXT(
+            promptIn(
+                "[{'kind': 'request', 'instructions': 'S', 'parts': [{'part_kind': 'user-prompt', 'content': 'hi'}]}]"),
+            "system: S | user: hi");
+        CHECK_TEXT(
+            promptIn("[{'type': 'UserMessage', 'content': ['hi', {'data': 'AAAA'}]}, {'type': 'AssistantMessage', "
+                     "'thought': 'Wait', 'content': [{'id': 'k', 'name': 'f', 'arguments': '1'}]}, {'type': "
+                     "'FunctionExecutionResultMessage', 'content': [{'call_id': 'k', 'content': 'r'}]}]"),
+            "user: hi <blob> | assistant: Wait f(1) | tool: r");
+        CHECK_TEXT(
+            promptIn(
+                R"([{'role': 'tool-call', 'content': "Calling tools:\n[{'function': {'name': 'f', 'arguments': 1}}]"}])"),
+            "assistant: f(1)");
+        CHECK_TEXT(
+            promptIn("[{'role': 'assistant', 'type': 'function_call', 'call_id': 'k', 'name': 'f', 'arguments': '1'}]"),
+            "assistant: f(1)");
+    }
+
+    void severalOutputsAreChoicesOnlyOnEvidence()
+    {
+        const std::string two =
+            "'output.value': [{'role': 'assistant', 'content': 'A'}, {'role': 'assistant', 'content': 'B'}]";
+        CHECK_TEXT(answerIn("{" + two + "}"), "assistant: A B");
+        CHECK_TEXT(answerIn("{'gen_ai.request.choice.count': 2, " + two + "}"), "assistant: A | assistant: B");
+        CHECK_TEXT(answerIn("{'gen_ai.response.finish_reasons': ['stop', 'stop'], " + two + "}"),
+                   "assistant: A | assistant: B");
+        CHECK_TEXT(
+            answerIn("{'output.value': [{'role': 'assistant', 'content': 'A', 'finish_reason': 'stop'}, {'role': "
+                     "'assistant', 'tool_calls': [{'name': 'f', 'args': 1}], 'finish_reason': 'stop'}]}"),
+            "assistant: A f(1)");
+    }
+
+    void anAnswerIsToldInTheOrderInWhichItWasGiven()
+    {
+        Telemetry made;
+        made.chat({user("q")},
+                  {json("{'role': 'assistant', 'parts': [{'type': 'tool_call', 'name': 'f', 'arguments': 1}, "
+                        "{'type': 'text', 'content': 'Wait'}, {'type': 'reasoning', 'content': 'hm'}]}")});
+        CHECK_TEXT(storyOf(made), "user: q | assistant: (hm) Wait f(1)");
+        CHECK_TEXT(
+            answerIn("{'output.value': {'role': 'assistant', 'content': [{'type': 'thinking', 'thinking': 'a'}, 'B', "
+                     "{'type': 'thinking', 'thinking': 'c'}]}}"),
+            "assistant: (a) B (c)");
+    }
+
+    void anAnswerThatOnlyTheNextRequestHasBelongsToItsCall()
+    {
+        Telemetry made;
+        made.chat({user("1")}, {});
+        made.chat({user("1"), model("A"), user("2")}, {model("Wait")});
+        made.chat(
+            {user("1"), model("A"), user("2"),
+             json("{'role': 'assistant', 'content': 'Wait', 'tool_calls': [{'id': 'k', 'name': 'f', 'args': 1}]}"),
+             toolResult("k", "r")},
+            {model("C")});
+        const auto story = Loaded(made).story();
+        CHECK_TEXT(outline(*story), "user: 1 | assistant: A | user: 2 | assistant: Wait f(1) | tool: r | assistant: C");
+        QVERIFY(story->entry(1).isAnswer());
+        QCOMPARE(story->entry(1).call, 0);
+    }
+
+    void compactionIsToldByStructureAndNotByWords()
+    {
+        const auto after = [](const Value::Array &input) {
+            Telemetry made;
+            made.chat({rules("S"), user("1")}, {model("A")});
+            made.chat({rules("S"), user("1"), model("A"), user("2")}, {model("B")});
+            made.chat(input, {model("C")});
+            return storyOf(made);
+        };
+        CHECK_HAS(after({rules("S"), user("Bisher: eins und zwei"), user("3")}), "History compacted");
+        CHECK_HAS(after({rules("S Bisher: eins und zwei"), user("3")}), "History compacted");
+        CHECK_LACKS(after({rules("S"), user("Write a summary of Hamlet")}), "History compacted");
+        CHECK_LACKS(after({rules("Other"), user("Summary"), user("3")}), "History compacted");
+    }
+
+    void aPromptThatGrowsIsOneThread()
+    {
+        const auto after = [](const std::string &prompt) {
+            Telemetry made;
+            made.chat({rules("S"), user("Question: the tide. Steps: none yet. Now give the next.")}, {model("A")});
+            made.chat({rules("S"), user(prompt)}, {model("B")});
+            return storyOf(made);
+        };
+        CHECK_HAS(after("Question: the tide. Steps: none yet. Did A. Now give the next."),
+                  "with this added] | user: Did A. ");
+        CHECK_HAS(after("Question: the weather. Steps: none yet. Now give the next."), "Thread 2");
+    }
+
+    void aSideCallIsOneWhoseAnswerIsNotUsed()
+    {
+        for (const auto &[question, isSideCall] : {std::pair("Fix it", true), {"Fix it by this plan: Title", false}}) {
+            Telemetry made;
+            made.chat({user("Name this chat")}, {model("Title")});
+            made.chat({user(question)}, {model("A")});
+            made.chat({user(question), model("A"), user("2")}, {model("B")});
+            const auto story = Loaded(made).story();
+            QCOMPARE(story->entry(0).note == Note::SideCall, isSideCall);
+            CHECK_TEXT(story->title, isSideCall ? question : "Name this chat");
+        }
+    }
+
+    void adviceIsGivenOnlyWhenNothingWasRecorded()
+    {
+        Telemetry made;
+        made.chat({}, {}, 0, json("{'llm.request.type': 'chat'}"));
+        made.chat({}, {}, 0, json("{'llm.request.type': 'chat'}"));
+        CHECK_TEXT(storyOf(made),
+                   "[Message content was not recorded. To record it, set TRACELOOP_TRACE_CONTENT=true.]");
+        made.chat({user("q")}, {model("A")});
+        CHECK_HAS(storyOf(made), "This call's messages were not recorded.");
+        CHECK_LACKS(storyOf(made), "TRACELOOP");
+
+        Telemetry spoken;
+        spoken.span("tts", 0, json("{'gen_ai.operation.name': 'tts', 'gen_ai.request.model': 'voice'}"));
+        CHECK_TEXT(storyOf(spoken), "speech:");
+    }
+
+    void aWorkflowFramesItsCallsUnlessTheySayTheSame()
+    {
+        for (const auto &[asked, expected] :
+             {std::pair("Plan", "workflow: Input=Plan | user: q | assistant: A"), {"q", "user: q | assistant: A"}}) {
+            Telemetry made;
+            Span &workflow = made.span("invoke_workflow trip", 0, json("{'gen_ai.operation.name': 'invoke_workflow'}"));
+            workflow.attributes.add("gen_ai.input.messages", toJson(Value::array({user(asked)})));
+            made.chat({user("q")}, {model("A")}, 1);
+            CHECK_TEXT(storyOf(made), expected);
+        }
+    }
+
+    void anAgentSpeaksOnlyForCallsThatDoNot()
+    {
+        for (const auto &[seconds, expected] :
+             {std::pair(5, "user: q | assistant: A"), {0, "user: task | user: q | assistant: A"}}) {
+            Telemetry made;
+            Span &agent = made.span("invoke_agent a", 0, json("{'gen_ai.operation.name': 'invoke_agent'}"));
+            agent.attributes.add("gen_ai.input.messages", toJson(Value::array({user("task")})));
+            agent.end += seconds * second;
+            made.chat({user("q")}, {model("A")});
+            CHECK_TEXT(outline(*Loaded(made).story(), false), expected);
+        }
+    }
+
+    void oneTextForSeveralToolCallsIsNonesResult()
+    {
+        const Value calls =
+            json("{'role': 'assistant', 'tool_calls': [{'name': 'f', 'args': 1}, {'name': 'g', 'args': 2}]}");
+        for (const int results : {1, 2}) {
+            Telemetry made;
+            Value::Array history{user("q"), calls};
+            history.insert(history.end(), static_cast<std::size_t>(results), toolResult("", "r"));
+            made.chat(history, {model("A")});
+            QCOMPARE(Loaded(made).story()->tool(0).resultEntry >= 0, results == 2);
+        }
+    }
+
+    void aFailedToolsResultSaysSoWithoutItsStackTrace()
+    {
+        Telemetry made;
+        made.chat({user("q")}, {callTool("k", "f", 1)});
+        Span &run = made.tool("f", "k", {});
+        run.status = statusError;
+        run.statusMessage = "Traceback (most recent call last):\n  File \"a.py\"\nKeyError: 'x'\n";
+        made.chat({user("q"), callTool("k", "f", 1), toolResult("k", "It broke")}, {model("A")});
+        const std::string text = toText(*Loaded(made).story());
+        CHECK_HAS(text, "The tool f failed: KeyError: 'x'\n");
+        CHECK_HAS(text, "[Failed · k]");
+    }
+
+    void providersOwnPartsAreNamed()
+    {
+        Telemetry made;
+        made.chat(
+            {json("{'role': 'user', 'content': [{'type': 'image', 'data': '<replaced>'}, 'one\\r\\ntwo']}")},
+            {json(
+                "{'role': 'assistant', 'content': [{'type': 'server_tool_use', 'name': 'web_search', 'input': 'tide'},"
+                "{'type': 'compaction', 'content': 'So far'}, {'type': 'text', 'text': 'At six', 'annotations': "
+                "[{'type': 'url_citation', 'title': 'Tides', 'url': 'https://example.com'}]}]}")});
+        const std::string text = toText(*Loaded(made).story());
+        for (const char *shown :
+             {"[image · not recorded]", "one\n  two", "[Tool run by the provider · web_search]",
+              "[Summary of the earlier history]\n    So far", "[Source · Tides]\n    https://example.com"})
+            CHECK_HAS(text, shown);
+    }
+
+    void aScoreFindsItsCallByTheResponseId()
+    {
+        for (const auto &[id, isShown] : {std::pair("resp_1", true), {"resp_2", false}}) {
+            Telemetry made;
+            made.chat({user("q")}, {model("A")}, 0, json("{'gen_ai.response.id': 'resp_1'}"));
+            made.log(0, "gen_ai.evaluation.result", {}).attributes =
+                Value::object({{"gen_ai.response.id", id}, {"gen_ai.evaluation.name", "Tone"}});
+            QCOMPARE(contains(storyOf(made), "Evaluation: Tone"), isShown);
+        }
+    }
+
+    /// The page is where people copy them from when there is no window.
+    void theManualHasEverySettingOfTheConnectPanel()
+    {
+        const std::string page = readFile(TEST_DATA "/../../docs/listening.md");
+        QVERIFY(allSetups().size() >= 10);
+        for (const Setup *setup : allSetups()) {
+            const bool isGrpc = setup->protocols == Setup::Protocols::OnlyGrpc;
+            const Destination usual{isGrpc ? "http://127.0.0.1:4317" : "http://127.0.0.1:4318", isGrpc};
+            const QString settings = QString::fromStdString(settingsFor(*setup, usual));
+            for (QString line : settings.split('\n'))
+                CHECK_HAS(page, line.remove("export ").trimmed().toStdString());
+        }
+    }
+};
+
+SUITE(StoryRulesTest)
+#include "story_rules_test.moc"
