@@ -140,7 +140,7 @@ private:
             group.children.push_back({.key = other.row ? tr("span") : tr("log"), .text = shown(other.name())});
             if (other.row)
                 group.children.back().link = std::pair(other.trace, other.key.span);
-            group.children.push_back({.key = tr("  because"), .text = why, .tip = why});
+            group.children.push_back({.key = tr("  evidence"), .text = why, .tip = why});
         };
         if (identity.keeper)
             add(section(m_detail.attributes, tr("Counted as")), *identity.keeper);

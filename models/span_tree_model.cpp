@@ -130,6 +130,9 @@ QVariant SpanTreeModel::rowData(int row, int role) const
 {
     const int index = nodeAt(row);
     const Node &node = (*m_tree)[index];
+    if (role == Qt::DisplayRole && node.isEvent) // a CLI's logs have one name for every tool and model
+        return m_workspace.shown(
+            dotted({node.isCall ? node.facts->model : node.facts->subject, std::string(m_tree->nameOf(index))}));
     if (role == Qt::DisplayRole)
         return node.isPlaceholder() ? (m_workspace.isLive() ? tr("Waiting for span %1") : tr("Missing span %1"))
                                           .arg(qs(toHex(node.key.span)))

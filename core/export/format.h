@@ -22,7 +22,7 @@ std::string formatTotals(const Totals &totals);
 /// Joins what is not empty with " · ".
 std::string dotted(std::initializer_list<std::string> pieces);
 
-/// "span 00f067aa0ba902b7 (ChatOpenAI): they have the same id".
+/// "span 00f067aa0ba902b7 (ChatOpenAI): same id".
 std::string describeCopy(const Copy &copy);
 /// "3 × chat.run from acme.tracer".
 std::string describeUnread(const Unread &unread);

@@ -15,15 +15,15 @@ struct ReasonText {
 };
 
 constexpr auto reasonTexts = std::to_array<ReasonText>({
-    {"same_id", "they have the same id"},
-    {"wraps", "one wraps the other and nothing else"},
-    {"same_usage", "two emitters recorded the same tokens at the same time"},
-    {"same_messages", "two emitters recorded the same messages at the same time"},
-    {"repeats_usage", "one only repeats the other's tokens"},
-    {"same_moment", "one was logged as the other ended"},
-    {"request", "one holds the other's request"},
-    {"response", "one holds the other's answer"},
-    {"supplement", "one names the id of the other's response"},
+    {"same_id", "same id"},
+    {"wraps", "one wraps the other"},
+    {"same_usage", "same tokens, at once"},
+    {"same_messages", "same messages"},
+    {"repeats_usage", "tokens repeated"},
+    {"same_moment", "ended together"},
+    {"request", "has the request"},
+    {"response", "has the answer"},
+    {"supplement", "names the response"},
 });
 
 bool differ(const Count &a, const Count &b, std::int64_t partOfA, std::int64_t partOfB)

@@ -233,6 +233,8 @@ void addVerdicts(const SameRecords &same, std::unordered_map<TraceIndex, Verdict
         merge.copies.push_back({other->recording, reason, other->failed});
         merge.copies.insert(merge.copies.end(), other->nested.begin(), other->nested.end());
         const NodeKey key = other->recording.key;
+        if (keeper.conversation && other->conversation && *keeper.conversation != *other->conversation)
+            verdicts[key.trace].apart.insert(key);
         verdicts[key.trace].keepers.emplace(key, Copy{keeper.recording, reason, keeper.failed});
     }
     verdicts[keeper.recording.key.trace].merges.emplace(keeper.recording.key, std::move(merge));

@@ -10,9 +10,10 @@
 namespace spanreel {
 namespace {
 
-bool makesConversation(const Node &node)
+bool makesConversation(const Node &node, const Verdicts *verdicts)
 {
-    return node.isCall || node.isToolRun || node.countsUsage || node.kind() == Kind::Agent ||
+    const bool isWithKeeper = node.isRepeat && node.conversation && !verdicts->apart.contains(node.key);
+    return isWithKeeper || node.isCall || node.isToolRun || node.countsUsage || node.kind() == Kind::Agent ||
            node.kind() == Kind::Message;
 }
 
@@ -90,7 +91,8 @@ TraceSummary summariseTrace(SpanTree &tree)
     std::unordered_map<std::string_view, std::size_t> shareOf;
     const auto idOf = [](const Node &node) { return node.conversation ? std::string_view(*node.conversation) : ""; };
     for (int index = 0; index < tree.size(); ++index) {
-        if (makesConversation(tree[index]) && shareOf.try_emplace(idOf(tree[index]), shareOf.size()).second)
+        if (makesConversation(tree[index], trace.verdicts.get()) &&
+            shareOf.try_emplace(idOf(tree[index]), shareOf.size()).second)
             summary.conversations.push_back({.id = tree.conversationOf(index)});
         if (tree[index].row && !summary.origin) {
             summary.firstSpan = tree[index].row;

@@ -3,6 +3,7 @@
 #include "core/store/rows.h"
 
 #include <map>
+#include <set>
 
 namespace spanreel {
 
@@ -56,7 +57,7 @@ enum class Reason : std::uint8_t {
 
 /// As `calls --json` spells it: "same_id".
 std::string_view reasonName(Reason reason);
-/// For people: "it has the same id".
+/// For people, and short enough for a narrow pane: "same id".
 std::string_view describeReason(Reason reason);
 
 struct Copy {
@@ -88,6 +89,7 @@ struct Verdicts {
 
     std::map<NodeKey, Merge> merges;
     std::map<NodeKey, Copy> keepers; ///< of the records that repeat another
+    std::set<NodeKey> apart;         ///< repeats whose keeper is in another recorded conversation
     Renamings renamings;
 
     bool operator==(const Verdicts &) const = default;

@@ -141,6 +141,7 @@ private slots:
         QCOMPARE(loaded.overview->totals.usage.cacheRead, Count(60));
         QCOMPARE(loaded.overview->totals.spans, 3U);
         QCOMPARE(loaded.overview->conversations.size(), 1U);
+        QCOMPARE(loaded.overview->conversations.front().traces.size(), 2U);
         const auto story = loaded.story();
         CHECK_TEXT(outline(*story), "system: S | user: q | assistant: A");
         QCOMPARE((*story->tree)[story->call(0).node].key.span, SpanId(1));

@@ -99,6 +99,19 @@ private slots:
             "assistant: A f(1)");
     }
 
+    void callsLeftOverOnAnOverwrittenSpanAreNotMadeAgain()
+    {
+        for (const auto &[name, answer] :
+             {std::pair("invoke_agent a", "assistant: Done"), {"call_llm", "assistant: Done f(1)"}}) {
+            Telemetry made;
+            made.chat({user("q"), callTool("", "f", 1), toolResult("", "r")},
+                      {json("{'role': 'assistant', 'content': 'Done', 'tool_calls': [{'name': 'f', 'args': 1}]}")}, 0,
+                      json("{'gcp.vertex.agent.event_id': 'e'}"))
+                .name = name;
+            CHECK_TEXT(outline(readContent(*Loaded(made).tree(), 0).output), answer);
+        }
+    }
+
     void anAnswerIsToldInTheOrderInWhichItWasGiven()
     {
         Telemetry made;

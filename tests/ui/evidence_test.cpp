@@ -46,7 +46,7 @@ private slots:
         made.chat({}, {}, 1).name = "inner";
         app.open(made);
         std::string rows = rowsOf(app.session.selection.detail()->attributes);
-        CHECK_HAS(rows, "Also recorded as: span outer\nAlso recorded as: because one wraps the other and nothing else");
+        CHECK_HAS(rows, "Also recorded as: span outer\nAlso recorded as: evidence one wraps the other");
         app.clickRow(app.spans(), 0);
         rows = rowsOf(app.session.selection.detail()->attributes);
         CHECK_HAS(rows, "Counted as: span inner");

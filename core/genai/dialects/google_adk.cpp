@@ -9,6 +9,7 @@ namespace {
 
 constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.tool.name", Field::Hint},
+    {"gcp.vertex.agent.event_id", Field::Sign},
     {"gcp.vertex.agent.session_id", Field::Session},
     {"gen_ai.usage.experimental.reasoning_tokens", Field::ReasoningTokens},
     {"gcp.vertex.agent.llm_response", Field::UsageJson},
@@ -35,7 +36,7 @@ void refine(const Record &record, Facts &facts)
 /// Beneath OpenInference, each call is written onto the agent's span, over the attributes of the call before.
 void read(const Record &record, Reading &reading)
 {
-    if (record.name.starts_with("invoke_agent ") && record.has("gcp.vertex.agent.llm_request"))
+    if (record.name.starts_with("invoke_agent ") && record.has("gcp.vertex.agent.event_id"))
         reading.hints.mayBeStale = true;
 }
 
