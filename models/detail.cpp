@@ -130,6 +130,17 @@ private:
             cost               ? qs(formatCost(*cost))
             : node.countsUsage ? tr("no price for this model")
                                : QString());
+        if (const auto working = node.countsUsage ? explainCost(facts, node.start) : std::nullopt)
+            price(*working);
+    }
+
+    void price(const Working &working)
+    {
+        InspectorItem &group = section(m_detail.attributes, tr("Price"), tr("per million"));
+        const QString matched = shown(working.row);
+        group.children.push_back({.key = tr("row"), .text = matched, .tip = matched});
+        for (const auto &[charge, count, usd] : working.lines)
+            row(group, qs(charge), qs(formatCount(count)) + " × $" + QString::number(usd, 'g', 6));
     }
 
     void copies(const Identity &identity)

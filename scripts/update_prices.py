@@ -1,77 +1,107 @@
 #!/usr/bin/env python3
-"""Rewrite resources/prices.json from the figures in the installed genai-prices package."""
+"""Rewrite resources/prices.jsonl from the figures in the installed genai-prices package.
+
+The first line names the source and the providers. Each other line is a model, in the order in which they are tried.
+A rule for names is a string that must be equal, a list of alternatives, or an object with one test. A rate is a
+number, or a list of [input tokens above which it holds, rate].
+"""
 
 import datetime
 import importlib
 import importlib.metadata
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-PROVIDERS = (
-    "openai", "anthropic", "google", "mistral", "deepseek", "x-ai", "cohere", "moonshotai", "perplexity",
-    "voyageai", "minimax", "zai", "aws", "azure", "groq", "cerebras", "together", "fireworks",
-)  # fmt: skip
 RATES = {
     "input": "input_mtok",
     "output": "output_mtok",
     "cache_read": "cache_read_mtok",
     "cache_write": "cache_write_mtok",
+    "cache_write_hour": "cache_write_1h_mtok",
+    "audio_input": "input_audio_mtok",
+    "audio_output": "output_audio_mtok",
+    "audio_cache_read": "cache_audio_read_mtok",
+    "image_input": "input_image_mtok",
+    "image_output": "output_image_mtok",
+    "reasoning": "output_reasoning_mtok",
 }
 
 
-def literal_names(clause: Any) -> Iterator[str]:
-    for inner in getattr(clause, "or_", []) or getattr(clause, "and_", []):
-        yield from literal_names(inner)
-    if name := getattr(clause, "equals", None):
-        yield name
+def rule(clause: Any) -> Any:
+    if clause is None:
+        return []
+    if hasattr(clause, "or_"):
+        return [rule(inner) for inner in clause.or_]
+    if hasattr(clause, "and_"):
+        return {"all": [rule(inner) for inner in clause.and_]}
+    ((test, text),) = vars(clause).items()
+    if test != "regex":
+        return text.lower() if test == "equals" else {test: text.lower()}
+    # RE2 has no look-ahead.
+    if text.startswith("^(?!") and text.endswith(")"):
+        return {"not": {"regex": "^" + text[4:-1]}}
+    return {"regex": text}
 
 
 def rates(prices: Any) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for key, attribute in RATES.items():
-        price = getattr(prices, attribute, None)
-        if price is None:
-            continue
-        result[key] = float(getattr(price, "base", price))
-        for tier in getattr(price, "tiers", [])[-1:]:
-            result.setdefault("long", {"above": tier.start})[key] = float(tier.price)
+        price: Any = getattr(prices, attribute, None)
+        if hasattr(price, "tiers"):
+            result[key] = [[-1, float(price.base)], *([tier.start, float(tier.price)] for tier in price.tiers)]
+        elif price is not None:
+            result[key] = float(price)
+    if (fee := getattr(prices, "requests_kcount", None)) is not None:
+        result["request"] = float(fee) * 1000  # per million, like the rest
     return result
 
 
-def periods(model: Any) -> list[dict[str, Any]]:
-    if not isinstance(model.prices, list):
-        return [rates(model.prices)]
-    result: dict[str, dict[str, Any]] = {}
-    for conditional in model.prices:
-        start = getattr(conditional.constraint, "start_date", None)
-        period = rates(conditional.prices) | ({"from": start.isoformat()} if start else {})
-        # Where the price depends on the time of day, the dearest one stands.
-        known = result.setdefault(str(start), period)
-        if period.get("input", 0) > known.get("input", 0):
-            result[str(start)] = period
-    return list(result.values())
+def period(prices: Any, constraint: Any) -> dict[str, Any]:
+    result = rates(prices)
+    if start := getattr(constraint, "start_date", None):
+        result["from"] = start.isoformat()
+    elif constraint is not None:
+        result["minutes"] = [time.hour * 60 + time.minute for time in (constraint.start_time, constraint.end_time)]
+    return result
+
+
+def row(provider: str, model: Any) -> dict[str, Any]:
+    listed = isinstance(model.prices, list)
+    pairs = [(one.prices, one.constraint) for one in model.prices] if listed else [(model.prices, None)]
+    periods = [period(*pair) for pair in pairs]
+    for (prices, _), priced in zip(pairs, periods, strict=True):
+        if all(price is None for price in vars(prices).values()):
+            priced["input"] = 0  # it is free, as opposed to priced by the hour or the page
+    result = {"provider": provider, "id": model.id, "names": rule(model.match), "prices": periods}
+    tiers = [
+        {"tier": tier, **period(variant.prices, variant.constraint)}
+        for variant in model.price_variants or ()
+        for key, tier in variant.when.items()
+        if key in ("service_tier", "processing", "speed") and rates(variant.prices)
+    ]
+    return result | ({"tiers": tiers} if tiers else {})
 
 
 def main() -> None:
-    known = {provider.id: provider for provider in importlib.import_module("genai_prices.data").providers}
-    lines = []
-    for provider in PROVIDERS:
-        for model in known[provider].models:
-            priced = [period for period in periods(model) if period.get("input")]
-            if priced:
-                names = list(dict.fromkeys([model.id, *literal_names(model.match)]))
-                lines.append(
-                    json.dumps({"provider": provider, "names": names, "prices": priced}, separators=(",", ":"))
-                )
+    providers = importlib.import_module("genai_prices.data").providers
     head = {
         "source": f"genai-prices {importlib.metadata.version('genai-prices')}, MIT licence, Pydantic Services Inc.",
         "date": datetime.date.today().isoformat(),
-        "unit": "USD per million tokens",
+        "unit": "USD per million",
+        "providers": [
+            {
+                "id": provider.id,
+                "names": rule(provider.provider_match),
+                "makes": rule(provider.model_match),
+                "resells": provider.fallback_model_providers or [],
+            }
+            for provider in providers
+        ],
     }
-    target = Path(__file__).resolve().parent.parent / "resources" / "prices.json"
-    target.write_text(json.dumps(head)[:-1] + ', "models": [\n' + ",\n".join(lines) + "\n]}\n")
+    lines = [head, *(row(provider.id, model) for provider in providers for model in provider.models)]
+    target = Path(__file__).resolve().parent.parent / "resources" / "prices.jsonl"
+    target.write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
 
 
 if __name__ == "__main__":

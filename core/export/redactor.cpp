@@ -11,6 +11,7 @@
 #include <map>
 
 namespace spanreel {
+
 Redactor::Redactor(RedactionOptions options)
     : m_options(std::move(options)), m_patterns(std::make_unique<PrivatePatterns>(m_options.patterns))
 {
@@ -45,7 +46,18 @@ std::vector<Redactor::Found> Redactor::found() const
 
 std::string Redactor::replaceMatches(std::string_view text)
 {
-    return m_patterns->replace(text, std::bind_front(&Redactor::placeholder, this));
+    // Histories are re-sent with every call, and few texts have anything to replace.
+    const std::uint64_t hash = hashBytes(text);
+    if (const std::lock_guard lock(m_mutex); m_clean.contains(hash))
+        return std::string(text);
+    std::string replaced = m_patterns->replace(text, std::bind_front(&Redactor::placeholder, this));
+    if (const std::lock_guard lock(m_mutex); replaced == text) {
+        constexpr std::size_t remembered = 1 << 20;
+        if (m_clean.size() == remembered)
+            m_clean.clear();
+        m_clean.insert(hash);
+    }
+    return replaced;
 }
 
 /// A text document may be attached as base64.
@@ -69,17 +81,18 @@ std::string Redactor::string(std::string_view text, std::string_view key, Reach 
     if (namesSecret(key))
         return placeholder("KEY", text.substr(asciiLower(text.substr(0, 7)) == "bearer " ? 7 : 0));
     if (looksEncoded(text))
-        return m_options.media || reach == Reach::Content ? placeholder("MEDIA", text) : attachment(text);
+        return m_options.media || reach != Reach::Patterns ? placeholder("MEDIA", text) : attachment(text);
     const std::string_view start = trimmed(text).substr(0, 1);
     if (layers > 0 && isOneOf(start, {"{", "[", "\""})) {
         // Escapes can hide a value from the patterns, so JSON is redacted decoded.
-        const Salvage json = salvageJson(text);
+        auto strict = parseJson(text);
+        const Salvage json = strict ? Salvage{std::move(*strict), true} : salvageJson(text);
         if (json.complete || (json.stoppedAt == text.size() && !json.value.isEmpty())) {
             const Value clean = value(json.value, key, reach, layers - 1);
             return clean == json.value ? (json.complete ? std::string(text) : replaceMatches(text)) : toJson(clean);
         }
     }
-    return reach == Reach::Content && !isStructure(key) ? placeholder("TEXT", text) : replaceMatches(text);
+    return reach != Reach::Patterns && !isStructure(key) ? placeholder("TEXT", text) : replaceMatches(text);
 }
 
 Value Redactor::value(const Value &original, std::string_view key, Reach reach, int layers)
@@ -134,11 +147,16 @@ void Redactor::attributes(Attributed &owner, bool allAreContent)
     if (!owner.attributes.isObject())
         return;
     for (auto &[key, member] : owner.attributes.editMembers()) {
-        // With all content, an unknown attribute may hold some too: only short values without spaces are trusted.
-        const bool isProse =
-            member.isArray() || member.isObject() || member.text().size() > 100 || contains(member.text(), " ");
-        const bool isContent = allAreContent || holdsContent(key) || (isProse && !holdsFact(key));
-        member = value(member, key, isContent ? contentReach() : Reach::Patterns);
+        // With all content, only what is known to be structure stays. An unknown number is let be: it is a count.
+        const bool isContent = allAreContent || holdsContent(key);
+        const bool isFigure = !isContent && !member.isString() && !member.isBytes() && !member.isObject() &&
+                              (!member.isArray() || isNumeric(member));
+        if (!m_options.allContent || isFigure || (!allAreContent && isStructuralAttribute(key)))
+            member = value(member, key, Reach::Patterns);
+        else if (holdsSettings(key))
+            member = value(member, "", Reach::Settings);
+        else
+            member = value(member, isContent ? key : keyOfUnknownAttribute(key), Reach::Content);
         key = replaceMatches(key);
     }
 }
@@ -212,7 +230,7 @@ void Redactor::redact(Content &all)
     for (Value *data : {&all.toolArguments, &all.toolResult})
         *data = value(*data, "result", contentReach());
     for (Value *facts : {&all.parameters, &all.about})
-        *facts = value(*facts, "", Reach::Patterns);
+        *facts = value(*facts, "", settingsReach());
     all.errorMessage = content(all.errorMessage);
 }
 
@@ -229,7 +247,7 @@ std::shared_ptr<const Story> Redactor::redacted(const Story &story)
         auto &known = tools[call.tools.get()];
         call.tools = known = known ? known : redacted(call.tools);
         call.error = content(call.error);
-        call.parameters = value(call.parameters, "", Reach::Patterns);
+        call.parameters = value(call.parameters, "", settingsReach());
     }
     for (ToolUse &use : clean->tools) {
         use.error = content(use.error);

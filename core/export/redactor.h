@@ -4,6 +4,7 @@
 
 #include <map>
 #include <mutex>
+#include <unordered_set>
 
 namespace spanreel {
 
@@ -44,7 +45,8 @@ public:
     std::vector<Found> found() const;
 
 private:
-    enum class Reach : std::uint8_t { Patterns, Content };
+    /// What is replaced: matches; also every text but names; or also numbers and names that are not a chat's own.
+    enum class Reach : std::uint8_t { Patterns, Settings, Content };
 
     Value value(const Value &value, std::string_view key, Reach reach, int layers = 6);
     std::string string(std::string_view text, std::string_view key, Reach reach, int layers);
@@ -56,11 +58,13 @@ private:
     MessagePtr redacted(const MessagePtr &message);
     std::shared_ptr<const ToolDefinitions> redacted(const std::shared_ptr<const ToolDefinitions> &tools);
     Reach contentReach() const { return m_options.allContent ? Reach::Content : Reach::Patterns; }
+    Reach settingsReach() const { return m_options.allContent ? Reach::Settings : Reach::Patterns; }
 
     RedactionOptions m_options;
     std::unique_ptr<PrivatePatterns> m_patterns;
     mutable std::mutex m_mutex;
     std::map<std::uint64_t, Found> m_found;
+    std::unordered_set<std::uint64_t> m_clean; ///< hashes of texts that no pattern matches
     std::map<std::string, int, std::less<>> m_counts;
 };
 

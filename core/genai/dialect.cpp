@@ -35,7 +35,7 @@ std::span<const Dialect *const> dialects()
 
 namespace {
 
-enum class Holds : std::uint8_t { Fact, Unknown, Content, Messages };
+enum class Holds : std::uint8_t { Fact, Unknown, Settings, Content, Messages };
 /// What a key proves. `Use`: the dialect's hooks should run. `Author`: that dialect's emitter wrote the record.
 enum class Shows : std::uint8_t { Nothing, Use, Author };
 
@@ -69,12 +69,21 @@ constexpr Traits traitsOf(Field field)
     case CacheRead:
     case CacheWrite:
     case ReasoningTokens:
+    case AudioInput:
+    case AudioCacheRead:
+    case AudioOutput:
+    case ImageInput:
+    case ImageOutput:
     case Cost:
     case ErrorType:
     case Hint: return {KeyUse::Read, Shows::Use, Holds::Fact, false};
     case UsageJson:
     case CostPart: return {KeyUse::Read, Shows::Use, Holds::Fact};
     case Kind: return {KeyUse::Read, Shows::Author, Holds::Fact, false};
+    case CacheWriteHour:
+    case Tier:
+    case Server:
+    case Label: return {KeyUse::Read, Shows::Nothing, Holds::Fact, false};
     case Common: return {KeyUse::Read, Shows::Nothing, Holds::Unknown, false};
     case Sign:
     case Mark: return {KeyUse::Presence, Shows::Author, Holds::Unknown, false};
@@ -96,12 +105,13 @@ constexpr Traits traitsOf(Field field)
     case EmbeddingInput:
     case Query:
     case OwnContent: return {KeyUse::Skip, Shows::Nothing, Holds::Content};
-    case User:
     case FinishReason:
-    case Parameters:
-    case Parameter:
     case About:
-    case TokenShare:
+    case TokenShare: return {KeyUse::Skip, Shows::Nothing, Holds::Fact};
+    case OwnSettings:
+    case Parameters: return {KeyUse::Skip, Shows::Nothing, Holds::Settings};
+    case User:
+    case Parameter:
     case FirstChunkSeconds:
     case FirstChunkMs:
     case Reference:
@@ -228,9 +238,15 @@ bool holdsContent(std::string_view key)
     return ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds >= Holds::Content; });
 }
 
-bool holdsFact(std::string_view key)
+bool holdsSettings(std::string_view key)
 {
     return !holdsContent(key) &&
+           ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds == Holds::Settings; });
+}
+
+bool holdsFact(std::string_view key)
+{
+    return !holdsContent(key) && !holdsSettings(key) &&
            ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds == Holds::Fact; });
 }
 

@@ -31,13 +31,22 @@ enum class Field : std::uint8_t {
     CacheRead,
     CacheWrite,
     ReasoningTokens,
+    AudioInput,
+    AudioCacheRead,
+    AudioOutput,
+    ImageInput,
+    ImageOutput,
+    CacheWriteHour,
+    Tier,      ///< of the service that answered
+    Server,    ///< its host or URL
     UsageJson, ///< a provider's usage object, or a response that holds one
     Cost,
     CostPart,
     ErrorType,
     Kind,   ///< one of the dialect's `kinds`
     Hint,   ///< for the dialect's own `refine`
-    Common, ///< likewise, but others use the key too, so it does not show the dialect
+    Label,  ///< likewise, but others use the key too, so it does not show the dialect
+    Common, ///< likewise, and what others put there may be content
     Sign,   ///< shows the dialect, and no more
     Mark,   ///< shows the dialect, and that there is content for its `read`
     Input,
@@ -66,6 +75,7 @@ enum class Field : std::uint8_t {
     Reference,
     OwnMessages, ///< messages that the dialect's `read` deals with
     OwnContent,  ///< likewise any other content
+    OwnSettings, ///< likewise figures that may have content among them
     OwnDetail,   ///< likewise anything that is not content
     Count
 };
@@ -200,6 +210,8 @@ bool isDeclared(std::string_view key);
 bool holdsMessages(std::string_view key);
 /// Likewise for any content: also tools' arguments, results and definitions, and documents.
 bool holdsContent(std::string_view key);
+/// Whether it holds an object of settings or figures, among which there may be content.
+bool holdsSettings(std::string_view key);
 /// Whether it is known to hold a name, an id, a count or the like.
 bool holdsFact(std::string_view key);
 /// An event whose attributes are those that its span could have had.

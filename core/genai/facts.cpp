@@ -177,7 +177,9 @@ Nanos timeOf(const Log &log)
 bool needsPayloads(const Facts &facts, std::string_view raw)
 {
     return facts.kind == Kind::Chat && facts.speaks &&
-           (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")));
+           (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")) ||
+            (mayHaveDearerTokens(facts) &&
+             (contains(raw, "ephemeral_1h") || contains(raw, "_details") || contains(raw, "Details"))));
 }
 
 std::optional<Facts> summarise(const Span &span)
@@ -259,6 +261,7 @@ void complete(Facts &facts, const Facts &other)
             facts.usage.*detail = std::max(facts.usage.*detail, own.*detail);
     }
     facts.speaks = facts.speaks || other.speaks;
+    facts.billing.fillFrom(other.billing);
     if (!facts.cost)
         facts.cost = other.cost;
     for (const auto tag : {&Facts::id, &Facts::requestId, &Facts::previousResponse})

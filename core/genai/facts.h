@@ -32,6 +32,28 @@ struct Usage {
     bool operator==(const Usage &) const = default;
 };
 
+enum class ServiceTier : std::uint8_t { Standard, Priority, Flex, Batch, Fast, Ultrafast };
+
+std::string_view serviceTierName(ServiceTier tier);
+/// `Standard` for any name that is not a tier's, such as "auto".
+ServiceTier serviceTierNamed(std::string_view name);
+
+/// What else decides a call's price. The counts are parts of those in its Usage.
+struct Billing {
+    std::int32_t audioInput = 0;
+    std::int32_t audioCacheRead = 0;
+    std::int32_t audioOutput = 0;
+    std::int32_t imageInput = 0;
+    std::int32_t imageOutput = 0;
+    std::int32_t cacheWriteHour = 0;
+    ServiceTier tier = ServiceTier::Standard;
+    bool onLoopback = false;
+
+    /// Takes what only the other knows.
+    void fillFrom(const Billing &other);
+    bool operator==(const Billing &) const = default;
+};
+
 /// A recorded id, small enough for the index to keep. Equal ids have equal tags.
 class IdTag {
 public:
@@ -73,6 +95,7 @@ struct Facts {
     bool mayNameOwnSpan : 1 = false; ///< a log whose span, if it is bare or missing, is likely to be its call
     bool isWorkflow : 1 = false;     ///< a step whose own input and output frame the calls within it
     Usage usage;
+    Billing billing{};
     std::optional<double> cost; ///< USD, as recorded
     Nanos duration = 0;         ///< of a log that stands for a span
     IdTag id;                   ///< of a call's response, or of the call that a tool run answers

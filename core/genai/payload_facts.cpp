@@ -55,9 +55,15 @@ Value findInResponse(const Value &json, std::initializer_list<std::string_view> 
     return isRequestOrResponse(json) ? findWithin(json, keys, 0) : Value();
 }
 
+bool mayHaveDearerTokens(const Facts &facts)
+{
+    const auto isNamed = [&facts](std::string_view word) { return contains(facts.model, word); };
+    return facts.usage.cacheWrite > 0 || isNamed("audio") || isNamed("realtime") || isNamed("image");
+}
+
 void recoverFromPayloads(const FieldSet &fields, Facts &facts)
 {
-    if (facts.kind != Kind::Chat || (facts.usage.total() > 0 && !facts.model.empty()))
+    if (facts.kind != Kind::Chat || (facts.usage.total() > 0 && !facts.model.empty() && !mayHaveDearerTokens(facts)))
         return;
     // A request has no usage, and may be long.
     for (const Value *payload : facts.model.empty() ? fields.all(Field::Input) : std::vector<const Value *>())
@@ -68,6 +74,8 @@ void recoverFromPayloads(const FieldSet &fields, Facts &facts)
         if (facts.model.empty())
             facts.model = findInResponse(json, {"model", "model_name"}).text();
         const Value usage = findInResponse(json, {"usage", "usage_metadata", "usageMetadata", "token_usage"});
+        facts.billing.fillFrom(
+            readBilling(Value::object({{"usage", usage}, {"service_tier", findInResponse(json, {"service_tier"})}})));
         if (usage.isObject() && facts.usage.total() == 0)
             facts.usage = readUsage(usage, &facts.cacheAdded);
     }

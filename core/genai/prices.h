@@ -1,19 +1,25 @@
 #pragma once
 
-#include "core/genai/facts.h"
-
-#include <filesystem>
+#include "core/genai/price_table.h"
 
 namespace spanreel {
 
 /// The recorded cost in USD, or else an estimate at the prices of that time. Nothing for an unknown model.
 std::optional<double> costOf(const Facts &facts, Nanos time);
 
-/// Puts the user's own prices before the bundled ones. Call it before any data is loaded. Throws Error if the file is
-/// wrong; a missing file restores the bundled prices.
-void loadPriceOverrides(const std::filesystem::path &file);
+/// How an estimate comes about.
+struct Working {
+    struct Line {
+        std::string_view charge; ///< "cached audio"
+        std::int64_t count = 0;
+        double usdPerMillion = 0;
+    };
 
-/// When the bundled prices were taken.
-std::string priceTableDate();
+    std::string row; ///< "openai: gpt-5, priority tier"
+    std::vector<Line> lines;
+};
+
+/// Nothing unless `costOf` gives an estimate.
+std::optional<Working> explainCost(const Facts &facts, Nanos time);
 
 } // namespace spanreel

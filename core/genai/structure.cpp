@@ -1,9 +1,53 @@
 #include "core/genai/structure.h"
 
+#include "core/genai/dialect.h"
 #include "core/genai/shapes.h"
 #include "core/otlp/text.h"
 
+#include <algorithm>
+
 namespace spanreel {
+
+bool isStructuralAttribute(std::string_view key)
+{
+    if (holdsContent(key))
+        return false;
+    const auto isUnder = [key](std::string_view prefix) { return key.starts_with(prefix); };
+    const bool isOfProgram =
+        std::ranges::any_of(std::initializer_list<std::string_view>{"service.", "telemetry.", "otel.", "deployment.",
+                                                                    "process.runtime.", "rpc."},
+                            isUnder);
+    return holdsFact(key) || isOfProgram ||
+           isOneOf(key, {"event.name",
+                         "gen_ai.output.type",
+                         "gen_ai.tool.type",
+                         "gen_ai.request.reasoning.level",
+                         "gen_ai.request.encoding_formats",
+                         "gen_ai.data_source.id",
+                         "gen_ai.evaluation.name",
+                         "gen_ai.evaluation.score.label",
+                         "openai.request.service_tier",
+                         "http.method",
+                         "http.request.method",
+                         "http.route",
+                         "url.scheme",
+                         "db.system",
+                         "db.system.name",
+                         "network.transport",
+                         "network.protocol.name",
+                         "network.protocol.version",
+                         "cloud.provider",
+                         "cloud.region",
+                         "os.type",
+                         "host.arch",
+                         "code.function",
+                         "code.function.name"});
+}
+
+std::string_view keyOfUnknownAttribute(std::string_view key)
+{
+    return isStructure(key) ? "" : key;
+}
 
 bool isStructure(std::string_view key)
 {

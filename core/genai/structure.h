@@ -5,6 +5,10 @@
 
 namespace spanreel {
 
+/// Whether an attribute is known to hold only an id, a name, a model, a count or a setting.
+bool isStructuralAttribute(std::string_view key);
+/// The key by which any other attribute is judged: `app.customer.name` is no tool's name, but may hold a secret.
+std::string_view keyOfUnknownAttribute(std::string_view key);
 /// What is left of a message when all content goes: who spoke, and how the parts hang together.
 bool isStructure(std::string_view key);
 /// Whether an object is a piece of a chat. In any other, "name", "id" or "status" is somebody's data.

@@ -13,6 +13,13 @@ void add(Count &sum, const Count &more)
         sum = sum.value_or(0) + *more;
 }
 
+/// JSON or Python's notation. Null unless it is a whole object.
+Value parsedObject(std::string_view text)
+{
+    Salvage parsed = salvageJson(text);
+    return parsed.complete && parsed.value.isObject() ? std::move(parsed.value) : Value();
+}
+
 Count firstCount(const Value &json, std::initializer_list<std::string_view> keys)
 {
     return tokenCount(json.first(keys));
@@ -60,10 +67,8 @@ Count tokenCount(const Value &value)
 
 Usage readUsage(const Value &json, bool *cacheAdded)
 {
-    if (json.isString() || json.isBytes()) {
-        const Salvage parsed = salvageJson(json.text());
-        return parsed.complete && parsed.value.isObject() ? readUsage(parsed.value, cacheAdded) : Usage();
-    }
+    if (json.isString() || json.isBytes())
+        return readUsage(parsedObject(json.text()), cacheAdded);
     if (const Value &inner = json.first({"usage", "usage_metadata", "usageMetadata", "token_usage"}); inner.isObject())
         return readUsage(inner, cacheAdded);
     if (firstCount(json, {"input", "output"})) {
@@ -120,10 +125,13 @@ void readTokens(const FieldSet &fields, Facts &facts)
     usage = {tokenCount(fields[Field::InputTokens]), tokenCount(fields[Field::OutputTokens]),
              tokenCount(fields[Field::CacheRead]), tokenCount(fields[Field::CacheWrite]),
              tokenCount(fields[Field::ReasoningTokens])};
+    facts.billing = readBilling(fields);
     if (fields.has(Field::UsageJson)) {
         for (const Value *json : fields.all(Field::UsageJson)) {
             bool cacheAdded = false;
-            const Usage fuller = readUsage(*json, &cacheAdded);
+            const Value parsed = json->isObject() ? *json : parsedObject(json->text());
+            facts.billing.fillFrom(readBilling(parsed));
+            const Usage fuller = readUsage(parsed, &cacheAdded);
             if (fuller.isRecorded() && fuller.total() >= usage.total()) {
                 const Usage plain = usage;
                 usage = fuller;

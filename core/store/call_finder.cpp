@@ -184,6 +184,7 @@ void CallFinder::link(int keeper, int copy, Reason reason, bool takesUsage)
     completed.failed = completed.failed || (kept.kind() == Kind::Tool && node(copy).failed());
     if (!takesUsage) {
         completed.usage = kept.facts->usage;
+        completed.billing = kept.facts->billing;
         completed.cost = kept.facts->cost;
         completed.id = kept.facts->id;
     }

@@ -122,6 +122,22 @@ private slots:
         CHECK_HAS(clean, "call_7");
     }
 
+    void anAttributeStaysOnlyIfItIsKnownToBeStructure()
+    {
+        Telemetry made;
+        made.chat(
+            {}, {}, 0,
+            json("{'app.note': '鍵は下', 'app.customer.name': 'Smith', 'gen_ai.prompt.variable.status': 'overdrawn', "
+                 "'llm.invocation_parameters': '{\"system_instruction\": \"walnut\", \"temperature\": 0.25}', "
+                 "'gen_ai.response.id': 'resp_7', 'http.route': '/ask', 'app.retries': 4711}"));
+        Redactor redactor({.allContent = true});
+        const std::string clean = exported(Loaded(made), {}, Encoding::Json, &redactor);
+        for (const char *content : {"鍵は下", "Smith", "overdrawn", "walnut"})
+            CHECK_LACKS(clean, content);
+        for (const char *structure : {"resp_7", "/ask", "4711", "0.25", "m1"})
+            CHECK_HAS(clean, structure);
+    }
+
     void everyFormatSaysThatAToolFailed()
     {
         Telemetry made;

@@ -1,4 +1,3 @@
-#include "core/genai/prices.h"
 #include "core/query/search.h"
 #include "core/query/usage_report.h"
 #include "tests/support/packing.h"
@@ -32,11 +31,6 @@ Telemetry shop()
               Value::object({{"db.rows", 12}, {"photo", std::string(200, 'A') + "refund" + std::string(200, 'z')}}));
     made.log(5, "", "slow query");
     return made;
-}
-
-double cost(const char *model, Usage usage, const char *provider = "", Nanos time = epoch)
-{
-    return costOf({.usage = usage, .provider = provider, .model = model}, time).value_or(-1);
 }
 
 } // namespace
@@ -132,44 +126,6 @@ private slots:
                 QCOMPARE(error.position, position);
             }
         }
-    }
-
-    /// By the makers' lists: gpt-4o 2.50 in, 1.25 cached, 10 out; Claude Sonnet 4.5 3 in, 0.30 read, 3.75 written, 15
-    /// out.
-    void estimatesCost()
-    {
-        for (const char *name : {"gpt-4o", "gpt-4o-2024-08-06", "openai/gpt-4o", "GPT-4o", "openai:gpt-4o"})
-            QCOMPARE(cost(name, {1000, 100, 400}), 0.0015 + 0.0005 + 0.001);
-        for (const char *name : {"claude-sonnet-4-5-20250929", "us.anthropic.claude-sonnet-4-5-20250929-v1:0",
-                                 "claude-sonnet-4-5@20250929"})
-            QCOMPARE(cost(name, {1000, 100, 500, 200}, "anthropic"), 0.0009 + 0.00015 + 0.00075 + 0.0015);
-        QCOMPARE(cost("claude-sonnet-4-5", {300'000, 0}), 1.8); // the long-context rate
-        QCOMPARE(cost("o3", {1'000'000, 0}, "", *parseIsoTime("2025-05-01")), 10.0);
-        QCOMPARE(cost("o3", {1'000'000, 0}), 2.0);
-        QCOMPARE(cost("claude-3-5-sonnet-v2@20241022", {1'000'000, 0}), 3.0);
-        QCOMPARE(cost("groq/llama-3.3-70b-versatile", {1'000'000, 0}, "openai"), 0.59);
-        QCOMPARE(
-            costOf({.usage = {1'000'000, 0}, .model = "our-deployment", .responseModel = "gpt-4o"}, epoch).value_or(0),
-            2.5);
-        QCOMPARE(cost("gpt-4o-of-my-own", {1000, 100}), -1.0);
-        QCOMPARE(cost("gpt-4o", {}), -1.0);
-        QCOMPARE(costOf({.usage = {1000, 100}, .cost = 7, .model = "gpt-4o"}, epoch).value_or(0), 7.0);
-    }
-
-    void takesTheUsersPrices()
-    {
-        const QTemporaryDir folder;
-        const std::string path = folder.filePath("prices.json").toStdString();
-        writeFile(path, utf16(R"({"gpt-4o": {"input": 1, "output": 2}, "mine": {"input": 10}})", false, true));
-        loadPriceOverrides(path);
-        QCOMPARE(cost("gpt-4o-2024-08-06", {1000, 1000}) + cost("mine", {1000}), 0.003 + 0.01);
-        for (const char *wrong :
-             {"{\"m\": {\"input\": \"free\"}}", "{\"m\": {\"input\": 1, \"outptu\": 1}}", "{\"m\": "}) {
-            writeFile(path, wrong);
-            QVERIFY_THROWS_EXCEPTION(Error, loadPriceOverrides(path));
-        }
-        loadPriceOverrides(path + "-none");
-        QCOMPARE(cost("mine", {1000}), -1.0);
     }
 
     void reportsUsage()

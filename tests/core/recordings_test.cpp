@@ -1,5 +1,8 @@
 // Recordings of real programs, against what their scripted model really received and answered.
 #include "core/conversation/stitcher.h"
+#include "core/export/format.h"
+#include "core/export/otlp_export.h"
+#include "core/export/redactor.h"
 #include "core/export/transcript.h"
 #include "core/genai/dialect.h"
 #include "core/otlp/json.h"
@@ -55,6 +58,40 @@ Messages messagesOf(const Story &story)
         if (entry.type == Entry::Type::Message)
             messages.push_back(entry.message);
     return messages;
+}
+
+/// The starts of the texts within a value that have two words, which no name or id has.
+void addPhrases(const Value &value, std::set<std::string> &phrases)
+{
+    const Value essence = essenceOf(value);
+    const std::string_view text = essence.text().substr(0, 24);
+    const std::string_view plain(text.begin(),
+                                 std::ranges::find_if(text, [](char c) { return c != ' ' && !isAsciiLetter(c); }));
+    if (plain.size() >= 10 && contains(trimmed(plain), " "))
+        phrases.emplace(plain);
+    for (const Value &item : essence.items())
+        addPhrases(item, phrases);
+    for (const Value::Member &member : essence.members())
+        addPhrases(member.value, phrases);
+}
+
+std::set<std::string> contentIn(const SpanTree &tree)
+{
+    std::set<std::string> phrases;
+    for (int node = 0; node < tree.size(); ++node) {
+        const Content content = readContent(tree, node);
+        addPhrases(
+            Value::array({toValue(content.input), toValue(content.output), content.toolArguments, content.toolResult}),
+            phrases);
+        for (const Part &card : content.cards)
+            addPhrases(card.data, phrases);
+        for (const ToolDefinition &tool : content.tools ? *content.tools : ToolDefinitions())
+            addPhrases(tool.description, phrases);
+    }
+    // A span's name stays, and some frameworks repeat it in their state.
+    for (int node = 0; node < tree.size(); ++node)
+        std::erase_if(phrases, [&](const std::string &phrase) { return contains(tree.nameOf(node), phrase); });
+    return phrases;
 }
 
 void noteDialects(const Record &record, const Origin &origin, const Facts *facts, std::set<std::string_view> &met)
@@ -121,6 +158,28 @@ private slots:
         CHECK_TEXT(firstMissing(expected["story"], messagesOf(*loaded.story())), "");
         for (const Value &noise : expected["transcript_lacks"].items())
             CHECK_LACKS(toText(*loaded.story()), noise.toString());
+    }
+
+    /// Whatever the reader finds in a fixture serves as a canary.
+    void noContentSurvivesRedactionAndNoFigureChanges()
+    {
+        for (const QString &path : filesLike("*.jsonl")) {
+            const Loaded loaded(Files{testData(path.toStdString())});
+            Redactor redactor({.allContent = true});
+            std::string exported;
+            exportOtlp(*loaded.store, {}, Encoding::Protobuf, &redactor,
+                       [&](std::string_view bytes) { exported += bytes; });
+            const Loaded clean(Files{exported});
+            std::string shared = exported;
+            for (const ConversationSummary &conversation : loaded.overview->conversations) {
+                const auto story = redactor.redacted(*stitch(*loaded.store, conversation));
+                shared += toText(*story) + toMarkdown(*story) + toHtml({&story, 1}) + toJson(toValue(*story));
+            }
+            for (const std::string &canary : contentIn(*loaded.tree()))
+                QVERIFY2(!contains(shared, canary), (path.toStdString() + ": " + canary).c_str());
+            CHECK_TEXT(path.toStdString() + formatTotals(clean.overview->totals),
+                       path.toStdString() + formatTotals(loaded.overview->totals));
+        }
     }
 
     void titlesAreWhatAPersonSaid()

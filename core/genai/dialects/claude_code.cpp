@@ -8,16 +8,16 @@ namespace spanreel::dialect {
 namespace {
 
 constexpr auto rules = std::to_array<Rule>({
-    {"input_tokens", Field::Common},      {"output_tokens", Field::Common},
-    {"cache_read_tokens", Field::Common}, {"cache_creation_tokens", Field::Common},
-    {"cost_usd", Field::Common},          {"request_id", Field::Common},
-    {"message.id", Field::Common},        {"tool_use_id", Field::Common},
-    {"agent_id", Field::Common},          {"agent.name", Field::Common},
-    {"user_prompt", Field::OwnMessages},  {"prompt_text", Field::OwnMessages},
-    {"response", Field::OwnMessages},     {"body", Field::OwnMessages},
-    {"tool_input", Field::OwnContent},    {"tool_parameters", Field::OwnContent},
-    {"output", Field::OwnContent},        {"content", Field::OwnContent},
-    {"body_ref", Field::OwnDetail},
+    {"input_tokens", Field::Label},      {"output_tokens", Field::Label},
+    {"cache_read_tokens", Field::Label}, {"cache_creation_tokens", Field::Label},
+    {"cost_usd", Field::Label},          {"request_id", Field::Label},
+    {"message.id", Field::Label},        {"tool_use_id", Field::Label},
+    {"agent_id", Field::Label},          {"agent.name", Field::Label},
+    {"user_prompt", Field::OwnMessages}, {"prompt_text", Field::OwnMessages},
+    {"response", Field::OwnMessages},    {"body", Field::OwnMessages},
+    {"tool_input", Field::OwnContent},   {"tool_parameters", Field::OwnContent},
+    {"output", Field::OwnContent},       {"content", Field::OwnContent},
+    {"body_ref", Field::OwnDetail},      {"cache_creation_1h_tokens", Field::CacheWriteHour},
 });
 
 std::string_view eventOf(const Record &record)

@@ -6,19 +6,19 @@ namespace spanreel::dialect {
 namespace {
 
 constexpr auto rules = std::to_array<Rule>({
-    {"model", Field::Common},
-    {"success", Field::Common},
-    {"duration_ms", Field::Common},
-    {"tool_name", Field::Common},
-    {"call_id", Field::Common},
-    {"input_token_count", Field::Common},
-    {"output_token_count", Field::Common},
+    {"model", Field::Label},
+    {"success", Field::Label},
+    {"duration_ms", Field::Label},
+    {"tool_name", Field::Label},
+    {"call_id", Field::Label},
+    {"input_token_count", Field::Label},
+    {"output_token_count", Field::Label},
     {"prompt", Field::OwnMessages},
     {"error", Field::OwnDetail},
     {"error.message", Field::OwnDetail},
-    {"error_type", Field::OwnDetail},
-    {"status_code", Field::OwnDetail},
-    {"http.response.status_code", Field::OwnDetail},
+    {"error_type", Field::Label},
+    {"status_code", Field::Label},
+    {"http.response.status_code", Field::Label},
 });
 
 } // namespace

@@ -10,11 +10,11 @@ namespace {
 
 constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.tool.call_id", Field::ToolCallId},
-    {"cached_content_token_count", Field::Common},
-    {"thoughts_token_count", Field::Common},
-    {"total_token_count", Field::Common},
-    {"function_name", Field::Common},
-    {"response_id", Field::Common},
+    {"cached_content_token_count", Field::Label},
+    {"thoughts_token_count", Field::Label},
+    {"total_token_count", Field::Label},
+    {"function_name", Field::Label},
+    {"response_id", Field::Label},
     {"request_text", Field::OwnMessages},
     {"response_text", Field::OwnMessages},
     {"function_args", Field::OwnContent},

@@ -30,6 +30,9 @@ constexpr auto rules = std::to_array<Rule>({
     {"lk.pii.function_tool.arguments", Field::ToolArguments},
     {"lk.function_tool.output", Field::ToolResult},
     {"lk.pii.function_tool.output", Field::ToolResult},
+    {"gen_ai.usage.input_cached_tokens", Field::CacheRead},
+    {"gen_ai.usage.input_audio_tokens", Field::AudioInput},
+    {"gen_ai.usage.output_audio_tokens", Field::AudioOutput},
 });
 
 void refine(const Record &record, Facts &facts)

@@ -9,7 +9,7 @@ namespace spanreel::dialect {
 namespace {
 
 constexpr auto rules = std::to_array<Rule>({
-    {"group_id", Field::Common},
+    {"group_id", Field::Label},
     {"response_data", Field::UsageJson},
     {"gen_ai.usage.raw", Field::UsageJson},
     {"logfire.span_type", Field::Hint},

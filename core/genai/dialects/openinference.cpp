@@ -56,6 +56,8 @@ constexpr auto rules = std::to_array<Rule>({
     {"llm.prompt_template.version", Field::About, "Prompt version"},
     {"llm.token_count.prompt_details.audio", Field::TokenShare, "Audio input"},
     {"llm.token_count.completion_details.audio", Field::TokenShare, "Audio output"},
+    {"llm.token_count.prompt_details.audio", Field::AudioInput},
+    {"llm.token_count.completion_details.audio", Field::AudioOutput},
 });
 
 constexpr auto kinds = std::to_array<KindRule>({

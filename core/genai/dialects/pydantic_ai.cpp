@@ -27,6 +27,9 @@ constexpr auto rules = std::to_array<Rule>({
     {"events", Field::OwnMessages},
     {"all_messages_events", Field::OwnMessages},
     {"model_request_parameters", Field::Sign},
+    {"gen_ai.usage.details.input_audio_tokens", Field::AudioInput},
+    {"gen_ai.usage.details.output_audio_tokens", Field::AudioOutput},
+    {"gen_ai.usage.details.cache_audio_read_tokens", Field::AudioCacheRead},
 });
 
 void refine(const Record &record, Facts &facts)

@@ -50,6 +50,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"ai.values", Field::EmbeddingInput},
     {"ai.response.id", Field::ResponseId},
     {"ai.telemetry.metadata.userId", Field::User},
+    {"ai.response.providerMetadata", Field::OwnSettings},
     {"ai.settings.*", Field::Parameter},
 });
 
