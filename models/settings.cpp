@@ -36,6 +36,22 @@ RedactionOptions Settings::redaction() const
     return options;
 }
 
+bool Settings::redactsExports() const
+{
+    return value("export/redact").toBool();
+}
+
+QString Settings::exportFolder() const
+{
+    return value("export/folder").toString();
+}
+
+void Settings::rememberExport(const QString &path, bool wasRedacted)
+{
+    setValue("export/folder", QFileInfo(path).absolutePath());
+    setValue("export/redact", wasRedacted);
+}
+
 void Settings::setRedaction(const RedactionOptions &options)
 {
     QStringList patterns;

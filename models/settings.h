@@ -15,6 +15,9 @@ public:
     void addRecentPath(const QString &path);
     RedactionOptions redaction() const;
     void setRedaction(const RedactionOptions &options);
+    bool redactsExports() const;
+    QString exportFolder() const;
+    void rememberExport(const QString &path, bool wasRedacted);
 };
 
 } // namespace spanreel

@@ -28,6 +28,16 @@ RATES = {
 }
 
 
+def without_look_ahead(pattern: str) -> Any:
+    """RE2 has none, so ^(?!a)b becomes "not ^a, and ^b"."""
+    if not pattern.startswith("^(?!"):
+        if any(look in pattern for look in ("(?!", "(?=", "(?<")):
+            raise ValueError(f"RE2 cannot run {pattern}")
+        return {"regex": pattern}
+    end = next(at for at in range(4, len(pattern) + 1) if pattern.count("(", 0, at) == pattern.count(")", 0, at))
+    return {"all": [{"not": {"regex": f"^(?:{pattern[4 : end - 1]})"}}, without_look_ahead("^" + pattern[end:])]}
+
+
 def rule(clause: Any) -> Any:
     if clause is None:
         return []
@@ -38,10 +48,7 @@ def rule(clause: Any) -> Any:
     ((test, text),) = vars(clause).items()
     if test != "regex":
         return text.lower() if test == "equals" else {test: text.lower()}
-    # RE2 has no look-ahead.
-    if text.startswith("^(?!") and text.endswith(")"):
-        return {"not": {"regex": "^" + text[4:-1]}}
-    return {"regex": text}
+    return without_look_ahead(text)
 
 
 def rates(prices: Any) -> dict[str, Any]:

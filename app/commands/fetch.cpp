@@ -42,6 +42,12 @@ int runFetch(const Options &options)
     const JaegerResult result = JaegerClient(server, {}, progress).fetch(query);
     if (result.traces == 0 && !query.traceId.empty())
         throw Error("Jaeger has no trace " + query.traceId);
+    if (options.output == "-") {
+        for (const std::string &request : result.requests)
+            print(request + "\n");
+        warn(result.describe());
+        return result.traces == 0 ? exitNo : exitDone;
+    }
     if (result.traces > 0) {
         AtomicFile file(options.output);
         for (const std::string &request : result.requests)

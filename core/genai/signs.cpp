@@ -75,9 +75,9 @@ bool mayHoldHistory(std::string_view raw)
     // After an answer comes a second message from the user, or a tool's result.
     const std::size_t firstUser = raw.find("user");
     return firstUser == std::string_view::npos || contains(raw.substr(firstUser + 1), "user") ||
-           std::ranges::any_of(
-               std::initializer_list<std::string_view>{"tool", "function", "uman", "previous", "bytesValue"},
-               [raw](std::string_view word) { return contains(raw, word); });
+           std::ranges::any_of(std::initializer_list<std::string_view>{"tool", "function_", "functionR", "uman",
+                                                                       "previous", "bytesValue"},
+                               [raw](std::string_view word) { return contains(raw, word); });
 }
 
 } // namespace spanreel

@@ -138,6 +138,16 @@ std::string excerpt(std::string_view text, std::size_t bytes)
     return repairUtf8(line) + (text.size() > bytes ? "…" : "");
 }
 
+namespace {
+
+/// U+202D and U+202E make "gpj.exe" read as "exe.jpg". Right-to-left text needs neither.
+bool overridesDirection(std::string_view text)
+{
+    return text.size() >= 3 && text.starts_with("\xE2\x80") && (text[2] == '\xAD' || text[2] == '\xAE');
+}
+
+} // namespace
+
 std::string terminalSafe(std::string_view text)
 {
     const std::string valid = repairUtf8(text);
@@ -148,6 +158,10 @@ std::string terminalSafe(std::string_view text)
             continue; // Windows' line end
         if (byte < 0x20 && byte != '\n' && byte != '\t') {
             appendUtf8(out, 0x2400 + byte); // Unicode's control pictures
+        } else if (const std::string_view rest = std::string_view(valid).substr(i);
+                   byte == 0xE2 && overridesDirection(rest)) {
+            out += rest[2] == '\xAD' ? "<U+202D>" : "<U+202E>";
+            i += 2;
         } else if (byte == 0x7F) {
             out += "\u2421";
         } else if (byte == 0xC2 && static_cast<unsigned char>(valid[i + 1]) < 0xA0) {

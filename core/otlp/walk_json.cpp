@@ -13,6 +13,15 @@ bool spoilsOneRecord(const simdjson::simdjson_error &error)
     return error.error() == simdjson::INCORRECT_TYPE || error.error() == simdjson::NUMBER_ERROR;
 }
 
+/// OTLP requires that any other key be ignored, even one such as `scopeTags`.
+bool listsScopes(std::string_view key)
+{
+    return isOneOf(key, {"scopeSpans", "scopeLogs", "scopeMetrics", "scope_spans", "scope_logs", "scope_metrics",
+                         "instrumentationLibrarySpans", "instrumentationLibraryLogs", "instrumentationLibraryMetrics",
+                         "instrumentation_library_spans", "instrumentation_library_logs",
+                         "instrumentation_library_metrics"});
+}
+
 class Walker {
 public:
     Walker(od::document &document, RequestVisitor &visitor, KeyFilter filter)
@@ -58,8 +67,7 @@ private:
                     });
                 else if (is(key, "schemaUrl", "schema_url"))
                     resource.schemaUrl = text(value);
-                else if ((key.starts_with("scope") || key.starts_with("instrumentation")) &&
-                         typeOf(value) == json_type::array)
+                else if (listsScopes(key) && typeOf(value) == json_type::array)
                     forEachItem(value, [&](od::value &scopeGroup) { scope(scopeGroup, signal); });
             });
             m_visitor.endResource(std::move(resource));

@@ -272,6 +272,36 @@ private slots:
         }
     }
 
+    void ignoresUnknownFieldsWhateverTheirNames()
+    {
+        const Loaded loaded(
+            Files{R"({"resourceSpans": [{"scopeTags": ["a"], "scopeSpans": [{"spans": [{"spanId": "01"}]}]}]})"});
+        CHECK_TEXT(loaded.problems(), "");
+        QCOMPARE(loaded.overview->totals.spans, 1U);
+    }
+
+    void aBadIdInALogOrLinkCostsOnlyThatId()
+    {
+        const Loaded loaded(Files{
+            R"({"resourceLogs": [{"scopeLogs": [{"logRecords": [{"traceId": "5b-98", "eventName": "kept"}]}]}]})"
+            "\n"
+            R"({"resourceSpans": [{"scopeSpans": [{"spans": [{"spanId": "01", "links": [{"spanId": "x-y"}]}]}]}]})"});
+        QCOMPARE(loaded.overview->logs, 1U);
+        QCOMPARE(loaded.overview->totals.spans, 1U);
+        CHECK_HAS(loaded.problems(), "line 1: a log has an invalid trace or span id");
+        CHECK_HAS(loaded.problems(), "line 2: a link of this span has an invalid id");
+    }
+
+    void passesOverTheMetricsOfAFlatFile()
+    {
+        const std::string span =
+            R"({"type": "span", "traceId": "0a", "spanId": "01", "name": "a", "startTime": [17, 5], "endTime": [18, 0]})";
+        const Loaded loaded(Files{span + "\n" + R"({"type": "metric", "name": "m", "dataPoints": []})"});
+        CHECK_TEXT(loaded.problems(), "");
+        QCOMPARE(loaded.overview->totals.spans, 1U);
+        CHECK_HAS(Loaded(Files{span + "\n" + R"({"type": "metric", "name": "m"})"}).problems(), "line 2");
+    }
+
     void refusesABomb()
     {
         const std::string frame = zstdPacked(std::string(32 << 20, ' '));

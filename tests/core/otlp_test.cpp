@@ -50,6 +50,9 @@ private slots:
     void makesControlCharactersHarmless()
     {
         CHECK_TEXT(terminalSafe("a\x1b[31m\r\xc2\x9b\xff\n"), "a␛[31m␍\\x9b\uFFFD\n");
+        std::string reversed = "a";
+        appendUtf8(reversed, 0x202E);
+        CHECK_TEXT(terminalSafe(reversed + "b… שלום\r\n"), "a<U+202E>b… שלום\n");
         CHECK_TEXT(toJson("\x1b\xc2\x9b\x7f\xff"), "\"\\u001b\\u009b\\u007f\uFFFD\"");
     }
 

@@ -77,6 +77,7 @@ private slots:
         };
         CHECK_TEXT(row("openai/gpt-oss-120b", "groq"), "groq: openai/gpt-oss-120b");
         CHECK_TEXT(row("openai/gpt-4o", "groq"), "none");
+        CHECK_HAS(row("codestral-2501", ""), "mistral: codestral");
         CHECK_HAS(row("anthropic/claude-sonnet-4.5", "openrouter"), "openrouter: ");
         CHECK_HAS(row("us.anthropic.claude-sonnet-4-6", "strands-agents"), "aws: regional.");
         CHECK_HAS(row("global.anthropic.claude-sonnet-4-6", "aws.bedrock", "claude-sonnet-4-6"), "aws: global.");

@@ -3,6 +3,7 @@
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
+#include "tests/support/web_server.h"
 
 #include <QProcess>
 #include <QRegularExpression>
@@ -47,6 +48,20 @@ Value firstLine(const Result &result)
 class CommandsTest : public QObject {
     Q_OBJECT
 private slots:
+    void fetchesToStandardOutput()
+    {
+        const WebServer jaeger(
+            [](const std::string &) { return WebServer::reply(200, testData("jaeger/traces.json")); });
+        QProcess fetch;
+        fetch.start(PROGRAM,
+                    {"fetch", "--jaeger", QString::fromStdString(jaeger.url()), "--service", "s", "--output", "-"});
+        QTRY_COMPARE_WITH_TIMEOUT(fetch.state(), QProcess::NotRunning, 60'000);
+        QCOMPARE(fetch.exitCode(), 0);
+        const Value summary = firstLine(run({"summary", "-", "--json"}, fetch.readAllStandardOutput().toStdString()));
+        QVERIFY(summary["spans"].toInt() > 0);
+        CHECK_TEXT(toJson(summary["problems"]), "[]");
+    }
+
     /// These are promised to users.
     void printsTheContractsKeys()
     {

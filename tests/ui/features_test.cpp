@@ -1,5 +1,6 @@
 #include "core/otlp/text.h"
 #include "core/store/capture.h"
+#include "models/settings.h"
 #include "models/strings.h"
 #include "tests/support/web_server.h"
 #include "tests/ui/driver.h"
@@ -225,6 +226,11 @@ private slots:
         }
         CHECK_TEXT(readFile(app.folder.filePath("trace.jsonl").toStdString()), made.jsonLines());
         CHECK_HAS(readFile(app.folder.filePath("out.md").toStdString()), "I am [EMAIL-1]");
+        QCoreApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);
+        app.run("export");
+        QVERIFY(app.find<QCheckBox>("redact").isChecked());
+        QCOMPARE(Settings().exportFolder(), app.folder.path());
+        app.window.findChild<ExportDialog *>()->reject();
 
         app.run("hidePrivate");
         app.run("copyMarkdown");

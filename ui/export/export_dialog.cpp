@@ -64,7 +64,7 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
     m_found->setProperty("boxed", true);
     m_found->setProperty("mono", true);
     m_found->setAccessibleName(tr("What redaction found"));
-    m_redact->setChecked(session.workspace.redactor() != nullptr);
+    m_redact->setChecked(session.workspace.redactor() != nullptr || Settings().redactsExports());
     addScopes();
     addFormats();
     connect(m_scope, &QComboBox::currentIndexChanged, this, &ExportDialog::addFormats);
@@ -75,7 +75,7 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
     connect(&m_job, &Job::failed, m_found, &QPlainTextEdit::clear);
 
     QPushButton *save = makeButton(tr("Save…"), "primary", [this] {
-        QFileDialog chooser(this, tr("Export"));
+        QFileDialog chooser(this, tr("Export"), Settings().exportFolder());
         chooser.setAcceptMode(QFileDialog::AcceptSave);
         chooser.setDefaultSuffix(qs(task().extension()));
         chooser.selectFile((m_usage ? "usage." : "export.") + chooser.defaultSuffix());
@@ -187,6 +187,7 @@ void ExportDialog::saveTo(const QString &path)
         const auto redactor = makeRedactor();
         if (redactor)
             Settings().setRedaction(m_fields->options());
+        Settings().rememberExport(path, redactor != nullptr);
         m_found->setPlainText(tr("Writing %1…").arg(path));
         m_job.run(
             [task = task(), redactor, target = QFile::encodeName(path).toStdString(),

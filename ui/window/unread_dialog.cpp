@@ -25,11 +25,10 @@ void showUnread(QWidget *parent, const Workspace &workspace, const std::function
     auto *list = new QListWidget;
     list->setAccessibleName(dialog->windowTitle());
     list->setProperty("boxed", true);
-    const std::shared_ptr<const Overview> overview = workspace.overview();
-    for (const Unread &one : overview->unread)
+    for (const Unread &one : workspace.overview()->unread)
         list->addItem(workspace.shown(describeUnread(one)));
     list->setCurrentRow(0);
-    const auto choose = [=] {
+    const auto choose = [=, overview = workspace.overview()] {
         dialog->accept();
         open(overview->unread[static_cast<std::size_t>(list->currentRow())]);
     };

@@ -73,8 +73,8 @@ Value messagesIn(const Value &recorded)
 {
     Value messages;
     for (const Value &item : recorded.isArray() ? recorded.items() : Value::Array{recorded}) {
-        Value message = messageIn(item);
-        messages.push(message.isNull() ? item : std::move(message));
+        const Value message = messageIn(item);
+        messages.push(message.isNull() ? item : message);
     }
     return recorded.isArray() || messages.at(0).isObject() ? messages : recorded;
 }
