@@ -138,20 +138,26 @@ private:
         }
     }
 
-    /// The list that follows the last speaker of `scope` who began by `time`.
+    /// That of the last speaker of `scope` who began by `time`. Null if there is none.
+    Stop *lastStopBy(int scope, Nanos time)
+    {
+        const std::vector<int> &stops = m_sections[scope].stops;
+        const auto next = std::ranges::upper_bound(stops, time, {}, [this](int stop) { return stopAt(stop).time; });
+        return next == stops.begin() ? nullptr : &stopAt(*std::prev(next));
+    }
+
+    /// The list that follows that speaker.
     std::vector<int> &placeAt(int scope, Nanos time)
     {
-        Section &section = m_sections[scope];
-        const auto next =
-            std::ranges::upper_bound(section.stops, time, {}, [this](int stop) { return stopAt(stop).time; });
-        return next == section.stops.begin() ? section.before : stopAt(*std::prev(next)).after;
+        Stop *stop = lastStopBy(scope, time);
+        return stop ? stop->after : m_sections[scope].before;
     }
 
     /// A result follows the call's passage, unless that goes on after it: an agent's several turns.
     void addResultToItsCall(int use)
     {
         const int asked = m_story.tool(use).callEntry;
-        Stop &stop = m_stops[static_cast<std::size_t>(m_stopOfCall[static_cast<std::size_t>(entry(asked).call)])];
+        Stop &stop = stopAt(m_stopOfCall[static_cast<std::size_t>(entry(asked).call)]);
         const auto nextTurn =
             std::find_if(std::ranges::find(stop.entries, asked) + 1, stop.entries.end(), [this](int index) {
                 return entry(index).type == Entry::Type::Message && entry(index).message->role != role::tool;
@@ -234,13 +240,11 @@ private:
         const int header =
             add({.type = Entry::Type::Section, .text = node.facts->subject}, section.node, node.start, 0);
         // Where a call's span lasts through the tool that it then sends the result of, the section goes between them.
-        const std::vector<int> &stops = m_sections[section.scope].stops;
-        const auto next =
-            std::ranges::upper_bound(stops, node.start, {}, [this](int stop) { return stopAt(stop).time; });
-        std::vector<int> *around = next == stops.begin() ? nullptr : &stopAt(*std::prev(next)).entries;
-        for (std::size_t place = 0; around && place < around->size(); ++place) {
-            if (isResultOfRunAround(entry((*around)[place]), section.node)) {
-                around->insert(around->begin() + static_cast<std::ptrdiff_t>(place), header);
+        if (Stop *stop = lastStopBy(section.scope, node.start)) {
+            const auto result = std::ranges::find_if(
+                stop->entries, [&](int index) { return isResultOfRunAround(entry(index), section.node); });
+            if (result != stop->entries.end()) {
+                stop->entries.insert(result, header);
                 return;
             }
         }

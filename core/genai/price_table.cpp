@@ -74,21 +74,24 @@ public:
     const PriceRow *find(const std::string &provider, const std::string &model)
     {
         const Json *host = providerNamed(provider);
-        const std::size_t slash = model.find('/');
-        const Json *prefixed = slash == std::string::npos ? nullptr : providerNamed(model.substr(0, slash));
-        const std::string unprefixed = prefixed ? model.substr(slash + 1) : model;
         // Gateways are spoken to as if they were OpenAI or Anthropic. Any other provider's own list is all that counts.
         const bool mayBeGateway =
             !host || isOneOf(host->at("id").get<std::string>(), {"openai", "anthropic", "openrouter"});
-        const PriceRow *row = in(host, versionsOfModel(model), !isBedrockId(model) || !mayBeGateway);
-        row = row ? row : in(prefixed, versionsOfModel(unprefixed), mayBeGateway);
-        row =
-            row ? row : in(providerNamed("aws"), spellingsOfModel(unprefixed), mayBeGateway && isBedrockId(unprefixed));
-        row = row ? row : in(host, spellingsOfModel(model), true);
-        for (const std::string &name : row || !mayBeGateway ? Names() : spellingsOfModel(model))
-            for (const Json &maker : m_head["providers"])
-                row = row ? row : in(&maker, {name}, matches(maker["makes"], name));
-        return row;
+        if (!mayBeGateway)
+            return in(host, spellingsOfModel(model));
+        const std::size_t slash = model.find('/');
+        const Json *prefixed = slash == std::string::npos ? nullptr : providerNamed(model.substr(0, slash));
+        const std::string unprefixed = prefixed ? model.substr(slash + 1) : model;
+        if (const PriceRow *row = isBedrockId(model) ? nullptr : in(host, versionsOfModel(model)))
+            return row;
+        if (const PriceRow *row = in(prefixed, versionsOfModel(unprefixed)))
+            return row;
+        if (const PriceRow *row =
+                isBedrockId(unprefixed) ? in(providerNamed("aws"), spellingsOfModel(unprefixed)) : nullptr)
+            return row;
+        const Names spellings = spellingsOfModel(model);
+        const PriceRow *row = in(host, spellings);
+        return row ? row : inMakersList(spellings);
     }
 
     std::string date() const { return m_head["date"]; }
@@ -118,9 +121,18 @@ private:
         return found ? found : findIf([&](const Json &one) { return matches(one["names"], name); });
     }
 
-    const PriceRow *in(const Json *provider, const Names &names, bool applies)
+    const PriceRow *inMakersList(const Names &names)
     {
-        if (!provider || !applies)
+        for (const std::string &name : names)
+            for (const Json &maker : m_head["providers"])
+                if (const PriceRow *row = matches(maker["makes"], name) ? in(&maker, {name}) : nullptr)
+                    return row;
+        return nullptr;
+    }
+
+    const PriceRow *in(const Json *provider, const Names &names)
+    {
+        if (!provider)
             return nullptr;
         Names lists = provider->at("resells");
         lists.insert(lists.begin(), provider->at("id").get<std::string>());

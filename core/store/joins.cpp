@@ -108,12 +108,14 @@ private:
                 !isNew && entry->second && areDistinct(*entry->second, *call))
                 entry->second = nullptr;
         responses.erase(0);
+        if (responses.empty())
+            return;
         const auto find = [&responses](IdTag id) {
             const auto found = responses.find(id.bits());
             return found == responses.end() ? nullptr : found->second;
         };
         std::vector<std::pair<const Sighting *, const Sighting *>> links;
-        for (const Sighting *call : responses.empty() ? Sightings() : m_calls) {
+        for (const Sighting *call : m_calls) {
             if (const Sighting *named = call->conversation ? find(IdTag(*call->conversation)) : nullptr) {
                 m_responseIds.insert(*call->conversation);
                 links.emplace_back(named, call);

@@ -151,7 +151,7 @@ std::vector<TraceIndex> Store::judgeTraces(Renamings &renamings)
     for (const SameRecords &same : twins)
         addVerdicts(same, verdicts);
     renamings = joinConversations(m_alone, twins, m_digests);
-    for (const auto &trace : renamings.empty() ? std::span(m_alone).first(0) : m_alone)
+    for (const auto &trace : m_alone)
         for (const ConversationShare &share : trace->conversations)
             if (const auto joined = renamings.find(share.id); joined != renamings.end())
                 verdicts[trace->index].renamings.insert(*joined);

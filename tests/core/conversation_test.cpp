@@ -2,6 +2,7 @@
 #include "core/conversation/timeline.h"
 #include "core/otlp/json.h"
 #include "core/store/loader.h"
+#include "tests/support/chat.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -13,21 +14,9 @@ using namespace spanreel::test;
 
 namespace {
 
-Value user(std::string_view text)
-{
-    return say("user", text);
-}
-Value model(std::string_view text)
-{
-    return say("assistant", text);
-}
 Value named()
 {
     return json("{'gen_ai.conversation.id': 'c'}");
-}
-std::string storyOf(const Telemetry &made)
-{
-    return outline(*Loaded(made).story());
 }
 
 /// Acts out a conversation, writing both the calls that an application would make and the story that they tell.

@@ -1,6 +1,7 @@
 #include "core/export/format.h"
 #include "core/otlp/text.h"
 #include "core/store/loader.h"
+#include "tests/support/chat.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -11,14 +12,6 @@ namespace {
 
 constexpr TraceId otherTrace{0xb2b2b2b2b2b2b2b2, 2};
 
-Value user(std::string_view text)
-{
-    return say("user", text);
-}
-Value model(std::string_view text)
-{
-    return say("assistant", text);
-}
 Telemetry emitter(std::string scope, SpanId idsFrom = 100)
 {
     return {.scope = std::move(scope), .idsFrom = idsFrom};

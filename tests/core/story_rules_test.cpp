@@ -5,6 +5,7 @@
 #include "core/otlp/json.h"
 #include "core/otlp/text.h"
 #include "core/store/node_content.h"
+#include "tests/support/chat.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -13,21 +14,9 @@ using namespace spanreel::test;
 
 namespace {
 
-Value user(std::string_view text)
-{
-    return say("user", text);
-}
-Value model(std::string_view text)
-{
-    return say("assistant", text);
-}
 Value rules(std::string_view text)
 {
     return say("system", text);
-}
-std::string storyOf(const Telemetry &made)
-{
-    return outline(*Loaded(made).story());
 }
 Content contentOf(const Value &attributes)
 {
