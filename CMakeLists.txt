@@ -12,6 +12,7 @@ include(cmake/Layers.cmake)
 
 find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets Network Svg Multimedia Pdf PdfWidgets)
 
+add_subdirectory(proto)
 add_subdirectory(core)
 if(SPANREEL_FUZZ)
     add_subdirectory(tests/fuzz)

@@ -1,8 +1,8 @@
 #include "app/options.h"
 
 #include "app/commands/commands.h"
+#include "core/base/text.h"
 #include "core/formats/unpack.h"
-#include "core/otlp/text.h"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -111,7 +111,7 @@ private:
             ->required();
         json(withPaths(search));
 
-        withPaths(command("mcp", "Serve the data to a coding agent over standard input and output", runMcp));
+        redaction(withPaths(command("mcp", "Serve the data to a coding agent over standard input and output", runMcp)));
     }
 
     void analysis()
@@ -144,6 +144,8 @@ private:
         app.add_option("-o,--output", m_options.output, "The file to write, or - for standard output")
             ->type_name("FILE");
         app.add_option("--format", m_options.format)->check(CLI::IsMember({"otlp-json", "otlp-proto"}));
+        app.add_option("--signal", m_options.signal, "Only spans or only logs; as protobuf, one plain OTLP request")
+            ->check(CLI::IsMember({"traces", "logs"}));
         app.add_option("--trace", m_options.trace, "Only this trace")->type_name("ID");
         app.add_option("--conversation", m_options.conversation, "Only this conversation")->type_name("ID");
         app.add_option("--span", m_options.span, "Only this span")->type_name("ID");
@@ -173,7 +175,9 @@ private:
             ->check(CLI::PositiveNumber);
         fetch.add_option("-o,--output", m_options.output, "The file to write")->type_name("FILE")->required();
         fetch.add_option("--token-file", m_options.tokenFile, "A bearer token (or set SPANREEL_JAEGER_TOKEN)");
-        fetch.add_option("--tenant", m_options.jaeger.tenant, "Sent as x-tenant");
+        fetch.add_option("--tenant", m_options.jaeger.tenant, "The tenant, for a server that has several");
+        fetch.add_option("--tenant-header", m_options.jaeger.tenantHeader, "Its header (default x-tenant)")
+            ->type_name("NAME");
         fetch.add_option("--ca-file", m_options.jaeger.caFile, "More certificates to trust, as PEM");
         fetch.add_option("--timeout", m_options.timeoutSeconds, "Seconds to wait for data (default 30)")
             ->check(CLI::Range(0.001, 86400.0));

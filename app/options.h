@@ -16,6 +16,7 @@ struct Options {
     bool json = false;
     bool csv = false;
     std::string format;
+    std::string signal;
     std::string output;
     std::string span;
     std::string trace;

@@ -1,6 +1,7 @@
 # spanreel_library(NAME FOLDER USES layers... LINKS libraries...)
 # Makes the static library spanreel_NAME from a folder. Its files may include headers only from the folder itself and
-# from the layers that it USES, directly or through them; the build fails otherwise.
+# from the layers that it USES, directly or through them; the build fails otherwise. A layer above core/privacy must
+# also read recorded text through a Lens.
 function(spanreel_library name folder)
     cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "USES;LINKS")
     set(target spanreel_${name})
@@ -19,12 +20,17 @@ function(spanreel_library name folder)
     list(REMOVE_DUPLICATES allowed)
     set_target_properties(${target} PROPERTIES SPANREEL_FOLDERS "${allowed}")
 
+    set(needs_lens OFF)
+    if("core/privacy" IN_LIST allowed AND NOT folder STREQUAL "core/privacy")
+        set(needs_lens ON)
+    endif()
+
     list(JOIN allowed "|" pattern)
     set(stamp ${CMAKE_CURRENT_BINARY_DIR}/${name}.layers)
     add_custom_command(
         OUTPUT ${stamp}
         COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/${folder} -DALLOWED=${pattern} -DSTAMP=${stamp}
-                -P ${PROJECT_SOURCE_DIR}/cmake/CheckLayer.cmake
+                -DNEEDS_LENS=${needs_lens} -P ${PROJECT_SOURCE_DIR}/cmake/CheckLayer.cmake
         DEPENDS ${files}
         COMMENT "Checking what ${folder} includes"
         VERBATIM)

@@ -1,16 +1,14 @@
 #include "models/detail.h"
 
+#include "core/base/error.h"
+#include "core/base/format.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/conversation/story.h"
-#include "core/export/format.h"
-#include "core/export/redactor.h"
 #include "core/formats/sniff.h"
 #include "core/genai/glossary.h"
 #include "core/genai/prices.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/error.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
 #include "models/strings.h"
 
 #include <QCoreApplication>
@@ -24,15 +22,13 @@ namespace {
 class DetailWriter {
     Q_DECLARE_TR_FUNCTIONS(DetailWriter)
 public:
-    DetailWriter(Detail &detail, Redactor *redactor) : m_detail(detail), m_redactor(redactor) {}
+    DetailWriter(Detail &detail, const Lens &lens) : m_detail(detail), m_lens(lens) {}
 
     void node()
     {
         const SpanTree &tree = *m_detail.tree;
         const Node &node = tree[m_detail.node];
-        m_detail.content = readContentToShow(tree, m_detail.node);
-        if (m_redactor)
-            m_redactor->redact(m_detail.content);
+        m_detail.content = m_lens.contentToShow(tree, m_detail.node);
         if (node.facts)
             figures(node);
         copies(tree.identityOf(m_detail.node));
@@ -50,9 +46,7 @@ public:
     void log(const LogRow &row)
     {
         m_detail.title = row.name->empty() ? tr("Log record") : shown(*row.name);
-        Log log = readLog(row);
-        if (m_redactor)
-            m_redactor->redact(log);
+        Log log = m_lens.log(row);
         m_detail.subtitle = shown(dotted(
             {row.place.origin->service, std::string(severityName(log.severity)), fullTime(row.time).toStdString()}));
         raw(row.place, toOtlpJson(log));
@@ -85,7 +79,7 @@ private:
         }
     }
 
-    QString shown(std::string_view text) { return m_redactor ? oneLine(m_redactor->text(text)) : oneLine(text); }
+    QString shown(std::string_view text) { return oneLine(m_lens.name(text)); }
     static InspectorItem &section(InspectorItem &root, const QString &title, const QString &text = {})
     {
         return root.children.emplace_back(InspectorItem{title, text});
@@ -163,9 +157,7 @@ private:
     void span(const Node &node)
     {
         m_detail.title = shown(*node.row->name);
-        Span span = readSpan(*node.row);
-        if (m_redactor)
-            m_redactor->redact(span);
+        Span span = m_lens.span(*node.row);
         const QString status = span.status == statusError ? tr("error")
                                : span.status == statusOk  ? tr("OK")
                                                           : tr("unset");
@@ -202,8 +194,7 @@ private:
     void raw(const Place &place, const Value &decoded)
     {
         // JSON is shown as it arrived, with the keys that we do not know.
-        const auto original =
-            place.origin->encoding == Encoding::Json && !m_redactor ? parseJson(readRaw(place)) : std::nullopt;
+        const auto original = m_lens.original(place);
         m_detail.raw = toPrettyJson(original ? *original : decoded);
     }
 
@@ -218,12 +209,8 @@ private:
 
     void origin(const Origin &origin)
     {
-        Resource resource = origin.resource;
-        Scope scope = origin.scope;
-        if (m_redactor) {
-            m_redactor->redact(resource);
-            m_redactor->redact(scope);
-        }
+        Resource resource = m_lens.resource(origin);
+        Scope scope = m_lens.scope(origin);
         members(section(m_detail.attributes, tr("Resource")), std::move(resource.attributes));
         InspectorItem &library = section(m_detail.attributes, tr("Scope"));
         row(library, tr("name"), shown(scope.name));
@@ -325,19 +312,19 @@ private:
     }
 
     Detail &m_detail;
-    Redactor *m_redactor;
+    const Lens &m_lens;
     QString m_file;
     int m_budget = 100'000;
 };
 
 template <class Write>
-std::shared_ptr<const Detail> written(const std::shared_ptr<const SpanTree> &tree, int node, Redactor *redactor,
+std::shared_ptr<const Detail> written(const std::shared_ptr<const SpanTree> &tree, int node, const Lens &lens,
                                       Write write)
 {
     auto detail = std::make_shared<Detail>();
     detail->tree = tree;
     detail->node = node;
-    DetailWriter writer(*detail, redactor);
+    DetailWriter writer(*detail, lens);
     try {
         write(writer);
     } catch (const Error &error) {
@@ -349,15 +336,15 @@ std::shared_ptr<const Detail> written(const std::shared_ptr<const SpanTree> &tre
 
 } // namespace
 
-std::shared_ptr<const Detail> readDetail(const std::shared_ptr<const SpanTree> &tree, int node, Redactor *redactor)
+std::shared_ptr<const Detail> readDetail(const std::shared_ptr<const SpanTree> &tree, int node, const Lens &lens)
 {
-    return written(tree, node, redactor, [](DetailWriter &writer) { writer.node(); });
+    return written(tree, node, lens, [](DetailWriter &writer) { writer.node(); });
 }
 
 std::shared_ptr<const Detail> readDetail(const std::shared_ptr<const SpanTree> &tree, const LogRow &log,
-                                         Redactor *redactor)
+                                         const Lens &lens)
 {
-    return written(tree, -1, redactor, [&log](DetailWriter &writer) { writer.log(log); });
+    return written(tree, -1, lens, [&log](DetailWriter &writer) { writer.log(log); });
 }
 
 } // namespace spanreel

@@ -1,13 +1,12 @@
 #pragma once
 
+#include "core/calls/span_tree.h"
 #include "core/genai/content.h"
-#include "core/store/span_tree.h"
+#include "core/privacy/lens.h"
 
 #include <QString>
 
 namespace spanreel {
-
-class Redactor;
 
 /// A row of the inspector.
 struct InspectorItem {
@@ -35,8 +34,8 @@ struct Detail {
     std::deque<Value> values; ///< what the items point into
 };
 
-std::shared_ptr<const Detail> readDetail(const std::shared_ptr<const SpanTree> &tree, int node, Redactor *redactor);
+std::shared_ptr<const Detail> readDetail(const std::shared_ptr<const SpanTree> &tree, int node, const Lens &lens);
 std::shared_ptr<const Detail> readDetail(const std::shared_ptr<const SpanTree> &tree, const LogRow &log,
-                                         Redactor *redactor);
+                                         const Lens &lens);
 
 } // namespace spanreel

@@ -1,7 +1,7 @@
 #include "models/inspector_model.h"
 
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "models/job.h"
 #include "models/strings.h"
 

@@ -1,8 +1,7 @@
 #include "models/log_list_model.h"
 
-#include "core/export/format.h"
-#include "core/export/redactor.h"
-#include "core/otlp/error.h"
+#include "core/base/error.h"
+#include "core/base/format.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -11,12 +10,10 @@
 namespace spanreel {
 namespace {
 
-QString bodyOf(const LogRow &row, Redactor *redactor)
+QString bodyOf(const LogRow &row, const Lens &lens)
 {
     try {
-        Log log = readLog(row);
-        if (redactor)
-            redactor->redact(log);
+        const Log log = lens.log(row);
         const bool saysNothing = log.body.isEmpty() || log.body.text() == *row.name;
         return oneLine((saysNothing ? log.attributes : log.body).toString());
     } catch (const Error &error) {
@@ -79,7 +76,7 @@ QVariant LogListModel::rowData(int row, int role) const
     const bool isError = log->severity >= severityError;
     if (role == Qt::DisplayRole)
         return m_bodies.get(log->hash, 0, [&] {
-            return [tree = m_tree, log, redactor = m_workspace.redactor()] { return bodyOf(*log, redactor.get()); };
+            return [tree = m_tree, log, lens = m_workspace.lens()] { return bodyOf(*log, lens); };
         });
     if (role == DetailRole)
         return m_workspace.shown(

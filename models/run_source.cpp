@@ -1,12 +1,8 @@
 #include "models/run_source.h"
 
-#include "core/conversation/stitcher.h"
-#include "core/export/format.h"
-#include "core/export/redactor.h"
+#include "core/calls/figures.h"
 #include "core/export/transcript.h"
-#include "core/store/node_content.h"
 #include "core/store/store.h"
-#include "models/conversation_title.h"
 #include "models/strings.h"
 
 #include <QCoreApplication>
@@ -20,16 +16,16 @@ struct RunSources {
     Q_DECLARE_TR_FUNCTIONS(RunSources)
 };
 
-QString describe(const QString &kind, const Totals &totals, const TraceSummary &first, Redactor *redactor)
+QString describe(const QString &kind, const Totals &totals, const TraceSummary &first, const Lens &lens)
 {
     const std::string file = first.origin ? std::filesystem::path(first.origin->label).filename().string() : "";
-    return oneLine(dotted({kind.toStdString(), redactor ? redactor->text(file) : file, formatTotals(totals),
-                           shortTime(totals.start).toStdString()}));
+    return oneLine(
+        dotted({kind.toStdString(), lens.name(file), formatTotals(totals), shortTime(totals.start).toStdString()}));
 }
 
 } // namespace
 
-RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subject, Redactor *redactor)
+RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subject, const Lens &lens)
 {
     const auto overview = store->overview();
     std::vector<ConversationSummary> conversations;
@@ -42,25 +38,23 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
         const TraceSummary &trace = *overview->traces.at(*subject.trace);
         for (const ConversationShare &share : trace.conversations)
             add(share.id);
-        source = {shortTitle(redactor ? redactor->text(trace.name) : trace.name),
-                  describe(RunSources::tr("Trace"), trace.totals, trace, redactor)};
+        source = {shortTitle(lens.name(trace.name)), describe(RunSources::tr("Trace"), trace.totals, trace, lens)};
     } else if (add(subject.conversation); !conversations.empty()) {
-        source = {conversationTitle(*store, conversations.front(), redactor),
+        source = {shortTitle(lens.title(*store, conversations.front())),
                   describe(RunSources::tr("Conversation"), conversations.front().totals,
-                           *overview->traces[conversations.front().traces.front()], redactor)};
+                           *overview->traces[conversations.front().traces.front()], lens)};
     }
-    source.load = [store, conversations, trace = subject.trace](Redactor *hiding, const std::stop_token &stop) {
+    source.load = [store, conversations, trace = subject.trace](const Lens &current, const std::stop_token &stop) {
         Run run;
         for (const ConversationSummary &conversation : conversations)
-            if (const auto story = stitch(*store, conversation, stop))
-                addStory(run, hiding ? *hiding->redacted(*story) : *story, trace);
+            if (const auto story = current.story(*store, conversation, stop))
+                addStory(run, *story, trace);
         return run;
     };
     return source;
 }
 
-std::vector<RunSource> runSourcesOf(const std::shared_ptr<Store> &store, Redactor *redactor,
-                                    const std::stop_token &stop)
+std::vector<RunSource> runSourcesOf(const std::shared_ptr<Store> &store, const Lens &lens, const std::stop_token &stop)
 {
     constexpr std::size_t most = 300;
     const auto overview = store->overview();
@@ -78,19 +72,16 @@ std::vector<RunSource> runSourcesOf(const std::shared_ptr<Store> &store, Redacto
     std::vector<RunSource> sources;
     for (const Subject &subject : subjects)
         if (!stop.stop_requested())
-            sources.push_back(runSourceOf(store, subject, redactor));
+            sources.push_back(runSourceOf(store, subject, lens));
     return sources;
 }
 
 RunSource runSourceOf(const std::shared_ptr<const SpanTree> &tree, int node, const QString &title)
 {
     return {title, RunSources::tr("Call · %1").arg(oneLine(describeCall((*tree)[node]))),
-            [tree, node](Redactor *redactor, const std::stop_token &) {
-                Content content = readContent(*tree, node);
-                if (redactor)
-                    redactor->redact(content);
+            [tree, node](const Lens &lens, const std::stop_token &) {
                 Run run;
-                addCall(run, *tree, node, content);
+                addCall(run, *tree, node, lens.content(*tree, node));
                 return run;
             }};
 }

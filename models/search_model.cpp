@@ -1,6 +1,6 @@
 #include "models/search_model.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -12,26 +12,43 @@ namespace spanreel {
 SearchModel::SearchModel(const Workspace &workspace, QObject *parent) : RowModel(parent), m_workspace(workspace)
 {
     connect(&m_job, &Job::finished, this, &SearchModel::changed);
-    connect(&workspace, &Workspace::redactionChanged, this, &SearchModel::refreshRows);
+    connect(&workspace, &Workspace::redactionChanged, this, [this] {
+        forgetValues();
+        run();
+        emit changed();
+    });
     connect(&workspace, &Workspace::replaced, this, [this] {
-        m_valuesJob.cancel();
-        m_values.clear();
-        m_valuesVersion.reset();
+        forgetValues();
         search({});
     });
+}
+
+void SearchModel::forgetValues()
+{
+    m_valuesJob.cancel();
+    m_values.clear();
+    m_valuesVersion.reset();
 }
 
 void SearchModel::search(const QString &text)
 {
     m_query = text.trimmed().isEmpty() ? std::nullopt : std::optional(Query::parse(text.toStdString()));
+    run();
+    emit queryChanged();
+    emit changed();
+}
+
+void SearchModel::run()
+{
     m_job.cancel();
     m_stopped = false;
     m_traces.clear();
     spliceRows(0, -contentSize(),
                [this] { Job::discard(std::make_shared<std::vector<Hit>>(std::exchange(m_hits, {}))); });
     if (m_query) {
-        m_job.start([this, store = m_workspace.store(), query = *m_query](const Job::Context &context) {
-            spanreel::search(
+        m_job.start([this, store = m_workspace.store(), query = *m_query,
+                     lens = m_workspace.lens()](const Job::Context &context) {
+            lens.search(
                 *store, query,
                 [&](std::vector<Hit> found) {
                     context.post([this, hits = std::make_shared<std::vector<Hit>>(std::move(found))] {
@@ -48,8 +65,6 @@ void SearchModel::search(const QString &text)
                 context.stop);
         });
     }
-    emit queryChanged();
-    emit changed();
 }
 
 void SearchModel::stop()
@@ -68,20 +83,19 @@ QStringList SearchModel::completions(const QString &word)
 {
     if (m_valuesVersion != m_workspace.overview()->version && !m_valuesJob.isRunning()) {
         m_valuesVersion = m_workspace.overview()->version;
-        m_valuesJob.run(
-            [store = m_workspace.store()](const std::stop_token &stop) { return fieldValues(*store, stop); },
-            [this](auto values) {
-                if (std::exchange(m_values, values) != values)
-                    emit completionsChanged();
-            });
+        m_valuesJob.run([store = m_workspace.store(), lens = m_workspace.lens()](
+                            const std::stop_token &stop) { return lens.searchValues(*store, stop); },
+                        [this](auto values) {
+                            if (std::exchange(m_values, values) != values)
+                                emit completionsChanged();
+                        });
     }
     QStringList all;
     const QString field = word.left(word.indexOf(':') + 1);
     if (field.isEmpty())
         for (const std::string_view name : queryFields())
             all << qs(name);
-    else if (const auto values = m_values.find(field.toStdString());
-             values != m_values.end() && !m_workspace.redactor())
+    else if (const auto values = m_values.find(field.toStdString()); values != m_values.end())
         for (const std::string &value : values->second)
             all << fieldQuery(values->first, value);
     all.removeIf([&word](const QString &one) {
@@ -93,12 +107,11 @@ QStringList SearchModel::completions(const QString &word)
 QVariant SearchModel::rowData(int row, int role) const
 {
     const Hit &hit = m_hits[static_cast<std::size_t>(row)];
-    // An excerpt may hold half of a secret, which no pattern would match.
     if (role == Qt::DisplayRole)
-        return m_workspace.redactor() ? m_workspace.shown(hit.name) : oneLine(hit.excerpt);
-    return role == DetailRole ? m_workspace.shown(dotted({hit.role, hit.excerpt == hit.name ? "" : hit.name,
-                                                          shortTime(hit.time).toStdString()}))
-                              : QVariant();
+        return oneLine(hit.excerpt);
+    return role == DetailRole
+               ? oneLine(dotted({hit.role, hit.excerpt == hit.name ? "" : hit.name, shortTime(hit.time).toStdString()}))
+               : QVariant();
 }
 
 } // namespace spanreel

@@ -41,6 +41,9 @@ protected:
     QVariant rowData(int row, int role) const override;
 
 private:
+    void run();
+    void forgetValues();
+
     const Workspace &m_workspace;
     std::optional<Query> m_query;
     std::vector<Hit> m_hits;

@@ -1,7 +1,6 @@
 #include "models/selection.h"
 
 #include "core/conversation/stitcher.h"
-#include "core/export/redactor.h"
 #include "core/store/store.h"
 #include "models/detail.h"
 #include "models/strings.h"
@@ -106,8 +105,8 @@ void Selection::selectById(SpanId span, std::optional<TraceId> trace)
 
 void Selection::inspect(const LogRow *log)
 {
-    m_lookupJob.run([tree = m_tree, log, redactor = m_workspace.redactor()](
-                        const std::stop_token &) { return readDetail(tree, *log, redactor.get()); },
+    m_lookupJob.run([tree = m_tree, log,
+                     lens = m_workspace.lens()](const std::stop_token &) { return readDetail(tree, *log, lens); },
                     [this](const std::shared_ptr<const Detail> &detail) { emit logInspected(detail); });
 }
 
@@ -288,25 +287,21 @@ void Selection::loadStory()
         return;
     m_storySource = summariesOf(summary->traces);
     m_storyJob.start([this, store = m_workspace.store(), summary = *summary, shared = m_stitcher,
-                      redactor = m_workspace.redactor(), isFirst = !m_story](const Job::Context &context) {
-        const auto deliver = [&](std::shared_ptr<const Story> story) {
-            std::vector<Finding> findings = story->complete ? findProblems(*story) : std::vector<Finding>();
-            if (redactor) {
-                // A finding quotes excerpts, in which a pattern might no longer match.
-                story = redactor->redacted(*story);
-                findings = story->complete ? findProblems(*story) : findings;
-            }
-            context.post([this, story, findings, timeline = std::make_shared<const Timeline>(story)] {
+                      lens = m_workspace.lens(), isFirst = !m_story](const Job::Context &context) {
+        const std::function deliver = [&](CheckedStory checked) {
+            const auto timeline = std::make_shared<const Timeline>(checked.story);
+            context.post([this, checked = std::move(checked), timeline] {
                 Job::discard(std::exchange(m_timeline, timeline));
-                m_story = story;
-                m_findings = findings;
+                m_story = checked.story;
+                m_findings = checked.findings;
                 emit storyChanged();
             });
         };
         const std::lock_guard lock(shared->mutex);
-        if (auto story = shared->stitcher.stitch(store->tree(summary), summary, context.stop,
-                                                 isFirst ? deliver : std::function<void(Stitcher::StoryPtr)>()))
-            deliver(std::move(story));
+        CheckedStory whole =
+            lens.checkedStory(shared->stitcher, *store, summary, context.stop, isFirst ? deliver : nullptr);
+        if (whole.story)
+            deliver(std::move(whole));
     });
 }
 
@@ -314,8 +309,8 @@ void Selection::loadDetail()
 {
     if (m_nodeIndex < 0)
         return;
-    m_detailJob.run([tree = m_tree, node = m_nodeIndex, redactor = m_workspace.redactor()](
-                        const std::stop_token &) { return readDetail(tree, node, redactor.get()); },
+    m_detailJob.run([tree = m_tree, node = m_nodeIndex,
+                     lens = m_workspace.lens()](const std::stop_token &) { return readDetail(tree, node, lens); },
                     [this](std::shared_ptr<const Detail> detail) {
                         m_detail.swap(detail);
                         emit detailChanged();

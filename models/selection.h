@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/analysis/findings.h"
+#include "core/calls/overview.h"
 #include "core/conversation/timeline.h"
-#include "core/store/overview.h"
 #include "models/job.h"
 
 namespace spanreel {

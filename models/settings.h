@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/export/redactor.h"
+#include "core/privacy/redaction.h"
 
 #include <QSettings>
 

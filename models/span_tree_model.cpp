@@ -1,6 +1,6 @@
 #include "models/span_tree_model.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/store/span_tree.h"
+#include "core/calls/span_tree.h"
 #include "models/row_model.h"
 
 #include <unordered_set>

@@ -1,6 +1,6 @@
 #include "models/strings.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <QDateTime>
 #include <QFile>

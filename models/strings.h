@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/otlp/time.h"
+#include "core/base/time.h"
 
 #include <QStringList>
 

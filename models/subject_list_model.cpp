@@ -1,8 +1,7 @@
 #include "models/subject_list_model.h"
 
-#include "core/export/format.h"
-#include "core/otlp/text.h"
-#include "models/conversation_title.h"
+#include "core/base/format.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -140,8 +139,8 @@ QString SubjectListModel::title(std::uint32_t item) const
     const quint64 version = std::min(conversation.totals.spans, 50U) +
                             100 * std::min<std::size_t>(m_list.overview->traces[conversation.traces.front()]->logs, 50);
     return m_titles.get(hashBytes(conversation.id), version, [&] {
-        return [store = m_workspace.store(), conversation, redactor = m_workspace.redactor()] {
-            return conversationTitle(*store, conversation, redactor.get());
+        return [store = m_workspace.store(), conversation, lens = m_workspace.lens()] {
+            return shortTitle(lens.title(*store, conversation));
         };
     });
 }

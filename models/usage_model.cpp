@@ -1,9 +1,7 @@
 #include "models/usage_model.h"
 
-#include "core/export/redactor.h"
+#include "core/base/text.h"
 #include "core/export/usage_table.h"
-#include "core/otlp/text.h"
-#include "models/conversation_title.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -48,6 +46,8 @@ UsageModel::UsageModel(const Workspace &workspace, QObject *parent)
     connect(&workspace, &Workspace::overviewChanged, this, &UsageModel::update);
     connect(&workspace, &Workspace::redactionChanged, this, [this] {
         m_titles.clear();
+        m_job.cancel();
+        replace({});
         update();
     });
     connect(&m_titles, &LazyTexts::arrived, this, [this] {
@@ -85,9 +85,9 @@ void UsageModel::update()
     if (m_stale || !m_active)
         return;
     m_job.run(
-        [store = m_workspace.store(), grouping = m_grouping, column = m_sortColumn,
-         order = m_sortOrder](const std::stop_token &stop) {
-            UsageReport report = reportUsage(*store, grouping, stop);
+        [store = m_workspace.store(), grouping = m_grouping, column = m_sortColumn, order = m_sortOrder,
+         lens = m_workspace.lens()](const std::stop_token &stop) {
+            UsageReport report = lens.usage(*store, grouping, stop);
             sortRows(report.rows, column, order);
             return report;
         },
@@ -116,7 +116,7 @@ void UsageModel::replace(UsageReport report)
 
 QString UsageModel::queryFor(int row) const
 {
-    const std::string &name = m_report.rows[static_cast<std::size_t>(row)].name;
+    const std::string &name = m_report.rows[static_cast<std::size_t>(row)].key;
     // Quotes ask for the whole name, so that gpt-4o does not also find gpt-4o-mini.
     return name.empty() ? QString() : fieldQuery(std::string(groupingName(m_report.grouping)) + ":", name, true);
 }
@@ -124,14 +124,13 @@ QString UsageModel::queryFor(int row) const
 QString UsageModel::nameOf(const UsageRow &row) const
 {
     if (m_report.grouping != Grouping::Conversation)
-        return m_workspace.shown(row.name);
-    return m_titles.get(hashBytes(row.name), std::min(row.totals.calls, 3U), [&] {
-        return [store = m_workspace.store(), overview = m_workspace.overview(), id = row.name,
-                redactor = m_workspace.redactor()] {
-            const ConversationSummary *conversation = overview->conversation(id);
-            return conversation ? conversationTitle(*store, *conversation, redactor.get())
-                                : shortTitle(redactor ? redactor->content(id) : id);
-        };
+        return oneLine(row.name);
+    return m_titles.get(hashBytes(row.key), std::min(row.totals.calls, 3U), [&] {
+        return
+            [store = m_workspace.store(), overview = m_workspace.overview(), id = row.key, lens = m_workspace.lens()] {
+                const ConversationSummary *conversation = overview->conversation(id);
+                return conversation ? shortTitle(lens.title(*store, *conversation)) : shortTitle(lens.words(id));
+            };
     });
 }
 

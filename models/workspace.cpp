@@ -1,8 +1,7 @@
 #include "models/workspace.h"
 
-#include "core/export/redactor.h"
-#include "core/otlp/text.h"
-#include "core/store/loader.h"
+#include "core/base/text.h"
+#include "core/ingest/loader.h"
 #include "core/system/process.h"
 #include "models/strings.h"
 
@@ -146,15 +145,15 @@ void Workspace::setPaused(bool paused)
     emit statusChanged();
 }
 
-void Workspace::setRedactor(std::shared_ptr<Redactor> redactor)
+void Workspace::setLens(Lens lens)
 {
-    m_redactor = std::move(redactor);
+    m_lens = std::move(lens);
     emit redactionChanged();
 }
 
 QString Workspace::shown(std::string_view text) const
 {
-    return m_redactor ? oneLine(m_redactor->text(utf8Prefix(text, 4000))) : oneLine(text);
+    return oneLine(m_lens.name(utf8Prefix(text, 4000)));
 }
 bool Workspace::isSettled() const
 {

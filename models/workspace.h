@@ -1,7 +1,8 @@
 #pragma once
 
+#include "core/calls/overview.h"
 #include "core/net/listener.h"
-#include "core/store/overview.h"
+#include "core/privacy/lens.h"
 #include "models/job.h"
 
 #include <QElapsedTimer>
@@ -9,7 +10,6 @@
 
 namespace spanreel {
 
-class Redactor;
 class Store;
 
 /// The data set that is open: where it comes from, and its latest overview.
@@ -31,8 +31,7 @@ public:
     void close();
     /// While paused, data is still received and read, but the overview stays.
     void setPaused(bool paused);
-    /// Null shows everything.
-    void setRedactor(std::shared_ptr<Redactor> redactor);
+    void setLens(Lens lens);
 
     bool isOpen() const { return !m_paths.isEmpty(); }
     bool isLoading() const { return m_loading; }
@@ -47,7 +46,7 @@ public:
     const std::shared_ptr<Store> &store() const { return m_store; }
     /// Never null.
     const std::shared_ptr<const Overview> &overview() const { return m_overview; }
-    const std::shared_ptr<Redactor> &redactor() const { return m_redactor; }
+    const Lens &lens() const { return m_lens; }
     /// A name from the data, as a view may show it.
     QString shown(std::string_view text) const;
 
@@ -73,7 +72,7 @@ private:
     std::shared_ptr<Reading> m_reading;
     std::shared_ptr<struct Doorbell> m_doorbell;
     std::unique_ptr<Listener> m_listener;
-    std::shared_ptr<Redactor> m_redactor;
+    Lens m_lens;
     Job m_overviewJob;
     QTimer m_poll;
     QElapsedTimer m_sinceOverview;

@@ -1,4 +1,5 @@
 find_package(Qt6 REQUIRED COMPONENTS Test Network Multimedia)
+find_package(nlohmann_json 3.11 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibArchive REQUIRED)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
@@ -10,8 +11,8 @@ add_subdirectory(fuzz EXCLUDE_FROM_ALL)
 # Optimising the tests' own code would only make them slower to build.
 add_compile_options(-O0)
 
-add_library(test_support OBJECT support/main.cpp support/telemetry.cpp support/packing.cpp)
-target_link_libraries(test_support PUBLIC spanreel_export spanreel_analysis Qt6::Test ZLIB::ZLIB PkgConfig::zstd LibArchive::LibArchive)
+add_library(test_support OBJECT support/main.cpp support/telemetry.cpp support/packing.cpp support/canaries.cpp)
+target_link_libraries(test_support PUBLIC spanreel_export spanreel_ingest Qt6::Test ZLIB::ZLIB PkgConfig::zstd LibArchive::LibArchive)
 target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 # One program per folder; each NAME_test.cpp in it is a suite, and a test for CTest.
@@ -33,8 +34,9 @@ function(spanreel_tests folder)
     endforeach()
 endfunction()
 
-spanreel_tests(core)
+spanreel_tests(core spanreel_proto nlohmann_json::nlohmann_json)
 spanreel_tests(net spanreel_net spanreel_jaeger Qt6::Network ${grpc_LINK_LIBRARIES})
+spanreel_tests(models spanreel_models)
 spanreel_tests(ui spanreel_ui Qt6::Network Qt6::Multimedia)
 spanreel_tests(program Qt6::Network)
 target_compile_definitions(program_tests PRIVATE PROGRAM="$<TARGET_FILE:spanreel>")

@@ -1,8 +1,7 @@
 #include "app/commands/support.h"
-#include "core/export/format.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
 #include "core/export/transcript.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
 
 #include <algorithm>
 
@@ -11,7 +10,7 @@ namespace {
 
 void printCall(const SpanTree &tree, int node, HistoryCache &cache, bool json)
 {
-    const Content content = readContentToShow(tree, node, &cache);
+    const Content content = Lens().contentToShow(tree, node, &cache);
     if (json) {
         printJson(callToValue(tree, node, content));
         return;

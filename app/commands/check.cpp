@@ -1,7 +1,6 @@
 #include "app/commands/support.h"
 #include "core/analysis/findings.h"
-#include "core/conversation/stitcher.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 
@@ -29,8 +28,8 @@ int runCheck(const Options &options)
     const DataSet data(options.paths);
     std::size_t count = 0;
     for (const ConversationSummary *conversation : data.conversations()) {
-        const auto story = stitch(*data.store, *conversation);
-        for (const Finding &finding : findProblems(*story)) {
+        const auto [story, findings] = Lens().checkedStory(*data.store, *conversation);
+        for (const Finding &finding : findings) {
             if (std::ranges::count(options.ignoredRules, finding.rule) > 0 ||
                 (!options.rules.empty() && std::ranges::count(options.rules, finding.rule) == 0))
                 continue;

@@ -1,11 +1,9 @@
 #include "app/commands/support.h"
 #include "core/analysis/compare.h"
 #include "core/analysis/text_diff.h"
-#include "core/conversation/stitcher.h"
-#include "core/export/format.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
 
 #include <algorithm>
 
@@ -17,19 +15,20 @@ using Change = ComparedStep::Change;
 /// Everything in the path, or the conversation, trace or span with this id.
 Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
 {
+    const Lens lens;
     Run run;
     const auto trace = std::ranges::find_if(data.overview->traces,
                                             [&id](const auto &one) { return toHex(one->id) == asciiLower(id); });
     if (id.empty() || data.overview->conversation(id)) {
         for (const ConversationSummary *conversation : data.conversations(id))
-            addStory(run, *stitch(*data.store, *conversation));
+            addStory(run, *lens.story(*data.store, *conversation));
     } else if (trace != data.overview->traces.end()) {
         for (const ConversationShare &share : (*trace)->conversations)
-            addStory(run, *stitch(*data.store, *data.overview->conversation(share.id)), (*trace)->index);
+            addStory(run, *lens.story(*data.store, *data.overview->conversation(share.id)), (*trace)->index);
     } else {
         const NodeKey key = data.span(id);
         const auto tree = data.store->tree({&key.trace, 1});
-        addCall(run, *tree, tree->find(key), readContent(*tree, tree->find(key)));
+        addCall(run, *tree, tree->find(key), lens.content(*tree, tree->find(key)));
     }
     if (run.steps.empty())
         throw Error(path + " holds no messages to compare");

@@ -1,6 +1,6 @@
 #include "app/commands/support.h"
+#include "core/base/text.h"
 #include "core/export/otlp_export.h"
-#include "core/otlp/text.h"
 #include "core/system/file.h"
 
 #include <set>
@@ -22,7 +22,7 @@ ExportScope scopeOf(const Options &options, const DataSet &data, const std::opti
         scope.spans = {data.span(options.span)};
     if (query) {
         std::set<NodeKey> found;
-        for (const Hit &hit : searchAll(*data.store, *query))
+        for (const Hit &hit : Lens().hits(*data.store, *query))
             if (!scope.spans || scope.spans->contains(hit.key))
                 found.insert(hit.key);
         scope.spans = std::move(found);
@@ -37,15 +37,17 @@ int runExport(const Options &options)
     if (options.output.empty() && !options.preview)
         throw Error("export needs --output FILE");
     refuseToOverwrite(options.output, options.paths);
-    const auto redactor = makeRedactor(options);
+    const Lens lens = lensFor(options);
     const auto query = options.query.empty() ? std::nullopt : std::optional(parseQuery(options.query));
     const DataSet data(options.paths);
     std::optional<AtomicFile> file;
     if (!options.preview && options.output != "-")
         file.emplace(options.output);
-    const Encoding encoding = options.format == "otlp-proto" ? Encoding::Protobuf : Encoding::Json;
+    ExportFormat format{options.format == "otlp-proto" ? Encoding::Protobuf : Encoding::Json};
+    if (!options.signal.empty())
+        format.signal = options.signal == "logs" ? Signal::Logs : Signal::Traces;
     const ExportCounts counts =
-        exportOtlp(*data.store, scopeOf(options, data, query), encoding, redactor.get(), [&](std::string_view bytes) {
+        exportOtlp(*data.store, scopeOf(options, data, query), format, lens, [&](std::string_view bytes) {
             if (file)
                 file->write(bytes);
             else if (!options.preview)
@@ -55,9 +57,11 @@ int runExport(const Options &options)
         throw Error("nothing matches, so nothing was written");
     if (file)
         file->commit();
-    if (redactor) {
-        const auto found = redactor->found();
-        for (const Redactor::Found &one : options.preview ? std::span(found) : std::span<const Redactor::Found>())
+    if (counts.lostFields > 0)
+        warn(counts.describeLosses());
+    if (lens.hides()) {
+        const auto found = lens.replaced();
+        for (const Redacted &one : options.preview ? std::span(found) : std::span<const Redacted>())
             print(terminalSafe(one.placeholder + "\t" + counted(one.count, "time") + "\t" + one.value + "\n"));
         warn("redaction found " + counted(found.size(), "value") +
              "; it goes by patterns, so read the result before you share it");

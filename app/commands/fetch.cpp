@@ -1,5 +1,6 @@
 #include "app/commands/commands.h"
-#include "core/export/format.h"
+#include "core/base/format.h"
+#include "core/base/text.h"
 #include "core/system/file.h"
 #include "core/system/process.h"
 
@@ -54,7 +55,7 @@ int runFetch(const Options &options)
             file.write(request + "\n");
         file.commit();
     }
-    print(result.describe() + "\n");
+    print(terminalSafe(result.describe()) + "\n");
     return result.traces == 0 ? exitNo : exitDone;
 }
 

@@ -1,5 +1,5 @@
 #include "app/commands/commands.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 #include "core/system/process.h"
 
 #include <cstdio>

@@ -2,11 +2,10 @@
 
 #include "app/commands/support.h"
 #include "core/analysis/findings.h"
-#include "core/conversation/stitcher.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/export/transcript.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 #include "core/query/search.h"
 #include "core/query/usage_report.h"
 
@@ -66,21 +65,24 @@ Value page(std::string_view key, std::size_t total, const Value &arguments,
         {{"total", total}, {"next_offset", next < total ? Value(next) : Value()}, {std::string(key), items}});
 }
 
-const ConversationSummary &conversationIn(const Overview &overview, const Value &id)
+const ConversationSummary &conversationIn(const Overview &overview, const Lens &lens, const Value &id)
 {
     if (const ConversationSummary *found = overview.conversation(id.text()))
         return *found;
+    for (const ConversationSummary &conversation : overview.conversations)
+        if (lens.name(conversation.id) == id.text()) // a session may be named by an email address
+            return conversation;
     throw Error("There is no conversation \"" + excerpt(id.toString(), 200) + "\". list_conversations gives the ids.");
 }
 
-Value listConversations(Store &store, const Value &arguments)
+Value listConversations(Store &store, const Lens &lens, const Value &arguments)
 {
     const auto overview = store.overview();
     const auto conversations = overview->conversationsByTime();
     Value result = page("conversations", conversations.size(), arguments, [&](std::size_t index) {
         const Totals &totals = conversations[index]->totals;
-        return Value::object({{"id", conversations[index]->id},
-                              {"title", titleOf(store, *conversations[index])},
+        return Value::object({{"id", lens.name(conversations[index]->id)},
+                              {"title", lens.title(store, *conversations[index])},
                               {"start", formatIsoTime(totals.start)},
                               {"model_calls", std::size_t{totals.calls}},
                               {"tool_runs", std::size_t{totals.tools}},
@@ -89,13 +91,13 @@ Value listConversations(Store &store, const Value &arguments)
                               {"output_tokens", totals.usage.output},
                               {"cost_usd", totals.roundedCost()}});
     });
-    result.add("summary", shortened(summaryToValue(*overview), 150));
+    result.add("summary", shortened(summaryToValue(*overview, lens), 150));
     return result;
 }
 
-Value getTranscript(Store &store, const Value &arguments)
+Value getTranscript(Store &store, const Lens &lens, const Value &arguments)
 {
-    const auto story = stitch(store, conversationIn(*store.overview(), arguments["conversation_id"]));
+    const auto story = lens.story(store, conversationIn(*store.overview(), lens, arguments["conversation_id"]));
     return page("messages", story->entries.size(), arguments, [&story](std::size_t index) {
         const Entry &entry = story->entries[index];
         if (entry.type == Entry::Type::Note || entry.type == Entry::Type::Section)
@@ -105,7 +107,7 @@ Value getTranscript(Store &store, const Value &arguments)
     });
 }
 
-Value getSpan(Store &store, const Value &arguments)
+Value getSpan(Store &store, const Lens &lens, const Value &arguments)
 {
     const auto id = parseSpanId(arguments["span_id"].text());
     const auto key = id ? store.findSpan(*id) : std::nullopt;
@@ -113,68 +115,53 @@ Value getSpan(Store &store, const Value &arguments)
         throw Error("There is no span \"" + excerpt(arguments["span_id"].toString(), 200) + "\".");
     const auto tree = store.tree({&key->trace, 1});
     const int node = tree->find(*key);
-    Value record = Value::object({{"span", (*tree)[node].row ? toOtlpJson(readSpan(*(*tree)[node].row)) : Value()},
-                                  {"resource", tree->originOf(node)->resource.attributes}});
+    Value record = Value::object({{"span", (*tree)[node].row ? toOtlpJson(lens.span(*(*tree)[node].row)) : Value()},
+                                  {"resource", lens.resource(*tree->originOf(node)).attributes}});
     for (const LogRow *log : tree->logsOf(node))
-        record.slot("logs").push(toOtlpJson(readLog(*log)));
+        record.slot("logs").push(toOtlpJson(lens.log(*log)));
     const std::string text = toJson(record);
     const std::size_t from = utf8Prefix(text, number(arguments["offset"], 0)).size();
     const std::string_view piece = utf8Prefix(std::string_view(text).substr(from), answerBytes / 2);
     const std::size_t next = from + piece.size();
     return Value::object(
-        {{"name", excerpt(tree->nameOf(node), 200)},
-         {"conversation_id", excerpt(tree->conversationOf(node), 200)},
-         {"figures", excerpt(describeCall((*tree)[node]), 400)},
+        {{"name", excerpt(lens.name(tree->nameOf(node)), 200)},
+         {"conversation_id", excerpt(lens.name(tree->conversationOf(node)), 200)},
+         {"figures", excerpt(lens.name(describeCall((*tree)[node])), 400)},
          {"total_bytes", text.size()},
          {"next_offset", next < text.size() ? Value(next) : Value()},
          {piece.size() == text.size() ? "record" : "record_text", piece.size() == text.size() ? record : piece}});
 }
 
-Value searchSpans(Store &store, const Value &arguments)
+Value searchSpans(Store &store, const Lens &lens, const Value &arguments)
 {
-    const auto hits = searchAll(store, parseQuery(arguments["query"].toString()));
+    const auto hits = lens.hits(store, parseQuery(arguments["query"].toString()));
     return page("hits", hits.size(), arguments, [&hits](std::size_t index) { return toValue(hits[index]); });
 }
 
-Value usage(Store &store, const Value &arguments)
+Value usage(Store &store, const Lens &lens, const Value &arguments)
 {
     const UsageReport report =
-        reportUsage(store, groupingNamed(arguments["by"].isNull() ? "model" : arguments["by"].text()));
+        lens.usage(store, groupingNamed(arguments["by"].isNull() ? "model" : arguments["by"].text()));
     return page("rows", report.rows.size(), arguments,
                 [&report](std::size_t index) { return toValue(report.rows[index], report.grouping); });
 }
 
-Value findings(Store &store, const Value &arguments)
+Value findings(Store &store, const Lens &lens, const Value &arguments)
 {
     const auto overview = store.overview();
     std::vector<Value> all;
     for (const ConversationSummary *conversation :
          arguments["conversation_id"].isEmpty()
              ? overview->conversationsByTime()
-             : std::vector{&conversationIn(*overview, arguments["conversation_id"])}) {
-        const auto story = stitch(store, *conversation);
-        for (const Finding &finding : findProblems(*story))
+             : std::vector{&conversationIn(*overview, lens, arguments["conversation_id"])}) {
+        const auto [story, found] = lens.checkedStory(store, *conversation);
+        for (const Finding &finding : found)
             all.push_back(toValue(finding, *story));
     }
     return page("findings", all.size(), arguments, [&all](std::size_t index) { return all[index]; });
 }
 
 } // namespace
-
-Value McpTool::describe() const
-{
-    Value schema = Value::object({{"type", "object"}, {"properties", Value::object()}});
-    for (const Parameter &parameter : parameters) {
-        schema.slot("properties")
-            .add(parameter.name, Value::object({{"type", parameter.type}, {"description", parameter.description}}));
-        if (parameter.required)
-            schema.slot("required").push(parameter.name);
-    }
-    return Value::object({{"name", name},
-                          {"description", description},
-                          {"inputSchema", schema},
-                          {"annotations", Value::object({{"readOnlyHint", true}, {"openWorldHint", false}})}});
-}
 
 std::span<const McpTool> mcpTools()
 {

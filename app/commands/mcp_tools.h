@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/store/store.h"
+#include "core/privacy/lens.h"
 
 namespace spanreel {
 
@@ -16,9 +16,7 @@ struct McpTool {
     std::string_view description;
     std::vector<Parameter> parameters;
     /// Throws Error for the model to read.
-    Value (*run)(Store &store, const Value &arguments);
-
-    Value describe() const;
+    Value (*run)(Store &store, const Lens &lens, const Value &arguments);
 };
 
 std::span<const McpTool> mcpTools();

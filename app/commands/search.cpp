@@ -1,6 +1,6 @@
 #include "core/query/search.h"
 #include "app/commands/support.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 namespace spanreel {
 
@@ -8,7 +8,7 @@ int runSearch(const Options &options)
 {
     const Query query = parseQuery(options.query);
     const DataSet data(options.paths);
-    const std::vector<Hit> hits = searchAll(*data.store, query);
+    const std::vector<Hit> hits = Lens().hits(*data.store, query);
     for (const Hit &hit : hits) {
         if (options.json)
             printJson(toValue(hit));

@@ -1,18 +1,20 @@
 #include "app/commands/support.h"
-#include "core/export/format.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
 
 namespace spanreel {
 
-Value summaryToValue(const Overview &overview)
+Value summaryToValue(const Overview &overview, const Lens &lens)
 {
     const Totals &totals = overview.totals;
     Value problems = Value::array();
     for (const Problem &problem : overview.problems)
-        problems.push(Value::object({{"file", problem.file}, {"where", problem.where}, {"message", problem.message}}));
+        problems.push(Value::object(
+            {{"file", lens.name(problem.file)}, {"where", problem.where}, {"message", lens.words(problem.message)}}));
     Value unread = Value::array();
     for (const Unread &one : overview.unread)
-        unread.push(Value::object({{"scope", one.scope}, {"name", one.name}, {"count", one.count}}));
+        unread.push(
+            Value::object({{"scope", lens.name(one.scope)}, {"name", lens.name(one.name)}, {"count", one.count}}));
     return Value::object({{"spans", std::size_t{totals.spans}},
                           {"traces", overview.traceCount},
                           {"logs", overview.logs},
@@ -31,7 +33,7 @@ Value summaryToValue(const Overview &overview)
 int runSummary(const Options &options)
 {
     const DataSet data(options.paths);
-    const Value summary = summaryToValue(*data.overview);
+    const Value summary = summaryToValue(*data.overview, {});
     if (options.json) {
         printJson(summary);
         return data.exitStatus();

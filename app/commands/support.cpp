@@ -1,8 +1,8 @@
 #include "app/commands/support.h"
 
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/loader.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/ingest/loader.h"
 #include "core/system/process.h"
 
 #include <algorithm>
@@ -80,13 +80,12 @@ NodeKey DataSet::span(const std::string &id) const
     throw Error("there is no span " + id);
 }
 
-std::unique_ptr<Redactor> makeRedactor(const Options &options)
+Lens lensFor(const Options &options)
 {
     if (!options.redact && !options.redactContent && !options.redactMedia && !options.preview &&
         options.redactPatterns.empty())
-        return nullptr;
-    return std::make_unique<Redactor>(
-        RedactionOptions{options.redactPatterns, options.redactContent, options.redactMedia});
+        return {};
+    return Lens(RedactionOptions{options.redactPatterns, options.redactContent, options.redactMedia});
 }
 
 Query parseQuery(const std::string &text)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/commands/commands.h"
-#include "core/export/redactor.h"
+#include "core/privacy/lens.h"
 #include "core/query/query.h"
 #include "core/store/store.h"
 
@@ -23,13 +23,13 @@ struct DataSet {
     bool unreadablePath = false;
 };
 
-/// Null unless an option asks for redaction.
-std::unique_ptr<Redactor> makeRedactor(const Options &options);
+/// Clear unless an option asks for redaction.
+Lens lensFor(const Options &options);
 /// A mistake is thrown as an Error that points at its place.
 Query parseQuery(const std::string &text);
 /// The first column is aligned left, the others right.
 void printTable(const std::vector<std::vector<std::string>> &rows);
 
-Value summaryToValue(const Overview &overview);
+Value summaryToValue(const Overview &overview, const Lens &lens);
 
 } // namespace spanreel

@@ -1,16 +1,15 @@
 #include "app/commands/support.h"
+#include "core/base/text.h"
 #include "core/export/usage_table.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 
 int runUsage(const Options &options)
 {
-    const auto redactor = makeRedactor(options);
+    const Lens lens = lensFor(options);
     const DataSet data(options.paths);
-    UsageReport report = reportUsage(*data.store, groupingNamed(options.groupBy));
-    for (UsageRow &row : report.rows)
-        row.name = redactor ? redactor->text(row.name) : row.name;
+    const UsageReport report = lens.usage(*data.store, groupingNamed(options.groupBy));
+
     if (options.csv) {
         print(toCsv(report));
     } else if (options.json) {

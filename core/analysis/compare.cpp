@@ -2,9 +2,9 @@
 
 #include "core/analysis/step_order.h"
 #include "core/analysis/text_diff.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/conversation/alignment.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <map>

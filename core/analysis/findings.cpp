@@ -35,7 +35,7 @@ Value toValue(const Finding &finding, const Story &story)
     return Value::object({{"rule", finding.rule},
                           {"trace_id", story.tree->traceIdOf(finding.node)},
                           {"span_id", story.tree->spanIdOf(finding.node)},
-                          {"conversation_id", story.id},
+                          {"conversation_id", story.shownId},
                           {"message", finding.message}});
 }
 

@@ -1,6 +1,6 @@
 #include "core/conversation/passage.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 #include <utility>
@@ -10,9 +10,7 @@ namespace {
 
 bool isContent(const Entry &entry)
 {
-    return entry.type == Entry::Type::Message && std::ranges::any_of(entry.message->parts, [](const Part &part) {
-               return (!part.content.empty() && !isPlaceholder(part.content)) || !part.data.isNull();
-           });
+    return entry.type == Entry::Type::Message && hasContent(entry.message);
 }
 
 template <class Test> bool anyEntry(std::span<const Passage> passages, Test test)

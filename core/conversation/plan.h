@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/store/overview.h"
+#include "core/calls/overview.h"
 
 namespace spanreel {
 

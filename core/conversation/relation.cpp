@@ -1,6 +1,6 @@
 #include "core/conversation/relation.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 

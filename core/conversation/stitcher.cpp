@@ -1,8 +1,8 @@
 #include "core/conversation/stitcher.h"
 
+#include "core/base/text.h"
+#include "core/calls/node_content.h"
 #include "core/conversation/assembly.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
 #include "core/store/store.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/calls/span_tree.h"
 #include "core/genai/content.h"
-#include "core/store/span_tree.h"
 
 namespace spanreel {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/store/span_tree.h"
+#include "core/calls/span_tree.h"
 
 namespace spanreel {
 

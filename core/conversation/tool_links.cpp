@@ -1,7 +1,7 @@
 #include "core/conversation/assembly.h"
 
+#include "core/calls/identity.h"
 #include "core/genai/shapes.h"
-#include "core/store/identity.h"
 
 #include <algorithm>
 #include <utility>

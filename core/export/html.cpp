@@ -1,8 +1,9 @@
-#include "core/export/format.h"
+#include "core/base/format.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/export/markdown_html.h"
 #include "core/export/transcript.h"
 #include "core/formats/sniff.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace {
@@ -23,7 +24,11 @@ header, summary, .note, .meta { color: var(--muted); font-size: 13px } summary {
 .user { background: var(--user); border-radius: 10px; padding: 10px 14px } .user b { color: var(--accent) }
 .assistant b { color: var(--model) } header b { text-transform: capitalize; margin-right: 6px }
 .note { text-align: center } .failed { color: var(--error) }
-.text, pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 4px 0; unicode-bidi: plaintext }
+.text p, .text li, pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 4px 0; unicode-bidi: plaintext }
+.text :is(h1, h2, h3, h4, h5, h6) { font-size: 16px; margin: 12px 0 4px } .text pre { border-radius: 6px; margin: 6px 0 }
+code { font: 13px "JetBrains Mono", monospace; background: var(--code) } .link { color: var(--accent) }
+table { border-collapse: collapse } th, td { border: 1px solid var(--line); padding: 3px 12px; text-align: start }
+blockquote { border-left: 3px solid var(--line); color: var(--muted); margin: 4px 0; padding-left: 12px }
 pre { font: 13px/1.5 "JetBrains Mono", monospace; background: var(--code); padding: 8px 12px; margin: 0 }
 .card { border: 1px solid var(--line); border-radius: 8px; margin: 6px 0; overflow: hidden }
 .card > summary { padding: 6px 12px; color: var(--text); font-weight: 600 }
@@ -32,23 +37,12 @@ img, video { max-width: 100%; max-height: 360px; border-radius: 6px; display: bl
 </style>
 )";
 
-std::string escaped(std::string_view text)
-{
-    std::string out;
-    for (const char c : terminalSafe(text)) {
-        if (contains("<>&\"'", {&c, 1}))
-            out += "&#" + std::to_string(c) + ";";
-        else
-            out += c;
-    }
-    return out;
-}
-
 std::string card(const std::string &title, const std::string &body)
 {
     constexpr std::size_t longestOpen = 3000;
     return std::string("<details class=\"card\"") + (body.size() <= longestOpen ? " open" : "") + "><summary>" +
-           escaped(title) + "</summary>" + (body.empty() ? "" : "<pre>" + escaped(body) + "</pre>") + "</details>";
+           escapeHtml(title) + "</summary>" + (body.empty() ? "" : "<pre>" + escapeHtml(body) + "</pre>") +
+           "</details>";
 }
 
 /// The type comes from the bytes, never from the trace, so nothing can pose as a page or a script.
@@ -58,21 +52,22 @@ std::string blob(const Part &part)
     const std::string type(sniffMediaType(bytes));
     const auto source = [&](const std::string &as) { return "\"data:" + as + ";base64," + encodeBase64(bytes) + "\""; };
     if (type.starts_with("image/"))
-        return "<img alt=\"" + escaped(describeMedia(part)) + "\" src=" + source(type) + ">";
+        return "<img alt=\"" + escapeHtml(describeMedia(part)) + "\" src=" + source(type) + ">";
     if (const std::string element = type.substr(0, 5); element == "audio" || element == "video")
         return "<" + element + " controls src=" + source(type) + "></" + element + ">";
     const bool isPdf = type == "application/pdf";
     return std::string("<p><a download=\"attachment") + (isPdf ? ".pdf" : ".bin") +
            "\" href=" + source(isPdf ? type : "application/octet-stream") + ">" +
-           escaped(describeMedia(part) + " (holds " + describeContent(bytes) + ")") + "</a></p>";
+           escapeHtml(describeMedia(part) + " (holds " + describeContent(bytes) + ")") + "</a></p>";
 }
 
 std::string partHtml(const Part &part)
 {
     switch (part.type) {
-    case PartType::Text: return "<div class=\"text\">" + escaped(part.content) + "</div>";
+    case PartType::Text: return "<div class=\"text\">" + markdownToHtml(part.content) + "</div>";
     case PartType::Reasoning:
-        return "<details><summary>Reasoning</summary><div class=\"text\">" + escaped(part.content) + "</div></details>";
+        return "<details><summary>Reasoning</summary><div class=\"text\">" + markdownToHtml(part.content) +
+               "</div></details>";
     case PartType::ToolCall: return card(dotted({part.name, part.id}), displayText(part.data));
     case PartType::ToolResult:
         return card(dotted({part.failed ? "Failed" : "Result", part.id}), displayText(part.data));
@@ -85,7 +80,8 @@ std::string partHtml(const Part &part)
 
 std::string storyHtml(const Story &story)
 {
-    std::string out = "<h1>" + escaped(story.title) + "</h1><p class=\"meta\">" + escaped(story.shownId) + "</p>\n";
+    std::string out =
+        "<h1>" + escapeHtml(story.title) + "</h1><p class=\"meta\">" + escapeHtml(story.shownId) + "</p>\n";
     int depth = 0;
     const auto closeTo = [&](int wanted) {
         for (; depth > wanted; --depth)
@@ -96,19 +92,19 @@ std::string storyHtml(const Story &story)
         closeTo(entry.depth);
         if (entry.type == Entry::Type::Note) {
             out += std::string("<p class=\"note") + (entry.note == Note::Failed ? " failed" : "") + "\">" +
-                   escaped(describeNote(entry)) + "</p>\n";
+                   escapeHtml(describeNote(entry)) + "</p>\n";
         } else if (entry.type == Entry::Type::Section) {
-            out += "<details open class=\"agent\"><summary><b>Agent " + escaped(entry.text) + "</b> " +
-                   escaped(describeEntry(story, entry)) + "</summary>\n";
+            out += "<details open class=\"agent\"><summary><b>Agent " + escapeHtml(entry.text) + "</b> " +
+                   escapeHtml(describeEntry(story, entry)) + "</summary>\n";
             ++depth;
         } else {
             const std::string &role = entry.message->role;
             out += "<article class=\"" + (isOneOf(role, {role::user, role::assistant}) ? role : "") + "\"><header><b>" +
-                   escaped(role) + "</b>" + escaped(describeEntry(story, entry)) + "</header>";
+                   escapeHtml(role) + "</b>" + escapeHtml(describeEntry(story, entry)) + "</header>";
             for (const Part &part : entry.message->parts)
                 out += partHtml(part);
             for (const std::string &failure : toolFailures(story, index))
-                out += "<p class=\"failed\">" + escaped(failure) + "</p>";
+                out += "<p class=\"failed\">" + escapeHtml(failure) + "</p>";
             out += "</article>\n";
         }
     }
@@ -121,7 +117,7 @@ std::string storyHtml(const Story &story)
 std::string toHtml(std::span<const std::shared_ptr<const Story>> stories)
 {
     std::string page = std::string(head) + "<title>" +
-                       escaped(stories.size() == 1 ? stories.front()->title : "Conversations") +
+                       escapeHtml(stories.size() == 1 ? stories.front()->title : "Conversations") +
                        "</title></head><body>\n";
     for (const auto &story : stories)
         page += storyHtml(*story);

@@ -1,10 +1,12 @@
 #include "core/export/otlp_export.h"
 
-#include "core/export/redactor.h"
+#include "core/base/text.h"
 #include "core/otlp/encode.h"
 #include "core/system/file.h"
 
 #include <algorithm>
+#include <future>
+#include <utility>
 
 namespace spanreel {
 namespace {
@@ -12,27 +14,28 @@ namespace {
 /// Gathers records into requests of a size that other tools accept.
 class RequestWriter {
 public:
-    RequestWriter(Encoding encoding, Redactor *redactor, const std::function<void(std::string_view)> &write)
-        : m_encoding(encoding), m_redactor(redactor), m_write(write)
+    RequestWriter(ExportFormat format, Lens lens, const std::function<void(std::string_view)> &write)
+        : m_format(format), m_lens(std::move(lens)), m_write(write)
     {
     }
 
-    template <class Record> void add(const Place &place, Record record, std::vector<Record> ScopeGroup::*list)
+    void add(const SpanRow &row)
     {
-        if (m_redactor)
-            m_redactor->redact(record);
-        const auto [entry, isNew] = m_groups.try_emplace(place.origin, m_request.size());
-        if (isNew) {
-            ResourceGroup &group =
-                m_request.emplace_back(ResourceGroup{place.origin->resource, {{place.origin->scope}}});
-            if (m_redactor) {
-                m_redactor->redact(group.resource);
-                m_redactor->redact(group.scopes.front().scope);
-            }
-        }
-        (m_request[entry->second].scopes.front().*list).push_back(std::move(record));
-        m_bytes += place.length;
+        if (m_format.signal == Signal::Logs)
+            return;
+        groupFor(row.place).spans.push_back(fitted(m_lens.span(row), *row.place.origin));
+        ++m_counts.spans;
     }
+
+    void add(const LogRow &row)
+    {
+        if (m_format.signal == Signal::Traces)
+            return;
+        groupFor(row.place).logs.push_back(fitted(m_lens.log(row), *row.place.origin));
+        ++m_counts.logs;
+    }
+
+    const ExportCounts &counts() const { return m_counts; }
 
     /// Not between a span's logs: equal ones in two requests would be taken for a second delivery.
     void flushIfFull()
@@ -42,39 +45,86 @@ public:
             flush();
     }
 
+    /// The last request is encoded and written on another core while the next is gathered.
     void flush()
     {
-        for (const Signal signal : {Signal::Traces, Signal::Logs})
-            if (const std::string bytes = encodeRequest(m_request, signal, m_encoding); !bytes.empty())
-                m_write(m_encoding == Encoding::Json ? bytes + "\n" : lengthPrefix(bytes.size()) + bytes);
-        m_request.clear();
+        awaitWriting();
+        m_writing = std::async(std::launch::async, [this, request = std::exchange(m_request, {})] {
+            for (const Signal signal : {Signal::Traces, Signal::Logs})
+                write(encodeRequest(request, signal, m_format.encoding));
+        });
         m_groups.clear();
         m_bytes = 0;
     }
 
+    void awaitWriting()
+    {
+        if (m_writing.valid())
+            m_writing.get();
+    }
+
 private:
-    Encoding m_encoding;
-    Redactor *m_redactor;
+    /// Protobuf knows an unknown field only by its number, and JSON only by its name.
+    template <class Record> Record fitted(Record record, const Origin &origin)
+    {
+        if (origin.encoding != m_format.encoding && dropUnknownFields(record))
+            ++m_counts.lostFields;
+        return record;
+    }
+
+    ScopeGroup &groupFor(const Place &place)
+    {
+        const Origin &origin = *place.origin;
+        const auto [entry, isNew] = m_groups.try_emplace(&origin, m_request.size());
+        if (isNew)
+            m_request.push_back({fitted(m_lens.resource(origin), origin), {{fitted(m_lens.scope(origin), origin)}}});
+        m_bytes += place.length;
+        return m_request[entry->second].scopes.front();
+    }
+
+    void write(std::string_view request)
+    {
+        if (request.empty())
+            return;
+        const bool isJson = m_format.encoding == Encoding::Json;
+        // Protobuf messages of one type, put end to end, are one message.
+        if (!isJson && !m_format.signal)
+            m_write(lengthPrefix(request.size()));
+        m_write(request);
+        if (isJson)
+            m_write("\n");
+    }
+
+    ExportFormat m_format;
+    Lens m_lens;
+    ExportCounts m_counts;
     const std::function<void(std::string_view)> &m_write;
     Request m_request;
     std::unordered_map<const Origin *, std::size_t> m_groups;
     std::size_t m_bytes = 0;
+    std::future<void> m_writing; ///< last, since its destructor waits
 };
 
 } // namespace
 
-ExportCounts exportOtlp(Store &store, const ExportScope &scope, Encoding encoding, Redactor *redactor,
+std::string ExportCounts::describeLosses() const
+{
+    if (lostFields == 0)
+        return {};
+    return counted(lostFields, "record") + " lost fields that Spanreel does not know. To keep them, export in the "
+                                           "encoding in which they were recorded.";
+}
+
+ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat format, const Lens &lens,
                         const std::function<void(std::string_view)> &write, const std::stop_token &stop)
 {
-    ExportCounts counts;
-    RequestWriter writer(encoding, redactor, write);
+    RequestWriter writer(format, lens, write);
     const auto addLogs = [&](std::span<const LogRow *const> logs) {
         for (std::size_t index = 0; index < logs.size(); ++index) {
             if (index > 0 && logs[index]->span == 0 && logs[index]->time != logs[index - 1]->time)
                 writer.flushIfFull();
-            writer.add(logs[index]->place, readLog(*logs[index]), &ScopeGroup::logs);
+            writer.add(*logs[index]);
         }
-        counts.logs += logs.size();
         writer.flushIfFull();
     };
     store.forEachTrace([&](const SpanTree &tree) {
@@ -89,10 +139,8 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, Encoding encodin
             inConversation = inConversation || belongs;
             if (!belongs || (scope.spans && !scope.spans->contains(tree[node].key)))
                 continue;
-            if (const SpanRow *row = tree[node].row) {
-                writer.add(row->place, readSpan(*row), &ScopeGroup::spans);
-                ++counts.spans;
-            }
+            if (const SpanRow *row = tree[node].row)
+                writer.add(*row);
             addLogs(tree.logsOf(node));
         }
         if (inConversation && (!scope.spans || scope.spans->contains({trace.index, 0, 0})))
@@ -100,7 +148,8 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, Encoding encodin
         return true;
     });
     writer.flush();
-    return counts;
+    writer.awaitWriting();
+    return writer.counts();
 }
 
 void refuseToOverwrite(const std::filesystem::path &target, std::span<const std::string> inputs)

@@ -1,13 +1,11 @@
 #pragma once
 
-#include "core/query/search.h"
+#include "core/privacy/lens.h"
 
 #include <filesystem>
 #include <set>
 
 namespace spanreel {
-
-class Redactor;
 
 /// What to export. Every part that is set must hold; with none set, everything does.
 struct ExportScope {
@@ -16,14 +14,24 @@ struct ExportScope {
     std::optional<std::set<NodeKey>> spans;
 };
 
+struct ExportFormat {
+    Encoding encoding = Encoding::Json;
+    /// Only spans or only logs. In protobuf they are then one request, without the lengths that a mixed file needs.
+    std::optional<Signal> signal{};
+};
+
 struct ExportCounts {
     std::size_t spans = 0;
     std::size_t logs = 0;
+    std::size_t lostFields = 0; ///< records whose unknown fields have no spelling in the export's encoding
+
+    /// A sentence for the user; empty if nothing was lost.
+    std::string describeLosses() const;
 };
 
-/// Hands `write` JSON Lines or length-prefixed protobuf, with the logs of each span. Throws Error if a record has
+/// Hands `write` JSON Lines or protobuf, with the logs of each span, from another thread. Throws Error if a record has
 /// changed on disk, or if it was stopped.
-ExportCounts exportOtlp(Store &store, const ExportScope &scope, Encoding encoding, Redactor *redactor,
+ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat format, const Lens &lens,
                         const std::function<void(std::string_view)> &write, const std::stop_token &stop = {});
 
 /// Throws Error if `target` is one of the inputs, or lies in an input folder and exists.

@@ -1,9 +1,9 @@
 #include "core/export/transcript.h"
 
-#include "core/export/format.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
 #include "core/genai/prices.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
 #include "core/export/usage_table.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
+#include "core/base/text.h"
 #include "core/genai/prices.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace {

@@ -1,6 +1,6 @@
 #include "core/formats/compression.h"
 
-#include "core/otlp/error.h"
+#include "core/base/error.h"
 
 #define ZLIB_CONST
 #include <zlib.h>

@@ -1,13 +1,13 @@
 #include "core/formats/convert.h"
 
+#include "core/base/error.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/formats/foreign/foreign.h"
 #include "core/formats/framing.h"
 #include "core/formats/limits.h"
 #include "core/formats/text_encoding.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/error.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

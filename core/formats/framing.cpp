@@ -1,9 +1,9 @@
 #include "core/formats/framing.h"
 
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/otlp/decode.h"
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "core/formats/sniff.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,19 +1,39 @@
 #include "core/formats/text_encoding.h"
 
-#include "core/otlp/text.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 
-#include <utility>
+#include <iconv.h>
+
+#include <cerrno>
 
 namespace spanreel {
+namespace {
+
+iconv_t openConverter(const char *encoding)
+{
+    const iconv_t converter = iconv_open("UTF-8", encoding);
+    if (reinterpret_cast<std::intptr_t>(converter) == -1)
+        throw Error("this system cannot convert text from " + std::string(encoding));
+    return converter;
+}
+
+} // namespace
 
 using namespace std::string_view_literals;
 
-std::optional<WideTextDecoder> WideTextDecoder::detect(std::string_view head)
+TextDecoder::TextDecoder(const char *encoding, std::size_t unitSize)
+    : m_converter(openConverter(encoding), iconv_close), m_unitSize(unitSize)
 {
+}
+
+std::optional<TextDecoder> TextDecoder::detectWide(std::string_view head)
+{
+    const auto utf16 = [](bool bigEndian) { return TextDecoder(bigEndian ? "UTF-16BE" : "UTF-16LE", 2); };
     if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0\xFE\xFF"sv))
-        return WideTextDecoder(4, head[0] == 0);
+        return TextDecoder(head[0] == 0 ? "UTF-32BE" : "UTF-32LE", 4);
     if (head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF"))
-        return WideTextDecoder(2, head[0] == '\xFE');
+        return utf16(head[0] == '\xFE');
     constexpr std::size_t sampled = 12;
     if (head.size() < sampled)
         return std::nullopt;
@@ -21,44 +41,35 @@ std::optional<WideTextDecoder> WideTextDecoder::detect(std::string_view head)
     for (std::size_t i = 0; i < sampled; ++i)
         if ((head[i] == 0) != ((i % 2 == 0) == bigEndian))
             return std::nullopt;
-    return WideTextDecoder(2, bigEndian);
+    return utf16(bigEndian);
 }
 
-std::string WideTextDecoder::decode(std::string_view bytes)
+std::string TextDecoder::decode(std::string_view bytes)
 {
+    constexpr std::string_view replacement = "\uFFFD";
     m_pending += bytes;
-    std::string text;
-    std::size_t at = 0;
-    for (; at + m_width <= m_pending.size(); at += m_width) {
-        char32_t unit = 0;
-        for (std::size_t i = 0; i < m_width; ++i)
-            unit = unit << 8 | static_cast<unsigned char>(m_pending[at + (m_bigEndian ? i : m_width - 1 - i)]);
-        if (const char32_t high = std::exchange(m_highSurrogate, 0); high != 0) {
-            if (unit >= 0xDC00 && unit < 0xE000)
-                unit = 0x10000 + ((high - 0xD800) << 10) + (unit - 0xDC00);
-            else
-                appendUtf8(text, high);
-        }
-        if (unit >= 0xD800 && unit < 0xDC00)
-            m_highSurrogate = unit;
-        else
-            appendUtf8(text, unit);
+    std::string text(m_pending.size() * replacement.size(), '\0'); // no byte grows by more
+    char *in = m_pending.data();
+    char *out = text.data();
+    std::size_t inLeft = m_pending.size();
+    std::size_t outLeft = text.size();
+    while (iconv(m_converter.get(), &in, &inLeft, &out, &outLeft) == static_cast<std::size_t>(-1) && errno == EILSEQ) {
+        out += replacement.copy(out, replacement.size());
+        outLeft -= replacement.size();
+        in += m_unitSize;
+        inLeft -= m_unitSize;
     }
-    m_pending.erase(0, at);
+    text.resize(text.size() - outLeft);
+    m_pending.erase(0, m_pending.size() - inLeft);
     return text;
 }
 
 RepairedText repairEncoding(std::string_view bytes)
 {
-    constexpr std::u32string_view windows1252 = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-    std::string text;
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
+    for (std::size_t i = 0; i < bytes.size(); ++i)
         if (utf8SequenceLength(bytes.substr(i)) > 1)
             return {repairUtf8(bytes), "invalid UTF-8 was replaced with U+FFFD"};
-        const auto byte = static_cast<unsigned char>(bytes[i]);
-        appendUtf8(text, byte >= 0x80 && byte < 0xA0 ? windows1252[byte - 0x80U] : byte);
-    }
-    return {std::move(text),
+    return {TextDecoder("WINDOWS-1252", 1).decode(bytes),
             "the text is not UTF-8 and was read as Windows-1252; if letters look wrong, save it as UTF-8"};
 }
 

@@ -1,26 +1,26 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 
 namespace spanreel {
 
-/// Turns UTF-16 or UTF-32 into UTF-8, piece by piece.
-class WideTextDecoder {
+/// Turns another encoding into UTF-8, piece by piece. What is no character becomes U+FFFD.
+class TextDecoder {
 public:
-    /// By the byte-order mark, or by the zero bytes among the first characters.
-    static std::optional<WideTextDecoder> detect(std::string_view head);
+    /// `encoding` is iconv's name for it, and `unitSize` the bytes of its shortest character.
+    TextDecoder(const char *encoding, std::size_t unitSize);
+    /// UTF-16 or UTF-32, by the byte-order mark or by the zero bytes among the first characters.
+    static std::optional<TextDecoder> detectWide(std::string_view head);
 
     std::string decode(std::string_view bytes);
 
 private:
-    WideTextDecoder(std::size_t width, bool bigEndian) : m_width(width), m_bigEndian(bigEndian) {}
-
-    std::size_t m_width;
-    bool m_bigEndian;
-    std::string m_pending;
-    char32_t m_highSurrogate = 0;
+    std::unique_ptr<void, int (*)(void *)> m_converter;
+    std::size_t m_unitSize;
+    std::string m_pending; ///< the start of a character
 };
 
 struct RepairedText {

@@ -1,11 +1,11 @@
 #include "core/formats/unpack.h"
 
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/formats/compression.h"
 #include "core/formats/limits.h"
 #include "core/formats/sniff.h"
 #include "core/formats/text_encoding.h"
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -100,7 +100,7 @@ private:
             layer(spooled(member, produce), member, depth + 1);
         } else if (isOneOf(type, {"application/zip", "application/x-tar"})) {
             members(cursor, member, depth);
-        } else if (auto decoder = WideTextDecoder::detect(head)) {
+        } else if (auto decoder = TextDecoder::detectWide(head)) {
             const auto produce = [&](const ByteSink &sink) {
                 while (!cursor.next().empty())
                     sink(decoder->decode(cursor.piece));
@@ -183,7 +183,7 @@ std::string readTextFile(const std::filesystem::path &path)
     } catch (const std::system_error &error) {
         throw Error(path.string() + ": " + error.what());
     }
-    if (auto decoder = WideTextDecoder::detect(text))
+    if (auto decoder = TextDecoder::detectWide(text))
         text = decoder->decode(text);
     return text.substr(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
 }
@@ -193,7 +193,7 @@ bool needsUnpacking(const File &file)
     if (!file.isRegular())
         return true;
     const std::string head = file.readAt(0, headSize);
-    return WideTextDecoder::detect(head) || isOneOf(sniffMediaType(head), {"application/gzip", "application/zstd",
+    return TextDecoder::detectWide(head) || isOneOf(sniffMediaType(head), {"application/gzip", "application/zstd",
                                                                            "application/zip", "application/x-tar"});
 }
 

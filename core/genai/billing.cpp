@@ -1,8 +1,8 @@
 // What decides a call's price, besides its model and its token counts.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/model_names.h"
 #include "core/genai/summarising.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <limits>

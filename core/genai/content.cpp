@@ -1,9 +1,9 @@
+#include "core/base/json.h"
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"
 #include "core/genai/payloads.h"
 #include "core/genai/reading.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
 
 #include <algorithm>
 
@@ -181,11 +181,7 @@ void applyFinishReasons(const Value &reasons, Content &content)
 
 bool saysSomething(const Messages &messages)
 {
-    return std::ranges::any_of(messages, [](const MessagePtr &message) {
-        return std::ranges::any_of(message->parts, [](const Part &part) {
-            return (!part.content.empty() && !isPlaceholder(part.content)) || !part.data.isNull();
-        });
-    });
+    return std::ranges::any_of(messages, hasContent);
 }
 
 Missing missingFrom(const Content &content, const Facts &facts)

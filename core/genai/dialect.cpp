@@ -1,9 +1,9 @@
 #include "core/genai/dialect.h"
 
+#include "core/base/text.h"
 #include "core/genai/event_names.h"
 #include "core/genai/shapes.h"
 #include "core/genai/signs.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/base/text.h"
 #include "core/otlp/records.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 

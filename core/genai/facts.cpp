@@ -1,7 +1,7 @@
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/event_names.h"
 #include "core/genai/summarising.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <array>

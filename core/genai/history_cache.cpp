@@ -1,8 +1,8 @@
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/formats/framing.h"
 #include "core/genai/content.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <cstring>

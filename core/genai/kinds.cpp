@@ -1,6 +1,6 @@
 // Which kind of thing a record stands for.
+#include "core/base/text.h"
 #include "core/genai/summarising.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #include "core/genai/message.h"
 
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 
@@ -128,6 +128,18 @@ bool isPlaceholder(std::string_view text)
                           "<not specified>", "redacted-by-litellm"}) ||
            (text.starts_with("[Scrubbed due to ") && text.ends_with(']')) ||
            (text.starts_with("Base64 string (") && text.ends_with(" characters)"));
+}
+
+bool hasContent(const MessagePtr &message)
+{
+    return std::ranges::any_of(message->parts, [](const Part &part) {
+        return (!part.content.empty() && !isPlaceholder(part.content)) || !part.data.isNull();
+    });
+}
+
+bool isSystem(const MessagePtr &message)
+{
+    return message->role == role::system;
 }
 
 Value toValue(const Part &part)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/otlp/value.h"
+#include "core/base/value.h"
 
 #include <memory>
 
@@ -64,6 +64,10 @@ bool isInsertedNote(std::string_view text);
 
 /// Whether an emitter put this text in place of content that it withheld.
 bool isPlaceholder(std::string_view text);
+
+/// Whether it has any content that is no placeholder.
+bool hasContent(const MessagePtr &message);
+bool isSystem(const MessagePtr &message);
 
 struct ToolDefinition {
     std::string name;

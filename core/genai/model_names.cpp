@@ -1,6 +1,6 @@
 #include "core/genai/model_names.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 

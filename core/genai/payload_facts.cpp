@@ -1,8 +1,8 @@
 // Facts that only the provider's own request or response has.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/payloads.h"
 #include "core/genai/summarising.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/otlp/value.h"
+#include "core/base/value.h"
 
 namespace spanreel {
 

@@ -1,9 +1,9 @@
 #include "core/genai/price_table.h"
 
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/formats/unpack.h"
 #include "core/genai/model_names.h"
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
 
 #include <nlohmann/json.hpp>
 #include <re2/re2.h>

@@ -1,7 +1,7 @@
 // Many Python emitters write objects with repr(), which only eval() and the objects' classes could read back.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/payloads.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

@@ -1,11 +1,11 @@
 #include "core/genai/reading.h"
 
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/event_names.h"
 #include "core/genai/payloads.h"
 #include "core/genai/repair.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <utility>
@@ -24,11 +24,6 @@ Messages shared(std::vector<Message> messages)
     for (Message &message : messages)
         result.push_back(share(std::move(message)));
     return result;
-}
-
-bool isSystem(const MessagePtr &message)
-{
-    return message->role == role::system;
 }
 
 /// One emitter writes a whole list of messages as the text of a single one.

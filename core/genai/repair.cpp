@@ -1,9 +1,9 @@
 #include "core/genai/repair.h"
 
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/payloads.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

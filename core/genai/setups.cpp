@@ -1,6 +1,6 @@
 #include "core/genai/setups.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 namespace spanreel {
 namespace {

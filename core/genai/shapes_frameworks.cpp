@@ -1,7 +1,7 @@
 // The classes in which frameworks keep messages and tool runs, as they look when dumped.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace {

@@ -1,8 +1,8 @@
 // Messages, and the requests and responses that hold them.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/payloads.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <utility>

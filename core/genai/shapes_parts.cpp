@@ -1,8 +1,8 @@
 // The parts of a message, as OpenTelemetry, OpenAI, Anthropic, Gemini, Bedrock, Vercel, Genkit and others spell them.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/payloads.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

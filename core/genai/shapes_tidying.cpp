@@ -1,6 +1,6 @@
 // One spelling for roles and finish reasons, and one form for lists of messages.
+#include "core/base/text.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <span>

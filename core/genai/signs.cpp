@@ -1,6 +1,6 @@
 #include "core/genai/signs.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 

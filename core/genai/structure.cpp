@@ -1,8 +1,8 @@
 #include "core/genai/structure.h"
 
+#include "core/base/text.h"
 #include "core/genai/dialect.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 // Tells the structure of a provider's payload from its content, by key.
-#include "core/otlp/value.h"
+#include "core/base/value.h"
 
 namespace spanreel {
 

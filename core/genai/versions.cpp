@@ -6,11 +6,6 @@
 namespace spanreel {
 namespace {
 
-bool isSystem(const MessagePtr &message)
-{
-    return message->role == role::system;
-}
-
 bool isAssistant(const MessagePtr &message)
 {
     return message->role == role::assistant;

@@ -1,13 +1,13 @@
 #include "core/jaeger/jaeger_client.h"
 
+#include "core/base/error.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/formats/framing.h"
 #include "core/formats/limits.h"
 #include "core/formats/sniff.h"
 #include "core/otlp/decode.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/error.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <QEventLoop>
 #include <QNetworkAccessManager>
@@ -40,8 +40,11 @@ QNetworkRequest requestFor(const QUrl &url, const JaegerServer &server)
         throw Error("the token and the tenant must each be one line");
     if (!server.token.empty())
         request.setRawHeader("Authorization", QByteArray::fromStdString("Bearer " + server.token));
+    static const QRegularExpression headerName(R"(\A[-\w!#$%&'*+.^`|~]+\z)");
+    if (!headerName.match(QString::fromStdString(server.tenantHeader)).hasMatch())
+        throw Error("\"" + server.tenantHeader + "\" is not the name of an HTTP header");
     if (!server.tenant.empty())
-        request.setRawHeader("x-tenant", QByteArray::fromStdString(server.tenant));
+        request.setRawHeader(QByteArray::fromStdString(server.tenantHeader), QByteArray::fromStdString(server.tenant));
     if (!server.caFile.empty()) {
         QSslConfiguration tls = QSslConfiguration::defaultConfiguration();
         if (!tls.addCaCertificates(QString::fromStdString(server.caFile)))
@@ -81,10 +84,13 @@ std::vector<std::string> names(const std::optional<std::string> &body, std::stri
 
 std::string JaegerResult::describe() const
 {
-    if (traces == 0)
-        return "No traces found.";
-    return counted(traces, "trace") + ", " + counted(spans, "span") + "." +
-           (reachedLimit ? " The result was cut at the limit, so there may be more." : "");
+    std::string text =
+        traces == 0 ? "No traces found." : counted(traces, "trace") + ", " + counted(spans, "span") + ".";
+    if (reachedLimit)
+        text += " The result was cut at the limit, so there may be more.";
+    if (!problems.empty())
+        text += " The answer had " + counted(problems.size(), "problem") + "; the first: " + problems.front() + ".";
+    return text;
 }
 
 bool parseJaegerTraceUrl(std::string_view text, JaegerServer &server, JaegerQuery &query)
@@ -178,15 +184,16 @@ JaegerResult JaegerClient::fetch(const JaegerQuery &query) const
         const std::string_view document = rest.substr(0, measureJson(rest).length);
         rest = trimmed(rest.substr(document.size()));
         const DecodedRequest decoded = decodeRequest(std::string(document), Encoding::Json);
-        if (!decoded.unreadable.empty())
-            throw Error("the server's answer has a span that cannot be read: " + decoded.unreadable.front());
+        result.problems.insert(result.problems.end(), decoded.unreadable.begin(), decoded.unreadable.end());
         if (decoded.request.empty() && !unfolded(document).has("result"))
             throw Error("the server answered: " + excerpt(document, 300));
         for (const ResourceGroup &resource : decoded.request) {
             for (const ScopeGroup &scope : resource.scopes) {
                 result.spans += scope.spans.size();
-                for (const Span &span : scope.spans)
+                for (const Span &span : scope.spans) {
                     traces.insert(span.traceId);
+                    result.problems.insert(result.problems.end(), span.flaws.begin(), span.flaws.end());
+                }
             }
             if (std::string request = encodeRequest({resource}, Signal::Traces, Encoding::Json); !request.empty())
                 result.requests.push_back(std::move(request));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/otlp/time.h"
+#include "core/base/time.h"
 
 #include <chrono>
 #include <functional>
@@ -13,6 +13,7 @@ struct JaegerServer {
     std::string url;
     std::string token{};
     std::string tenant{};
+    std::string tenantHeader = "x-tenant";
     std::string caFile{};                      ///< certificates to trust beside the system's
     std::chrono::milliseconds timeout{30'000}; ///< without any data
 };
@@ -31,6 +32,7 @@ struct JaegerResult {
     std::vector<std::string> requests; ///< OTLP/JSON, each on one line
     std::size_t traces = 0;
     std::size_t spans = 0;
+    std::vector<std::string> problems; ///< spans that were left out, and fields
     bool reachedLimit = false;
 
     /// For people; it says so if there may be more.

@@ -1,6 +1,8 @@
+#include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/net/receivers.h"
-#include "core/otlp/text.h"
+#include "core/net/sockets.h"
+#include "core/system/file.h"
 
 #include <grpcpp/generic/async_generic_service.h>
 #include <grpcpp/resource_quota.h>
@@ -8,10 +10,13 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <map>
 #include <thread>
 
 namespace spanreel {
 namespace {
+
+using Clock = std::chrono::steady_clock;
 
 std::optional<Signal> signalOfMethod(std::string_view method)
 {
@@ -47,6 +52,37 @@ struct Call {
     grpc::GenericServerAsyncReaderWriter stream{&context};
     grpc::ByteBuffer request;
     Signal signal = Signal::Traces;
+    Clock::time_point begun;
+};
+
+/// gRPC has no limit on connections, so they are accepted here and handed over while there is room.
+class ConnectionGate {
+public:
+    ConnectionGate(std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> grpc, std::size_t limit)
+        : m_grpc(std::move(grpc)), m_limit(limit)
+    {
+    }
+
+    /// False if there is no room.
+    bool admit(SocketServer::Socket socket)
+    {
+        // gRPC does not say when it closes one, and its number may have been given out again.
+        std::erase_if(m_open, [](const auto &open) { return identityOfDescriptor(open.first) != open.second; });
+        if (m_open.size() >= m_limit)
+            return false;
+        socket.native_non_blocking(true);
+        socket.set_option(boost::asio::ip::tcp::no_delay(true));
+        grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+        connection.fd = socket.release();
+        m_open[connection.fd] = identityOfDescriptor(connection.fd);
+        m_grpc->HandleNewConnection(&connection);
+        return true;
+    }
+
+private:
+    std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> m_grpc;
+    std::size_t m_limit;
+    std::map<int, std::optional<FileIdentity>> m_open;
 };
 
 } // namespace
@@ -60,7 +96,9 @@ struct GrpcReceiver::Server {
     std::unique_ptr<grpc::Server> server{};
     std::mutex queueing{}; ///< nothing may be queued once `closed` is set
     bool closed = false;
-    std::size_t reading = 0;
+    std::list<Call *> reading{}; ///< oldest first
+    std::optional<ConnectionGate> gate{};
+    std::optional<SocketServer> sockets{};
     std::thread thread{};
 
     void run()
@@ -85,6 +123,16 @@ struct GrpcReceiver::Server {
         service.RequestCall(&call->context, &call->stream, queue.get(), queue.get(), call);
     }
 
+    /// Senders that never finish their message must not keep the others out.
+    void cancelStalledCall()
+    {
+        const auto patience = options.idleTimeout / 12;
+        if (reading.empty() || Clock::now() - reading.front()->begun < patience)
+            return;
+        reading.front()->context.TryCancel();
+        reading.pop_front();
+    }
+
     void begin(Call &call)
     {
         await();
@@ -93,16 +141,19 @@ struct GrpcReceiver::Server {
         Outcome outcome = intake.authorise(header == call.context.client_metadata().end()
                                                ? ""
                                                : std::string_view(header->second.data(), header->second.size()));
+        if (outcome.type == Outcome::Type::Accepted && reading.size() >= options.maxGrpcCalls)
+            cancelStalledCall();
         if (!signal)
             outcome = {Outcome::Type::NotFound, "there is no method " + excerpt(call.context.method(), 200) +
                                                     "; this receiver takes traces, logs and metrics"};
-        else if (reading >= options.maxGrpcCalls)
+        else if (reading.size() >= options.maxGrpcCalls)
             outcome = Outcome::overloaded();
         if (!signal || outcome.type != Outcome::Type::Accepted) {
             finish(call, intake.refuse(outcome, senderOf(call)));
             return;
         }
-        ++reading;
+        reading.push_back(&call);
+        call.begun = Clock::now();
         call.signal = *signal;
         call.stage = Call::Stage::Reading;
         call.stream.Read(&call.request, &call);
@@ -110,7 +161,7 @@ struct GrpcReceiver::Server {
 
     void received(Call &call, bool ok)
     {
-        --reading;
+        reading.remove(&call);
         if (!ok) { // gRPC itself has answered a message that is too large
             finish(call, intake.refuse({Outcome::Type::Invalid,
                                         "no whole message came: it was cut off, or " + Outcome::tooLarge().message},
@@ -142,11 +193,14 @@ GrpcReceiver::GrpcReceiver(const Binding &binding, const ListenOptions &options,
     : m_server(new Server{options, intake})
 {
     grpc::ServerBuilder builder;
-    std::vector<int> boundPorts(binding.addresses.size());
-    for (std::size_t index = 0; index < boundPorts.size(); ++index)
-        builder.AddListeningPort(hostAndPort(binding.addresses[index], binding.port), grpc::InsecureServerCredentials(),
-                                 &boundPorts[index]);
-    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+    m_server->gate.emplace(
+        builder.experimental().AddExternalConnectionAcceptor(
+            grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, grpc::InsecureServerCredentials()),
+        options.maxConnections);
+    m_server->sockets.emplace(binding, "gRPC", intake, [&server = *m_server](SocketServer::Socket socket) {
+        if (!server.gate->admit(std::move(socket)))
+            server.intake.refuse(Outcome::overloaded(), "gRPC");
+    });
     // gRPC would inflate a message whole before it looks at the size.
     builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
     builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, 128);
@@ -164,13 +218,13 @@ GrpcReceiver::GrpcReceiver(const Binding &binding, const ListenOptions &options,
     if (!m_server->server) {
         m_server->queue->Shutdown();
         m_server->run();
-        throw PortInUse("cannot listen for gRPC on " + hostAndPort(binding.addresses.front(), binding.port),
-                        binding.port);
+        throw Error("cannot start the gRPC server");
     }
 }
 
 GrpcReceiver::~GrpcReceiver()
 {
+    m_server->sockets.reset();
     m_server->server->Shutdown(std::chrono::system_clock::now() + std::chrono::milliseconds(300));
     {
         const std::lock_guard lock(m_server->queueing);
@@ -187,6 +241,7 @@ void GrpcReceiver::start()
 {
     m_server->await();
     m_server->thread = std::thread(&Server::run, m_server.get());
+    m_server->sockets->start();
 }
 
 } // namespace spanreel

@@ -1,17 +1,14 @@
+#include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/net/http_rules.h"
 #include "core/net/receivers.h"
-#include "core/otlp/text.h"
+#include "core/net/sockets.h"
 
-#include <boost/asio/ip/tcp.hpp>
-#include <boost/asio/ip/v6_only.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/parser.hpp>
 
-#include <list>
-#include <thread>
 #include <utility>
 
 namespace spanreel {
@@ -24,16 +21,6 @@ using boost::system::error_code;
 
 constexpr std::size_t maxHeaderBytes = 16 << 10;
 constexpr std::size_t readSize = 64 << 10;
-
-error_code listenOn(tcp::acceptor &acceptor, const asio::ip::address &address, int port)
-{
-    const tcp::endpoint endpoint(address, static_cast<std::uint16_t>(port));
-    error_code error;
-    if (acceptor.open(endpoint.protocol(), error))
-        return error;
-    acceptor.set_option(tcp::acceptor::reuse_address(true));
-    return acceptor.bind(endpoint, error) ? error : acceptor.listen(asio::socket_base::max_listen_connections, error);
-}
 
 /// All of it is touched by the receiver's one thread only.
 struct Shared {
@@ -272,104 +259,34 @@ private:
 
 } // namespace
 
-bool isLoopback(const std::string &host)
-{
-    error_code invalid;
-    const auto address = asio::ip::make_address(host, invalid);
-    return host == "localhost" || (!invalid && address.is_loopback());
-}
-
-std::string hostAndPort(const std::string &address, int port)
-{
-    return (contains(address, ":") ? "[" + address + "]" : address) + ":" + std::to_string(port);
-}
-
-Binding probeBinding(const std::string &bind, int port, std::string_view purpose)
-{
-    asio::io_context io;
-    const bool loopback = bind.empty() || bind == "localhost";
-    for (int attempt = 0;; ++attempt) {
-        Binding binding{{}, port};
-        std::list<tcp::acceptor> held;
-        error_code error;
-        std::string tried;
-        for (const std::string &address : loopback ? std::vector<std::string>{"127.0.0.1", "::1"} : std::vector{bind}) {
-            const auto parsed = asio::ip::make_address(address, error);
-            if (error)
-                throw Error("\"" + bind + "\" is not an IP address to listen on");
-            tried = hostAndPort(address, binding.port);
-            error = listenOn(held.emplace_back(io), parsed, binding.port);
-            if (error)
-                break;
-            binding.addresses.push_back(address);
-            binding.port = held.back().local_endpoint().port();
-        }
-        const bool lacksIpv6 = !binding.addresses.empty() && error != asio::error::address_in_use;
-        if (!error || lacksIpv6)
-            return binding;
-        const std::string failure = "cannot listen for " + std::string(purpose) + " on " + tried + ": ";
-        if (error != asio::error::address_in_use)
-            throw Error(failure + error.message());
-        if (port != 0 || attempt == 10)
-            throw PortInUse(failure + "the port is in use", port);
-    }
-}
-
 struct HttpReceiver::Server {
-    Shared shared; ///< before `io`, which destroys the connections
-    asio::io_context io{1};
-    std::list<tcp::acceptor> acceptors{};
-    std::thread thread{};
-
-    void accept(tcp::acceptor &acceptor)
+    Server(const Binding &binding, const ListenOptions &options, Intake &intake)
+        : shared{options, intake},
+          sockets(binding, "HTTP", intake, [this](tcp::socket socket) { serve(std::move(socket)); })
     {
-        acceptor.async_accept([this, &acceptor](const error_code &error, tcp::socket socket) {
-            if (error) { // out of descriptors, most likely
-                auto pause = std::make_shared<asio::steady_timer>(io, std::chrono::milliseconds(100));
-                pause->async_wait([this, &acceptor, pause](const error_code &) { accept(acceptor); });
-                return;
-            }
-            accept(acceptor);
-            // Some connections past the limit are kept for long enough to be told to retry.
-            if (shared.connections < 2 * shared.options.maxConnections)
-                std::make_shared<Connection>(std::move(socket), shared)->nextRequest();
-        });
     }
 
-    void run()
+    void serve(tcp::socket socket)
     {
-        while (!io.stopped()) {
-            try {
-                io.run();
-            } catch (const std::exception &error) {
-                shared.intake.refuse({Outcome::Type::Unavailable, error.what()}, "HTTP");
-            }
-        }
+        // Some connections past the limit are kept for long enough to be told to retry.
+        if (shared.connections < 2 * shared.options.maxConnections)
+            std::make_shared<Connection>(std::move(socket), shared)->nextRequest();
     }
+
+    Shared shared; ///< before `sockets`, which destroys the connections
+    SocketServer sockets;
 };
 
 HttpReceiver::HttpReceiver(const Binding &binding, const ListenOptions &options, Intake &intake)
-    : m_server(new Server{{options, intake}})
+    : m_server(std::make_unique<Server>(binding, options, intake))
 {
-    for (const std::string &address : binding.addresses) {
-        tcp::acceptor &acceptor = m_server->acceptors.emplace_back(m_server->io);
-        if (const error_code error = listenOn(acceptor, asio::ip::make_address(address), binding.port))
-            throw PortInUse("cannot listen for HTTP on " + hostAndPort(address, binding.port) + ": " + error.message(),
-                            binding.port);
-        m_server->accept(acceptor);
-    }
 }
 
-HttpReceiver::~HttpReceiver()
-{
-    m_server->io.stop();
-    if (m_server->thread.joinable())
-        m_server->thread.join();
-}
+HttpReceiver::~HttpReceiver() = default;
 
 void HttpReceiver::start()
 {
-    m_server->thread = std::thread(&Server::run, m_server.get());
+    m_server->sockets.start();
 }
 
 } // namespace spanreel

@@ -1,8 +1,8 @@
 #include "core/net/http_rules.h"
 
+#include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/net/receivers.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

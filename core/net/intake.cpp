@@ -1,11 +1,11 @@
 #include "core/net/intake.h"
 
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/formats/compression.h"
 #include "core/formats/limits.h"
 #include "core/otlp/decode.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
 #include "core/store/capture.h"
 
 #include <algorithm>
@@ -17,7 +17,7 @@ using Type = Outcome::Type;
 
 bool hasBadIds(const Span &span)
 {
-    return !span.traceId.isValid() || span.spanId == 0 || span.shortId;
+    return !span.traceId.isValid() || span.spanId == 0 || span.irregularId;
 }
 
 KeyUse checkEveryKey(std::string_view)

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/base/error.h"
 #include "core/net/intake.h"
-#include "core/otlp/error.h"
 
 #include <chrono>
 #include <filesystem>

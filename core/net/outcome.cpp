@@ -1,11 +1,15 @@
+#include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/net/intake.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
-#include <protozero/pbf_writer.hpp>
+#include <google/protobuf/util/json_util.h>
+#include <google/rpc/status.pb.h>
+#include <opentelemetry/proto/collector/logs/v1/logs_service.pb.h>
+#include <opentelemetry/proto/collector/metrics/v1/metrics_service.pb.h>
+#include <opentelemetry/proto/collector/trace/v1/trace_service.pb.h>
 
 #include <array>
+#include <cassert>
 
 namespace spanreel {
 namespace {
@@ -18,6 +22,41 @@ struct Codes {
 /// By Outcome::Type.
 constexpr auto codes = std::to_array<Codes>(
     {{200, 0}, {400, 3}, {413, 8}, {503, 14}, {401, 16}, {403, 7}, {404, 12}, {405, 12}, {415, 12}});
+
+std::string spelled(const google::protobuf::Message &reply, Encoding encoding)
+{
+    if (encoding == Encoding::Protobuf)
+        return reply.SerializeAsString();
+    std::string json;
+    [[maybe_unused]] const auto status = google::protobuf::util::MessageToJsonString(reply, &json);
+    assert(status.ok());
+    return json;
+}
+
+template <class Response, class PartialSuccess>
+std::string response(const Outcome &outcome, void (PartialSuccess::*setRejected)(std::int64_t), Encoding encoding)
+{
+    Response reply;
+    if (outcome.rejectedRecords > 0) {
+        PartialSuccess &partial = *reply.mutable_partial_success();
+        (partial.*setRejected)(static_cast<std::int64_t>(outcome.rejectedRecords));
+        partial.set_error_message(repairUtf8(outcome.message));
+    }
+    return spelled(reply, encoding);
+}
+
+std::string refusal(const Outcome &outcome, Encoding encoding)
+{
+    google::rpc::Status status;
+    status.set_code(outcome.grpcCode());
+    status.set_message(repairUtf8(outcome.message));
+    if (outcome.type == Outcome::Type::Unavailable) {
+        google::rpc::RetryInfo retry;
+        retry.mutable_retry_delay()->set_seconds(retrySeconds);
+        status.add_details()->PackFrom(retry);
+    }
+    return spelled(status, encoding);
+}
 
 } // namespace
 
@@ -42,34 +81,17 @@ int Outcome::grpcCode() const
 
 std::string Outcome::body(Signal signal, Encoding encoding) const
 {
-    if (encoding == Encoding::Json) {
-        if (type != Type::Accepted)
-            return toJson(Value::object({{"code", grpcCode()}, {"message", message}}));
-        const char *key = signal == Signal::Traces ? "rejectedSpans"
-                          : signal == Signal::Logs ? "rejectedLogRecords"
-                                                   : "rejectedDataPoints";
-        return rejectedRecords == 0
-                   ? "{}"
-                   : toJson(Value::object({{"partialSuccess", Value::object({{key, std::to_string(rejectedRecords)},
-                                                                             {"errorMessage", message}})}}));
-    }
-    std::string bytes;
-    protozero::pbf_writer reply(bytes);
-    if (type != Type::Accepted) {
-        reply.add_int32(1, grpcCode());
-        reply.add_string(2, repairUtf8(message));
-    } else if (rejectedRecords > 0) {
-        protozero::pbf_writer partialSuccess(reply, 1);
-        partialSuccess.add_uint64(1, rejectedRecords);
-        partialSuccess.add_string(2, repairUtf8(message));
-    }
-    if (type == Type::Unavailable) {
-        protozero::pbf_writer detail(reply, 3);
-        detail.add_string(1, "type.googleapis.com/google.rpc.RetryInfo");
-        protozero::pbf_writer retryInfo(detail, 2);
-        protozero::pbf_writer(retryInfo, 1).add_int64(1, retrySeconds);
-    }
-    return bytes;
+    using namespace opentelemetry::proto::collector;
+    if (type != Type::Accepted)
+        return refusal(*this, encoding);
+    if (signal == Signal::Traces)
+        return response<trace::v1::ExportTraceServiceResponse>(
+            *this, &trace::v1::ExportTracePartialSuccess::set_rejected_spans, encoding);
+    if (signal == Signal::Logs)
+        return response<logs::v1::ExportLogsServiceResponse>(
+            *this, &logs::v1::ExportLogsPartialSuccess::set_rejected_log_records, encoding);
+    return response<metrics::v1::ExportMetricsServiceResponse>(
+        *this, &metrics::v1::ExportMetricsPartialSuccess::set_rejected_data_points, encoding);
 }
 
 } // namespace spanreel

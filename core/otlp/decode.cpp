@@ -1,7 +1,8 @@
 #include "core/otlp/decode.h"
 
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/otlp/decode_detail.h"
-#include "core/otlp/error.h"
 
 #include <limits>
 #include <utility>
@@ -41,11 +42,17 @@ private:
 
 } // namespace
 
-Nanos detail::checkedTime(std::uint64_t time)
+Nanos detail::checkedTime(std::uint64_t time, std::string_view what, Flaws &flaws)
 {
-    if (time > static_cast<std::uint64_t>(std::numeric_limits<Nanos>::max()))
-        throw Error("the time " + std::to_string(time) + " lies after the year 2262");
-    return static_cast<Nanos>(time);
+    if (time <= static_cast<std::uint64_t>(std::numeric_limits<Nanos>::max()))
+        return static_cast<Nanos>(time);
+    noteBadField(flaws, what, std::to_string(time));
+    return 0;
+}
+
+void detail::noteBadField(Flaws &flaws, std::string_view what, std::string_view written)
+{
+    flaws.push_back(std::string(what) + " \"" + excerpt(written, 40) + "\" is invalid; the record is kept without it");
 }
 
 void detail::checkAttributeDepth(int depth)

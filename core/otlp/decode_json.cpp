@@ -1,8 +1,8 @@
 // Reads one span or log of OTLP/JSON.
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/otlp/decode_detail.h"
-#include "core/otlp/json.h"
 #include "core/otlp/json_cursor.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace cursor {
@@ -34,12 +34,17 @@ std::uint32_t count(od::value &value)
     return static_cast<std::uint32_t>(integer(value));
 }
 
-Nanos time(od::value &value)
+Nanos time(od::value &value, std::string_view what, Flaws &flaws)
 {
     std::uint64_t quoted = 0;
     if (typeOf(value) == json_type::string && !value.get_uint64_in_string().get(quoted))
-        return detail::checkedTime(quoted);
-    return detail::checkedTime(static_cast<std::uint64_t>(integer(value)));
+        return detail::checkedTime(quoted, what, flaws);
+    const std::string_view written = token(value);
+    if (const auto number = Value(written).toInt(); number && *number >= 0)
+        return *number;
+    if (!written.empty())
+        detail::noteBadField(flaws, what, written);
+    return 0;
 }
 
 int enumeration(od::value &value, int (*fromName)(std::string_view))
@@ -49,23 +54,35 @@ int enumeration(od::value &value, int (*fromName)(std::string_view))
     return number ? static_cast<int>(*number) : fromName(name);
 }
 
-template <class Id> Id id(od::value &value, std::optional<Id> (*parse)(std::string_view), bool *isShort = nullptr)
+/// A span's own id. One that is no hex number is hashed, and noted in `originals` under `key`.
+template <class Id>
+Id ownId(od::value &value, std::optional<Id> (*parse)(std::string_view), Id (*derive)(std::string_view),
+         std::string_view key, Span &span, Value &originals)
 {
-    const std::string_view digits = token(value);
-    const auto parsed = parse(digits);
-    if (!parsed)
-        throw Error("\"" + excerpt(digits, 40) + "\" is not a " + std::to_string(sizeof(Id)) + "-byte id");
-    if (isShort && !digits.empty() && digits.size() < 2 * sizeof(Id) && !digits.ends_with('='))
-        *isShort = true;
-    return *parsed;
+    const std::string_view written = token(value);
+    if (const auto parsed = parse(written)) {
+        span.irregularId |= !written.empty() && written.size() < 2 * sizeof(Id) && !written.ends_with('=');
+        return *parsed;
+    }
+    if (isOneOf(written, {"{", "["}))
+        throw simdjson::simdjson_error(simdjson::INCORRECT_TYPE);
+    span.irregularId = true;
+    originals.add(key, written);
+    return derive(written);
 }
 
-/// For an id that only points elsewhere, and is not worth the loss of its record.
-template <class Id> Id idOrZero(od::value &value, std::optional<Id> (*parse)(std::string_view), bool &isBad)
+/// An id that only points elsewhere. A UUID is taken for the id of a span that has one.
+template <class Id>
+Id otherId(od::value &value, std::optional<Id> (*parse)(std::string_view), Id (*derive)(std::string_view),
+           std::string_view what, Flaws &flaws)
 {
-    const auto parsed = parse(token(value));
-    isBad = isBad || !parsed;
-    return parsed.value_or(Id());
+    const std::string_view written = token(value);
+    if (const auto parsed = parse(written))
+        return *parsed;
+    if (isUuid(written))
+        return derive(written);
+    detail::noteBadField(flaws, what, written);
+    return {};
 }
 
 Value keyValues(od::value &list, int depth, KeyFilter filter = nullptr, std::uint32_t *seen = nullptr);
@@ -79,7 +96,9 @@ Value typedValue(std::string_view type, od::value &value, int depth)
     } else if (is(type, "intValue", "int_value")) {
         // JavaScript writes any whole number here, however large.
         const Value digits(token(value));
-        result = digits.toInt() ? Value(digits.toInt()) : digits.toDouble() ? Value(digits.toDouble()) : digits;
+        result = digits.toInt() ? Value(digits.toInt()) : Value(digits.toDouble());
+        if (result.isNull())
+            result = digits;
     } else if (is(type, "doubleValue", "double_value")) {
         const Value digits(token(value));
         result = digits.toDouble() ? Value(digits.toDouble()) : digits;
@@ -163,28 +182,28 @@ void checkValue(od::value &value, int depth)
     return result;
 }
 
-Event readEvent(od::value &object, KeyFilter filter)
+Event readEvent(od::value &object, KeyFilter filter, Flaws &flaws)
 {
     Event event;
     forEachField(object, [&](std::string_view key, od::value &value) {
         if (key == "name")
             event.name = text(value);
         else if (is(key, "timeUnixNano", "time_unix_nano"))
-            event.time = time(value);
+            event.time = time(value, "an event's time", flaws);
         else
             attributedField(event, key, value, filter);
     });
     return event;
 }
 
-Link readLink(od::value &object)
+Link readLink(od::value &object, Flaws &flaws)
 {
     Link link;
     forEachField(object, [&](std::string_view key, od::value &value) {
         if (is(key, "traceId", "trace_id"))
-            link.traceId = idOrZero(value, parseTraceId, link.badId);
+            link.traceId = otherId(value, parseTraceId, traceIdFor, "a link's trace id", flaws);
         else if (is(key, "spanId", "span_id"))
-            link.spanId = idOrZero(value, parseSpanId, link.badId);
+            link.spanId = otherId(value, parseSpanId, spanIdFor, "a link's span id", flaws);
         else if (is(key, "traceState", "trace_state"))
             link.traceState = text(value);
         else if (key == "flags")
@@ -213,32 +232,40 @@ Link readLink(od::value &object)
     return decoded;
 }
 
+[[gnu::noinline]] void unknownField(UnknownFields &fields, std::string_view key, od::value &value)
+{
+    fields.add(key, salvageJson(simdjson::to_json_string(value).value()).value);
+}
+
 void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter)
 {
     if (key == "attributes")
         owner.attributes = keyValues(value, 0, filter);
     else if (is(key, "droppedAttributesCount", "dropped_attributes_count"))
         owner.droppedAttributes = count(value);
+    else
+        unknownField(owner.unknown, key, value);
 }
 
 Span readSpan(od::value &object, KeyFilter filter)
 {
     Span span;
+    Value originalIds;
     forEachField(object, [&](std::string_view key, od::value &value) {
         if (is(key, "traceId", "trace_id"))
-            span.traceId = id(value, parseTraceId, &span.shortId);
+            span.traceId = ownId(value, parseTraceId, traceIdFor, originalTraceIdKey, span, originalIds);
         else if (is(key, "spanId", "span_id"))
-            span.spanId = id(value, parseSpanId, &span.shortId);
+            span.spanId = ownId(value, parseSpanId, spanIdFor, originalSpanIdKey, span, originalIds);
         else if (is(key, "parentSpanId", "parent_span_id"))
-            span.parentId = id(value, parseSpanId);
+            span.parentId = spanIdFor(token(value));
         else if (key == "name")
             span.name = text(value);
         else if (key == "kind")
             span.kind = enumeration(value, spanKindFromName);
         else if (is(key, "startTimeUnixNano", "start_time_unix_nano"))
-            span.start = time(value);
+            span.start = time(value, "a span's start time", span.flaws);
         else if (is(key, "endTimeUnixNano", "end_time_unix_nano"))
-            span.end = time(value);
+            span.end = time(value, "a span's end time", span.flaws);
         else if (key == "attributes")
             span.attributes = keyValues(value, 0, filter, &span.attributeCount);
         else if (key == "status")
@@ -247,11 +274,13 @@ Span readSpan(od::value &object, KeyFilter filter)
                     span.status = enumeration(field, statusFromName);
                 else if (name == "message")
                     span.statusMessage = text(field);
+                else
+                    unknownField(span.unknownInStatus, name, field);
             });
         else if (key == "events")
-            forEachItem(value, [&](od::value &event) { span.events.push_back(readEvent(event, filter)); });
+            forEachItem(value, [&](od::value &event) { span.events.push_back(readEvent(event, filter, span.flaws)); });
         else if (key == "links")
-            forEachItem(value, [&](od::value &link) { span.links.push_back(readLink(link)); });
+            forEachItem(value, [&](od::value &link) { span.links.push_back(readLink(link, span.flaws)); });
         else if (key == "flags")
             span.flags = count(value);
         else if (is(key, "traceState", "trace_state"))
@@ -263,6 +292,8 @@ Span readSpan(od::value &object, KeyFilter filter)
         else
             attributedField(span, key, value);
     });
+    for (const auto &[key, id] : originalIds.members())
+        span.attributes.add(key, id);
     return span;
 }
 
@@ -271,9 +302,9 @@ Log readLog(od::value &object)
     Log log;
     forEachField(object, [&](std::string_view key, od::value &value) {
         if (is(key, "timeUnixNano", "time_unix_nano"))
-            log.time = time(value);
+            log.time = time(value, "a log's time", log.flaws);
         else if (is(key, "observedTimeUnixNano", "observed_time_unix_nano"))
-            log.observedTime = time(value);
+            log.observedTime = time(value, "a log's observed time", log.flaws);
         else if (is(key, "severityNumber", "severity_number"))
             log.severity = enumeration(value, severityFromName);
         else if (is(key, "severityText", "severity_text"))
@@ -281,9 +312,9 @@ Log readLog(od::value &object)
         else if (key == "body")
             log.body = anyValue(value, 0);
         else if (is(key, "traceId", "trace_id"))
-            log.traceId = idOrZero(value, parseTraceId, log.badId);
+            log.traceId = otherId(value, parseTraceId, traceIdFor, "a log's trace id", log.flaws);
         else if (is(key, "spanId", "span_id"))
-            log.spanId = idOrZero(value, parseSpanId, log.badId);
+            log.spanId = otherId(value, parseSpanId, spanIdFor, "a log's span id", log.flaws);
         else if (is(key, "eventName", "event_name"))
             log.eventName = text(value);
         else if (key == "flags")

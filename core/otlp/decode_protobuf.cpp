@@ -1,6 +1,7 @@
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/otlp/decode.h"
 #include "core/otlp/decode_detail.h"
-#include "core/otlp/error.h"
 #include "core/otlp/wire.h"
 
 #include <protozero/pbf_reader.hpp>
@@ -21,6 +22,7 @@ public:
     {
         if (m_unread)
             m_reader.skip();
+        m_start = m_reader.data().data();
         m_unread = m_reader.next();
         return m_unread;
     }
@@ -31,7 +33,10 @@ public:
     std::uint32_t count() { return static_cast<std::uint32_t>(varint()); }
     std::uint32_t fixed32() { return take(Wire::fixed32).get_fixed32(); }
     double real() { return take(Wire::fixed64).get_double(); }
-    Nanos time() { return detail::checkedTime(take(Wire::fixed64).get_fixed64()); }
+    Nanos time(std::string_view what, Flaws &flaws)
+    {
+        return detail::checkedTime(take(Wire::fixed64).get_fixed64(), what, flaws);
+    }
 
     std::string_view bytes()
     {
@@ -39,23 +44,21 @@ public:
         return {view.data(), view.size()};
     }
 
-    /// For an id that only points elsewhere, and is not worth the loss of its record.
-    template <class Id> Id idOrZero(std::optional<Id> (*parse)(std::string_view), bool &isBad)
-    {
-        const auto parsed = parse(bytes());
-        isBad = isBad || !parsed;
-        return parsed.value_or(Id());
-    }
-
-    template <class Id> Id id(std::optional<Id> (*parse)(std::string_view), bool *isShort = nullptr)
+    /// An id that only points elsewhere.
+    template <class Id> Id otherId(std::optional<Id> (*parse)(std::string_view), std::string_view what, Flaws &flaws)
     {
         const std::string_view raw = bytes();
         const auto parsed = parse(raw);
         if (!parsed)
-            throw Error("an id has " + std::to_string(raw.size()) + " bytes instead of " + std::to_string(sizeof(Id)));
-        if (isShort && !raw.empty() && raw.size() < sizeof(Id))
-            *isShort = true;
-        return *parsed;
+            detail::noteBadField(flaws, what, encodeBase64(raw));
+        return parsed.value_or(Id());
+    }
+
+    /// Adds the whole field, with its tag.
+    [[gnu::noinline]] void keepIn(UnknownFields &fields)
+    {
+        take(type()).skip();
+        fields.editBytes().append(m_start, m_reader.data().data());
     }
 
 private:
@@ -68,8 +71,32 @@ private:
     }
 
     protozero::pbf_reader m_reader;
+    const char *m_start = nullptr; ///< of the current field
     bool m_unread = false;
 };
+
+/// An id of another length than OTLP's is most often the text of one, put where its bytes belong.
+SpanId spanIdOf(std::string_view raw)
+{
+    const auto id = spanIdFromBytes(raw);
+    return id ? *id : spanIdFor(raw);
+}
+
+TraceId traceIdOf(std::string_view raw)
+{
+    const auto id = traceIdFromBytes(raw);
+    return id ? *id : traceIdFor(raw);
+}
+
+template <class Id> Id ownId(std::string_view raw, Id (*idOf)(std::string_view), std::string_view key, Span &span)
+{
+    if (!raw.empty() && raw.size() != sizeof(Id)) {
+        span.irregularId = true;
+        if (raw.size() != sizeof(SpanId))
+            span.attributes.add(key, Value::Bytes{std::string(raw)});
+    }
+    return idOf(raw);
+}
 
 void addPair(Value &object, std::string_view bytes, int depth, KeyFilter filter = nullptr);
 
@@ -125,14 +152,16 @@ void attributedField(Attributed &owner, Fields &field, wire::Field attributes, K
         addPair(owner.attributes, field.bytes(), 0, filter);
     else if (field.number() == wire::droppedAfter(attributes))
         owner.droppedAttributes = field.count();
+    else
+        field.keepIn(owner.unknown);
 }
 
-Event readEvent(std::string_view bytes, KeyFilter filter)
+Event readEvent(std::string_view bytes, KeyFilter filter, Flaws &flaws)
 {
     Event event;
     for (Fields field(bytes); field.next();) {
         switch (field.number()) {
-        case wire::event::time: event.time = field.time(); break;
+        case wire::event::time: event.time = field.time("an event's time", flaws); break;
         case wire::event::name: event.name = field.bytes(); break;
         default: attributedField(event, field, wire::event::attributes, filter);
         }
@@ -140,13 +169,13 @@ Event readEvent(std::string_view bytes, KeyFilter filter)
     return event;
 }
 
-Link readLink(std::string_view bytes)
+Link readLink(std::string_view bytes, Flaws &flaws)
 {
     Link link;
     for (Fields field(bytes); field.next();) {
         switch (field.number()) {
-        case wire::link::traceId: link.traceId = field.idOrZero(traceIdFromBytes, link.badId); break;
-        case wire::link::spanId: link.spanId = field.idOrZero(spanIdFromBytes, link.badId); break;
+        case wire::link::traceId: link.traceId = field.otherId(traceIdFromBytes, "a link's trace id", flaws); break;
+        case wire::link::spanId: link.spanId = field.otherId(spanIdFromBytes, "a link's span id", flaws); break;
         case wire::link::traceState: link.traceState = field.bytes(); break;
         case wire::link::flags: link.flags = field.fixed32(); break;
         default: attributedField(link, field, wire::link::attributes);
@@ -160,17 +189,17 @@ Span readSpan(std::string_view bytes, KeyFilter filter)
     Span span;
     for (Fields field(bytes); field.next();) {
         switch (field.number()) {
-        case wire::span::traceId: span.traceId = field.id(traceIdFromBytes, &span.shortId); break;
-        case wire::span::spanId: span.spanId = field.id(spanIdFromBytes); break;
+        case wire::span::traceId: span.traceId = ownId(field.bytes(), traceIdOf, originalTraceIdKey, span); break;
+        case wire::span::spanId: span.spanId = ownId(field.bytes(), spanIdOf, originalSpanIdKey, span); break;
         case wire::span::traceState: span.traceState = field.bytes(); break;
-        case wire::span::parentId: span.parentId = field.id(spanIdFromBytes); break;
+        case wire::span::parentId: span.parentId = spanIdOf(field.bytes()); break;
         case wire::span::name: span.name = field.bytes(); break;
         case wire::span::kind: span.kind = static_cast<int>(field.varint()); break;
-        case wire::span::start: span.start = field.time(); break;
-        case wire::span::end: span.end = field.time(); break;
-        case wire::span::events: span.events.push_back(readEvent(field.bytes(), filter)); break;
+        case wire::span::start: span.start = field.time("a span's start time", span.flaws); break;
+        case wire::span::end: span.end = field.time("a span's end time", span.flaws); break;
+        case wire::span::events: span.events.push_back(readEvent(field.bytes(), filter, span.flaws)); break;
         case wire::span::droppedEvents: span.droppedEvents = field.count(); break;
-        case wire::span::links: span.links.push_back(readLink(field.bytes())); break;
+        case wire::span::links: span.links.push_back(readLink(field.bytes(), span.flaws)); break;
         case wire::span::droppedLinks: span.droppedLinks = field.count(); break;
         case wire::span::flags: span.flags = field.fixed32(); break;
         case wire::span::status:
@@ -179,6 +208,8 @@ Span readSpan(std::string_view bytes, KeyFilter filter)
                     span.statusMessage = status.bytes();
                 else if (status.number() == wire::status::code)
                     span.status = static_cast<int>(status.varint());
+                else
+                    status.keepIn(span.unknownInStatus);
             }
             break;
         default:
@@ -194,14 +225,14 @@ Log readLog(std::string_view bytes)
     Log log;
     for (Fields field(bytes); field.next();) {
         switch (field.number()) {
-        case wire::log::time: log.time = field.time(); break;
+        case wire::log::time: log.time = field.time("a log's time", log.flaws); break;
         case wire::log::severity: log.severity = static_cast<int>(field.varint()); break;
         case wire::log::severityText: log.severityText = field.bytes(); break;
         case wire::log::body: log.body = anyValue(field.bytes(), 0); break;
         case wire::log::flags: log.flags = field.fixed32(); break;
-        case wire::log::traceId: log.traceId = field.idOrZero(traceIdFromBytes, log.badId); break;
-        case wire::log::spanId: log.spanId = field.idOrZero(spanIdFromBytes, log.badId); break;
-        case wire::log::observedTime: log.observedTime = field.time(); break;
+        case wire::log::traceId: log.traceId = field.otherId(traceIdFromBytes, "a log's trace id", log.flaws); break;
+        case wire::log::spanId: log.spanId = field.otherId(spanIdFromBytes, "a log's span id", log.flaws); break;
+        case wire::log::observedTime: log.observedTime = field.time("a log's observed time", log.flaws); break;
         case wire::log::eventName: log.eventName = field.bytes(); break;
         default: attributedField(log, field, wire::log::attributes);
         }
@@ -243,9 +274,36 @@ void walkScope(std::string_view bytes, Signal signal, RequestVisitor &visitor, K
                 else
                     attributedField(scope, head, wire::scope::attributes);
             }
+        } else {
+            field.keepIn(scope.unknownInGroup);
         }
     }
     visitor.endScope(std::move(scope));
+}
+
+EntityRef readEntityRef(std::string_view bytes)
+{
+    EntityRef entity;
+    for (Fields field(bytes); field.next();) {
+        switch (field.number()) {
+        case wire::entity::schemaUrl: entity.schemaUrl = field.bytes(); break;
+        case wire::entity::type: entity.type = field.bytes(); break;
+        case wire::entity::idKeys: entity.idKeys.emplace_back(field.bytes()); break;
+        case wire::entity::descriptionKeys: entity.descriptionKeys.emplace_back(field.bytes()); break;
+        default: break;
+        }
+    }
+    return entity;
+}
+
+void readResource(std::string_view bytes, Resource &resource)
+{
+    for (Fields field(bytes); field.next();) {
+        if (field.number() == wire::resource::entityRefs)
+            resource.entityRefs.push_back(readEntityRef(field.bytes()));
+        else
+            attributedField(resource, field, wire::resource::attributes);
+    }
 }
 
 bool holdsScopes(const Fields &field)
@@ -262,8 +320,9 @@ void walkResource(std::string_view bytes, Signal signal, RequestVisitor &visitor
         else if (field.number() == wire::group::schemaUrl)
             resource.schemaUrl = field.bytes();
         else if (field.number() == wire::group::head)
-            for (Fields head(field.bytes()); head.next();)
-                attributedField(resource, head, wire::resource::attributes);
+            readResource(field.bytes(), resource);
+        else
+            field.keepIn(resource.unknownInGroup);
     }
     visitor.endResource(std::move(resource));
 }
@@ -286,9 +345,9 @@ Signal signalOfRecord(std::string_view bytes)
     }
     // A record without times: a span starts with its two ids, a metric with its name.
     const bool isName = std::ranges::all_of(first, [](char c) { return c >= ' ' && c <= '~'; });
-    return first.size() == 16 && secondSize == 8 && !isName ? Signal::Traces
-           : first.empty()                                  ? Signal::Logs
-                                                            : Signal::Metrics;
+    if (first.size() == 16 && secondSize == 8 && !isName)
+        return Signal::Traces;
+    return first.empty() ? Signal::Logs : Signal::Metrics;
 }
 
 template <class Read> auto guarded(Read read)

@@ -1,6 +1,6 @@
+#include "core/base/json.h"
 #include "core/otlp/encode.h"
 #include "core/otlp/encode_detail.h"
-#include "core/otlp/json.h"
 
 namespace spanreel {
 namespace {
@@ -60,10 +60,31 @@ struct Sparse {
     Sparse &attributes(const Attributed &owner)
     {
         return value("attributes", keyValues(owner.attributes))
-            .number("droppedAttributesCount", owner.droppedAttributes);
+            .number("droppedAttributesCount", owner.droppedAttributes)
+            .unknown(owner.unknown);
+    }
+    Sparse &unknown(const UnknownFields &fields)
+    {
+        for (const auto &[key, value] : fields.members())
+            object.add(key, value);
+        return *this;
     }
     Value take() { return std::move(object); }
 };
+
+Value entityRefs(const Resource &resource)
+{
+    const auto list = [](const std::vector<std::string> &keys) { return Value::Array(keys.begin(), keys.end()); };
+    Value entities;
+    for (const EntityRef &entity : resource.entityRefs)
+        entities.push(Sparse()
+                          .value("schemaUrl", entity.schemaUrl)
+                          .value("type", entity.type)
+                          .value("idKeys", list(entity.idKeys))
+                          .value("descriptionKeys", list(entity.descriptionKeys))
+                          .take());
+    return entities;
+}
 
 } // namespace
 
@@ -95,7 +116,11 @@ Value toOtlpJson(const Span &span)
         .number("droppedEventsCount", span.droppedEvents)
         .value("links", std::move(links))
         .number("droppedLinksCount", span.droppedLinks)
-        .value("status", Sparse().number("code", span.status).value("message", span.statusMessage).take())
+        .value("status", Sparse()
+                             .number("code", span.status)
+                             .value("message", span.statusMessage)
+                             .unknown(span.unknownInStatus)
+                             .take())
         .number("flags", span.flags)
         .take();
 }
@@ -134,14 +159,17 @@ std::string detail::encodeJsonRequest(const Request &request, Signal signal)
                             Sparse().value("name", scope.name).value("version", scope.version).attributes(scope).take())
                         .value(traces ? "spans" : "logRecords", std::move(records))
                         .value("schemaUrl", scope.schemaUrl)
+                        .unknown(scope.unknownInGroup)
                         .take());
         }
         if (!scopes.isEmpty())
-            resources.push(Sparse()
-                               .value("resource", Sparse().attributes(resource).take())
-                               .value(traces ? "scopeSpans" : "scopeLogs", std::move(scopes))
-                               .value("schemaUrl", resource.schemaUrl)
-                               .take());
+            resources.push(
+                Sparse()
+                    .value("resource", Sparse().attributes(resource).value("entityRefs", entityRefs(resource)).take())
+                    .value(traces ? "scopeSpans" : "scopeLogs", std::move(scopes))
+                    .value("schemaUrl", resource.schemaUrl)
+                    .unknown(resource.unknownInGroup)
+                    .take());
     }
     return resources.isEmpty() ? "" : toJson(single(traces ? "resourceSpans" : "resourceLogs", std::move(resources)));
 }

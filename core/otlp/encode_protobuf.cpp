@@ -1,165 +1,187 @@
+#include "core/base/text.h"
 #include "core/otlp/encode.h"
 #include "core/otlp/encode_detail.h"
-#include "core/otlp/text.h"
-#include "core/otlp/wire.h"
 
-#include <protozero/pbf_writer.hpp>
+#include <opentelemetry/proto/collector/logs/v1/logs_service.pb.h>
+#include <opentelemetry/proto/collector/trace/v1/trace_service.pb.h>
+
+#include <algorithm>
 
 namespace spanreel {
 namespace {
 
-/// A message that leaves out default values, as proto3 does.
-class Writer {
-public:
-    Writer &message(wire::Field field, const std::string &bytes)
-    {
-        pbf().add_message(field, bytes);
-        return *this;
-    }
-    Writer &text(wire::Field field, const std::string &text)
-    {
-        return text.empty() ? *this : message(field, repairUtf8(text));
-    }
-    template <class Id> Writer &id(wire::Field field, Id id)
-    {
-        return id == Id{} ? *this : message(field, toBytes(id));
-    }
-    Writer &number(wire::Field field, std::int64_t number)
-    {
-        if (number != 0)
-            pbf().add_int64(field, number);
-        return *this;
-    }
-    Writer &time(wire::Field field, Nanos time)
-    {
-        if (time != 0)
-            pbf().add_sfixed64(field, time);
-        return *this;
-    }
-    Writer &flags(wire::Field field, std::uint32_t flags)
-    {
-        if (flags != 0)
-            pbf().add_fixed32(field, flags);
-        return *this;
-    }
-    Writer &pairs(wire::Field field, const Value &object)
-    {
-        for (const auto &[key, value] : object.members())
-            message(field, Writer().text(wire::pair::key, key).message(wire::pair::value, anyValue(value)).take());
-        return *this;
-    }
-    Writer &attributes(wire::Field field, const Attributed &owner)
-    {
-        return pairs(field, owner.attributes).number(wire::droppedAfter(field), owner.droppedAttributes);
-    }
-    std::string take() { return std::move(m_bytes); }
+namespace proto = opentelemetry::proto;
+using KeyValues = google::protobuf::RepeatedPtrField<proto::common::v1::KeyValue>;
 
-    static std::string anyValue(const Value &value)
-    {
-        Writer out;
-        switch (value.type()) {
-        case Value::Type::Null: break;
-        case Value::Type::Bool: out.pbf().add_bool(wire::any::boolean, value.toBool().value_or(false)); break;
-        case Value::Type::Int: out.pbf().add_int64(wire::any::integer, value.toInt().value_or(0)); break;
-        case Value::Type::Double: out.pbf().add_double(wire::any::real, value.toDouble().value_or(0)); break;
-        case Value::Type::Bytes: out.message(wire::any::bytes, value.toString()); break;
-        case Value::Type::Object: out.message(wire::any::list, Writer().pairs(wire::repeated, value).take()); break;
-        case Value::Type::Array: {
-            Writer items;
-            for (const Value &item : value.items())
-                items.message(wire::repeated, anyValue(item));
-            out.message(wire::any::array, items.take());
-            break;
-        }
-        default: out.message(wire::any::string, repairUtf8(value.text()));
-        }
-        return out.take();
+void write(const Value &object, KeyValues &pairs);
+
+void write(const Value &value, proto::common::v1::AnyValue &out)
+{
+    switch (value.type()) {
+    case Value::Type::Null: break;
+    case Value::Type::Bool: out.set_bool_value(value.toBool().value_or(false)); break;
+    case Value::Type::Int: out.set_int_value(value.toInt().value_or(0)); break;
+    case Value::Type::Double: out.set_double_value(value.toDouble().value_or(0)); break;
+    case Value::Type::Bytes: out.set_bytes_value(value.toString()); break;
+    case Value::Type::Object: write(value, *out.mutable_kvlist_value()->mutable_values()); break;
+    case Value::Type::Array: {
+        auto &array = *out.mutable_array_value();
+        for (const Value &item : value.items())
+            write(item, *array.add_values());
+        break;
     }
+    default: out.set_string_value(repairUtf8(value.text()));
+    }
+}
 
-private:
-    protozero::pbf_writer pbf() { return protozero::pbf_writer(m_bytes); }
+void write(const Value &object, KeyValues &pairs)
+{
+    for (const auto &[key, value] : object.members()) {
+        auto &pair = *pairs.Add();
+        pair.set_key(repairUtf8(key));
+        write(value, *pair.mutable_value());
+    }
+}
 
-    std::string m_bytes;
+void writeUnknown(const UnknownFields &fields, google::protobuf::Message &out)
+{
+    google::protobuf::UnknownFieldSet parsed;
+    if (fields.isBytes() && parsed.ParseFromString(fields.toString()))
+        out.GetReflection()->MutableUnknownFields(&out)->MergeFromAndDestroy(&parsed);
+}
+
+template <class Message> void writeAttributes(const Attributed &owner, Message &out)
+{
+    write(owner.attributes, *out.mutable_attributes());
+    out.set_dropped_attributes_count(owner.droppedAttributes);
+    writeUnknown(owner.unknown, out);
+}
+
+template <class Id> std::string bytesOrNone(Id id)
+{
+    return id == Id{} ? std::string() : toBytes(id);
+}
+
+/// What spans, links and logs share.
+template <class Record, class Message> void writeContext(const Record &record, Message &out)
+{
+    out.set_trace_id(bytesOrNone(record.traceId));
+    out.set_span_id(bytesOrNone(record.spanId));
+    out.set_flags(record.flags);
+    writeAttributes(record, out);
+}
+
+void write(const Span &span, proto::trace::v1::Span &out)
+{
+    writeContext(span, out);
+    out.set_trace_state(repairUtf8(span.traceState));
+    out.set_parent_span_id(bytesOrNone(span.parentId));
+    out.set_name(repairUtf8(span.name));
+    out.set_kind(static_cast<proto::trace::v1::Span::SpanKind>(span.kind));
+    out.set_start_time_unix_nano(static_cast<std::uint64_t>(span.start));
+    out.set_end_time_unix_nano(static_cast<std::uint64_t>(span.end));
+    for (const Event &event : span.events) {
+        auto &written = *out.add_events();
+        written.set_time_unix_nano(static_cast<std::uint64_t>(event.time));
+        written.set_name(repairUtf8(event.name));
+        writeAttributes(event, written);
+    }
+    out.set_dropped_events_count(span.droppedEvents);
+    for (const Link &link : span.links) {
+        auto &written = *out.add_links();
+        writeContext(link, written);
+        written.set_trace_state(repairUtf8(link.traceState));
+    }
+    out.set_dropped_links_count(span.droppedLinks);
+    auto &status = *out.mutable_status();
+    status.set_message(repairUtf8(span.statusMessage));
+    status.set_code(static_cast<proto::trace::v1::Status::StatusCode>(span.status));
+    writeUnknown(span.unknownInStatus, status);
+}
+
+void write(const Log &log, proto::logs::v1::LogRecord &out)
+{
+    writeContext(log, out);
+    out.set_time_unix_nano(static_cast<std::uint64_t>(log.time));
+    out.set_observed_time_unix_nano(static_cast<std::uint64_t>(log.observedTime));
+    out.set_severity_number(static_cast<proto::logs::v1::SeverityNumber>(log.severity));
+    out.set_severity_text(repairUtf8(log.severityText));
+    out.set_event_name(repairUtf8(log.eventName));
+    if (!log.body.isNull())
+        write(log.body, *out.mutable_body());
+}
+
+template <class Group> void writeResource(const Resource &resource, Group &out)
+{
+    writeAttributes(resource, *out.mutable_resource());
+    for (const EntityRef &entity : resource.entityRefs) {
+        auto &written = *out.mutable_resource()->add_entity_refs();
+        written.set_schema_url(repairUtf8(entity.schemaUrl));
+        written.set_type(repairUtf8(entity.type));
+        for (const std::string &key : entity.idKeys)
+            written.add_id_keys(repairUtf8(key));
+        for (const std::string &key : entity.descriptionKeys)
+            written.add_description_keys(repairUtf8(key));
+    }
+    out.set_schema_url(repairUtf8(resource.schemaUrl));
+    writeUnknown(resource.unknownInGroup, out);
+}
+
+template <class Group> void writeScope(const Scope &scope, Group &out)
+{
+    out.mutable_scope()->set_name(repairUtf8(scope.name));
+    out.mutable_scope()->set_version(repairUtf8(scope.version));
+    writeAttributes(scope, *out.mutable_scope());
+    out.set_schema_url(repairUtf8(scope.schemaUrl));
+    writeUnknown(scope.unknownInGroup, out);
+}
+
+/// The generated classes of the two signals differ only in their names.
+struct Traces {
+    using Message = proto::collector::trace::v1::ExportTraceServiceRequest;
+    static const auto &recordsOf(const ScopeGroup &group) { return group.spans; }
+    static auto &add(Message &out) { return *out.add_resource_spans(); }
+    static auto &add(proto::trace::v1::ResourceSpans &out) { return *out.add_scope_spans(); }
+    static auto &add(proto::trace::v1::ScopeSpans &out) { return *out.add_spans(); }
 };
 
-std::string encode(const Span &span)
-{
-    namespace field = wire::span;
-    Writer out;
-    out.id(field::traceId, span.traceId).id(field::spanId, span.spanId).text(field::traceState, span.traceState);
-    out.id(field::parentId, span.parentId).text(field::name, span.name).number(field::kind, span.kind);
-    out.time(field::start, span.start).time(field::end, span.end).attributes(field::attributes, span);
-    for (const Event &event : span.events)
-        out.message(field::events, Writer()
-                                       .time(wire::event::time, event.time)
-                                       .text(wire::event::name, event.name)
-                                       .attributes(wire::event::attributes, event)
-                                       .take());
-    out.number(field::droppedEvents, span.droppedEvents);
-    for (const Link &link : span.links)
-        out.message(field::links, Writer()
-                                      .id(wire::link::traceId, link.traceId)
-                                      .id(wire::link::spanId, link.spanId)
-                                      .text(wire::link::traceState, link.traceState)
-                                      .attributes(wire::link::attributes, link)
-                                      .flags(wire::link::flags, link.flags)
-                                      .take());
-    out.number(field::droppedLinks, span.droppedLinks);
-    out.message(
-        field::status,
-        Writer().text(wire::status::message, span.statusMessage).number(wire::status::code, span.status).take());
-    return out.flags(field::flags, span.flags).take();
-}
+struct Logs {
+    using Message = proto::collector::logs::v1::ExportLogsServiceRequest;
+    static const auto &recordsOf(const ScopeGroup &group) { return group.logs; }
+    static auto &add(Message &out) { return *out.add_resource_logs(); }
+    static auto &add(proto::logs::v1::ResourceLogs &out) { return *out.add_scope_logs(); }
+    static auto &add(proto::logs::v1::ScopeLogs &out) { return *out.add_log_records(); }
+};
 
-std::string encode(const Log &log)
+template <class Of> std::string encode(const Request &request)
 {
-    namespace field = wire::log;
-    Writer out;
-    out.time(field::time, log.time).number(field::severity, log.severity).text(field::severityText, log.severityText);
-    if (!log.body.isNull())
-        out.message(field::body, Writer::anyValue(log.body));
-    out.attributes(field::attributes, log).flags(field::flags, log.flags).id(field::traceId, log.traceId);
-    return out.id(field::spanId, log.spanId)
-        .time(field::observedTime, log.observedTime)
-        .text(field::eventName, log.eventName)
-        .take();
-}
-
-std::string encodeProtobufRequest(const Request &request, Signal signal)
-{
-    const bool traces = signal == Signal::Traces;
-    Writer resources;
+    const auto hasRecords = [](const ScopeGroup &group) { return !Of::recordsOf(group).empty(); };
+    google::protobuf::Arena arena;
+    auto &message = *google::protobuf::Arena::CreateMessage<typename Of::Message>(&arena);
     for (const auto &[resource, groups] : request) {
-        Writer scopes;
-        scopes.message(wire::group::head, Writer().attributes(wire::resource::attributes, resource).take());
-        bool hasRecords = false;
-        for (const auto &[scope, spans, logs] : groups) {
-            const std::size_t count = traces ? spans.size() : logs.size();
-            if (count == 0)
+        if (std::ranges::none_of(groups, hasRecords))
+            continue;
+        auto &scopes = Of::add(message);
+        writeResource(resource, scopes);
+        for (const ScopeGroup &group : groups) {
+            if (!hasRecords(group))
                 continue;
-            hasRecords = true;
-            Writer records;
-            records.message(wire::group::head, Writer()
-                                                   .text(wire::scope::name, scope.name)
-                                                   .text(wire::scope::version, scope.version)
-                                                   .attributes(wire::scope::attributes, scope)
-                                                   .take());
-            for (std::size_t i = 0; i < count; ++i)
-                records.message(wire::group::members, traces ? encode(spans[i]) : encode(logs[i]));
-            scopes.message(wire::group::members, records.text(wire::group::schemaUrl, scope.schemaUrl).take());
+            auto &records = Of::add(scopes);
+            writeScope(group.scope, records);
+            for (const auto &record : Of::recordsOf(group))
+                write(record, Of::add(records));
         }
-        if (hasRecords)
-            resources.message(wire::repeated, scopes.text(wire::group::schemaUrl, resource.schemaUrl).take());
     }
-    return resources.take();
+    return message.SerializeAsString();
 }
 
 } // namespace
 
 std::string encodeRequest(const Request &request, Signal signal, Encoding encoding)
 {
-    return encoding == Encoding::Json ? detail::encodeJsonRequest(request, signal)
-                                      : encodeProtobufRequest(request, signal);
+    if (encoding == Encoding::Json)
+        return detail::encodeJsonRequest(request, signal);
+    return signal == Signal::Traces ? encode<Traces>(request) : encode<Logs>(request);
 }
 
 std::string lengthPrefix(std::size_t length)

@@ -1,6 +1,6 @@
 #include "core/otlp/ids.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 #include <array>
@@ -52,6 +52,13 @@ std::string_view withoutPrefix(std::string_view text)
     return text.substr(text.starts_with("0x") ? 2 : 0);
 }
 
+std::string withoutDashes(std::string_view text)
+{
+    std::string digits(text);
+    std::erase(digits, '-');
+    return digits;
+}
+
 } // namespace
 
 std::string toHex(SpanId id)
@@ -98,6 +105,26 @@ std::optional<TraceId> parseTraceId(std::string_view text)
     const auto high = parseHex(text.substr(0, split));
     const auto low = parseHex(text.substr(split));
     return high && low ? std::optional(TraceId{*high, *low}) : std::nullopt;
+}
+
+bool isUuid(std::string_view text)
+{
+    return text.size() == 36 &&
+           std::ranges::all_of(std::array{8U, 13U, 18U, 23U}, [text](auto at) { return text[at] == '-'; }) &&
+           parseTraceId(withoutDashes(text));
+}
+
+SpanId spanIdFor(std::string_view text)
+{
+    if (const auto id = parseSpanId(text))
+        return *id;
+    return hashBytes(isUuid(text) ? asciiLower(text) : std::string(text));
+}
+
+TraceId traceIdFor(std::string_view text)
+{
+    const auto id = isUuid(text) ? parseTraceId(withoutDashes(text)) : parseTraceId(text);
+    return id ? *id : TraceId{hashBytes(text, 1), hashBytes(text, 2)};
 }
 
 std::optional<SpanId> spanIdFromBytes(std::string_view bytes)

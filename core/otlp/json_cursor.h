@@ -1,8 +1,8 @@
 #pragma once
 
 // Steps through OTLP/JSON without building it. Only for decode_json.cpp and walk_json.cpp, since simdjson is heavy.
+#include "core/base/error.h"
 #include "core/otlp/decode.h"
-#include "core/otlp/error.h"
 
 #include <simdjson.h>
 
@@ -60,6 +60,7 @@ template <class Visit> void forEachItem(od::value &value, Visit visit)
 }
 
 std::string_view text(od::value &value);
+void unknownField(UnknownFields &fields, std::string_view key, od::value &value);
 void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter = nullptr);
 Span readSpan(od::value &object, KeyFilter filter);
 Log readLog(od::value &object);

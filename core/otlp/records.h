@@ -1,8 +1,8 @@
 #pragma once
 
+#include "core/base/time.h"
+#include "core/base/value.h"
 #include "core/otlp/ids.h"
-#include "core/otlp/time.h"
-#include "core/otlp/value.h"
 
 namespace spanreel {
 
@@ -13,9 +13,17 @@ constexpr int statusOk = 1;
 constexpr int statusError = 2;
 constexpr int severityError = 17;
 
+/// Fields of a message that a later OTLP may have added, kept for export: an object if the message was JSON, their
+/// bytes if it was protobuf, and null if there are none.
+using UnknownFields = Value;
+
+/// What was wrong with fields that were left out of a record, in words for the user.
+using Flaws = std::vector<std::string>;
+
 struct Attributed {
     Value attributes; ///< an object, or null if there are none
     std::uint32_t droppedAttributes = 0;
+    UnknownFields unknown;
 };
 
 struct Event : Attributed {
@@ -28,7 +36,6 @@ struct Link : Attributed {
     SpanId spanId = 0;
     std::string traceState;
     std::uint32_t flags = 0;
-    bool badId = false; ///< an id could not be read, and is zero
 };
 
 struct Span : Attributed {
@@ -48,7 +55,9 @@ struct Span : Attributed {
     std::string statusMessage;
     std::uint32_t flags = 0;
     std::uint32_t attributeCount = 0; ///< as recorded, including those that a KeyFilter skipped
-    bool shortId = false;             ///< an id had fewer digits than OTLP requires
+    bool irregularId = false;         ///< its trace or span id was short, or no hex number
+    UnknownFields unknownInStatus;
+    Flaws flaws;
 };
 
 struct Log : Attributed {
@@ -61,21 +70,31 @@ struct Log : Attributed {
     TraceId traceId;
     SpanId spanId = 0;
     std::string eventName;
-    bool badId = false; ///< an id could not be read, and is zero
+    Flaws flaws;
 
     Nanos when() const { return time != 0 ? time : observedTime; }
     /// Older SDKs put the name in an attribute.
     std::string_view name() const { return eventName.empty() ? attributes["event.name"].text() : eventName; }
 };
 
+struct EntityRef {
+    std::string schemaUrl;
+    std::string type;
+    std::vector<std::string> idKeys;
+    std::vector<std::string> descriptionKeys;
+};
+
 struct Resource : Attributed {
     std::string schemaUrl;
+    std::vector<EntityRef> entityRefs;
+    UnknownFields unknownInGroup;
 };
 
 struct Scope : Attributed {
     std::string name;
     std::string version;
     std::string schemaUrl;
+    UnknownFields unknownInGroup;
 };
 
 struct ScopeGroup {
@@ -90,6 +109,16 @@ struct ResourceGroup {
 };
 
 using Request = std::vector<ResourceGroup>;
+
+/// These return whether there were any.
+bool dropUnknownFields(Span &span);
+bool dropUnknownFields(Log &log);
+bool dropUnknownFields(Resource &resource);
+bool dropUnknownFields(Scope &scope);
+
+/// Of all that it says, so that equal ones can be shared.
+std::uint64_t hashOf(const Resource &resource);
+std::uint64_t hashOf(const Scope &scope);
 
 std::string_view signalName(Signal signal);
 /// "client", "server"...; empty if unspecified.

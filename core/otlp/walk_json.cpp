@@ -1,6 +1,6 @@
 // Finds the spans and logs of an OTLP/JSON request, within its wrappers, resources and scopes.
+#include "core/base/text.h"
 #include "core/otlp/json_cursor.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace {
@@ -20,6 +20,22 @@ bool listsScopes(std::string_view key)
                          "instrumentationLibrarySpans", "instrumentationLibraryLogs", "instrumentationLibraryMetrics",
                          "instrumentation_library_spans", "instrumentation_library_logs",
                          "instrumentation_library_metrics"});
+}
+
+EntityRef readEntityRef(od::value &object)
+{
+    EntityRef entity;
+    forEachField(object, [&](std::string_view key, od::value &value) {
+        if (is(key, "schemaUrl", "schema_url"))
+            entity.schemaUrl = text(value);
+        else if (key == "type")
+            entity.type = text(value);
+        else if (is(key, "idKeys", "id_keys"))
+            forEachItem(value, [&](od::value &item) { entity.idKeys.emplace_back(text(item)); });
+        else if (is(key, "descriptionKeys", "description_keys"))
+            forEachItem(value, [&](od::value &item) { entity.descriptionKeys.emplace_back(text(item)); });
+    });
+    return entity;
 }
 
 class Walker {
@@ -63,12 +79,19 @@ private:
             forEachField(group, [&](std::string_view key, od::value &value) {
                 if (key == "resource")
                     forEachField(value, [&](std::string_view name, od::value &field) {
-                        attributedField(resource, name, field);
+                        if (is(name, "entityRefs", "entity_refs"))
+                            forEachItem(field, [&](od::value &entity) {
+                                resource.entityRefs.push_back(readEntityRef(entity));
+                            });
+                        else
+                            attributedField(resource, name, field);
                     });
                 else if (is(key, "schemaUrl", "schema_url"))
                     resource.schemaUrl = text(value);
                 else if (listsScopes(key) && typeOf(value) == json_type::array)
                     forEachItem(value, [&](od::value &scopeGroup) { scope(scopeGroup, signal); });
+                else
+                    unknownField(resource.unknownInGroup, key, value);
             });
             m_visitor.endResource(std::move(resource));
         });
@@ -92,6 +115,8 @@ private:
                 scope.schemaUrl = text(value);
             else if (isOneOf(key, {"spans", "logRecords", "log_records", "logs", "metrics"}))
                 forEachItem(value, [&](od::value &item) { record(item, signal); });
+            else
+                unknownField(scope.unknownInGroup, key, value);
         });
         m_visitor.endScope(std::move(scope));
     }

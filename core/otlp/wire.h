@@ -1,47 +1,118 @@
 #pragma once
 
-#include <cstdint>
+// Field numbers for reading with protozero. Only for decode_protobuf.cpp, since the generated headers are heavy.
+#include <opentelemetry/proto/logs/v1/logs.pb.h>
+#include <opentelemetry/proto/trace/v1/trace.pb.h>
 
-/// Field numbers of opentelemetry-proto 1.x.
 namespace spanreel::wire {
 
+namespace proto = opentelemetry::proto;
 using Field = std::uint32_t;
 
 namespace any {
-constexpr Field string = 1, boolean = 2, integer = 3, real = 4, array = 5, list = 6, bytes = 7;
-}
+using Message = proto::common::v1::AnyValue;
+constexpr Field string = Message::kStringValueFieldNumber;
+constexpr Field boolean = Message::kBoolValueFieldNumber;
+constexpr Field integer = Message::kIntValueFieldNumber;
+constexpr Field real = Message::kDoubleValueFieldNumber;
+constexpr Field array = Message::kArrayValueFieldNumber;
+constexpr Field list = Message::kKvlistValueFieldNumber;
+constexpr Field bytes = Message::kBytesValueFieldNumber;
+} // namespace any
+
 namespace pair {
-constexpr Field key = 1, value = 2;
-}
+using Message = proto::common::v1::KeyValue;
+constexpr Field key = Message::kKeyFieldNumber;
+constexpr Field value = Message::kValueFieldNumber;
+} // namespace pair
+
 /// ArrayValue, KeyValueList and the export requests each hold one repeated field.
-constexpr Field repeated = 1;
-/// ResourceSpans, ScopeSpans and their twins for logs and metrics.
+constexpr Field repeated = proto::common::v1::ArrayValue::kValuesFieldNumber;
+
+/// ResourceSpans, ScopeSpans and their twins for logs and metrics all have these numbers.
 namespace group {
-constexpr Field head = 1, members = 2, schemaUrl = 3, legacyMembers = 1000;
-}
+using Message = proto::trace::v1::ResourceSpans;
+constexpr Field head = Message::kResourceFieldNumber;
+constexpr Field members = Message::kScopeSpansFieldNumber;
+constexpr Field schemaUrl = Message::kSchemaUrlFieldNumber;
+constexpr Field legacyMembers = 1000; ///< once instrumentation_library_spans
+} // namespace group
+
 namespace resource {
-constexpr Field attributes = 1;
-}
+using Message = proto::resource::v1::Resource;
+constexpr Field attributes = Message::kAttributesFieldNumber;
+constexpr Field entityRefs = Message::kEntityRefsFieldNumber;
+} // namespace resource
+
+namespace entity {
+using Message = proto::common::v1::EntityRef;
+constexpr Field schemaUrl = Message::kSchemaUrlFieldNumber;
+constexpr Field type = Message::kTypeFieldNumber;
+constexpr Field idKeys = Message::kIdKeysFieldNumber;
+constexpr Field descriptionKeys = Message::kDescriptionKeysFieldNumber;
+} // namespace entity
+
 namespace scope {
-constexpr Field name = 1, version = 2, attributes = 3;
-}
+using Message = proto::common::v1::InstrumentationScope;
+constexpr Field name = Message::kNameFieldNumber;
+constexpr Field version = Message::kVersionFieldNumber;
+constexpr Field attributes = Message::kAttributesFieldNumber;
+} // namespace scope
+
 namespace span {
-constexpr Field traceId = 1, spanId = 2, traceState = 3, parentId = 4, name = 5, kind = 6, start = 7, end = 8,
-                attributes = 9, events = 11, droppedEvents = 12, links = 13, droppedLinks = 14, status = 15, flags = 16;
-}
+using Message = proto::trace::v1::Span;
+constexpr Field traceId = Message::kTraceIdFieldNumber;
+constexpr Field spanId = Message::kSpanIdFieldNumber;
+constexpr Field traceState = Message::kTraceStateFieldNumber;
+constexpr Field parentId = Message::kParentSpanIdFieldNumber;
+constexpr Field name = Message::kNameFieldNumber;
+constexpr Field kind = Message::kKindFieldNumber;
+constexpr Field start = Message::kStartTimeUnixNanoFieldNumber;
+constexpr Field end = Message::kEndTimeUnixNanoFieldNumber;
+constexpr Field attributes = Message::kAttributesFieldNumber;
+constexpr Field events = Message::kEventsFieldNumber;
+constexpr Field droppedEvents = Message::kDroppedEventsCountFieldNumber;
+constexpr Field links = Message::kLinksFieldNumber;
+constexpr Field droppedLinks = Message::kDroppedLinksCountFieldNumber;
+constexpr Field status = Message::kStatusFieldNumber;
+constexpr Field flags = Message::kFlagsFieldNumber;
+} // namespace span
+
 namespace event {
-constexpr Field time = 1, name = 2, attributes = 3;
-}
+using Message = proto::trace::v1::Span::Event;
+constexpr Field time = Message::kTimeUnixNanoFieldNumber;
+constexpr Field name = Message::kNameFieldNumber;
+constexpr Field attributes = Message::kAttributesFieldNumber;
+} // namespace event
+
 namespace link {
-constexpr Field traceId = 1, spanId = 2, traceState = 3, attributes = 4, flags = 6;
-}
+using Message = proto::trace::v1::Span::Link;
+constexpr Field traceId = Message::kTraceIdFieldNumber;
+constexpr Field spanId = Message::kSpanIdFieldNumber;
+constexpr Field traceState = Message::kTraceStateFieldNumber;
+constexpr Field attributes = Message::kAttributesFieldNumber;
+constexpr Field flags = Message::kFlagsFieldNumber;
+} // namespace link
+
 namespace status {
-constexpr Field message = 2, code = 3;
-}
+using Message = proto::trace::v1::Status;
+constexpr Field message = Message::kMessageFieldNumber;
+constexpr Field code = Message::kCodeFieldNumber;
+} // namespace status
+
 namespace log {
-constexpr Field time = 1, severity = 2, severityText = 3, body = 5, attributes = 6, flags = 8, traceId = 9, spanId = 10,
-                observedTime = 11, eventName = 12;
-}
+using Message = proto::logs::v1::LogRecord;
+constexpr Field time = Message::kTimeUnixNanoFieldNumber;
+constexpr Field severity = Message::kSeverityNumberFieldNumber;
+constexpr Field severityText = Message::kSeverityTextFieldNumber;
+constexpr Field body = Message::kBodyFieldNumber;
+constexpr Field attributes = Message::kAttributesFieldNumber;
+constexpr Field flags = Message::kFlagsFieldNumber;
+constexpr Field traceId = Message::kTraceIdFieldNumber;
+constexpr Field spanId = Message::kSpanIdFieldNumber;
+constexpr Field observedTime = Message::kObservedTimeUnixNanoFieldNumber;
+constexpr Field eventName = Message::kEventNameFieldNumber;
+} // namespace log
 
 /// In every message, dropped_attributes_count directly follows attributes.
 constexpr Field droppedAfter(Field attributes)

@@ -1,7 +1,7 @@
 #include "core/query/query.h"
 
+#include "core/base/text.h"
 #include "core/genai/prices.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/otlp/error.h"
-#include "core/store/span_tree.h"
+#include "core/base/error.h"
+#include "core/calls/span_tree.h"
 
 #include <functional>
 

@@ -1,11 +1,11 @@
 #include "core/query/search.h"
 
+#include "core/base/json.h"
+#include "core/calls/node_content.h"
 #include "core/conversation/stitcher.h"
 #include "core/formats/sniff.h"
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"
-#include "core/otlp/json.h"
-#include "core/store/node_content.h"
 #include "core/system/parallel.h"
 
 #include <algorithm>

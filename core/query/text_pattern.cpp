@@ -1,4 +1,4 @@
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 #include "core/query/query.h"
 
 #include <re2/re2.h>

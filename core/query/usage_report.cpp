@@ -1,6 +1,6 @@
 #include "core/query/usage_report.h"
 
-#include "core/otlp/error.h"
+#include "core/base/error.h"
 
 #include <algorithm>
 #include <array>
@@ -16,14 +16,14 @@ struct Group {
     std::vector<Nanos> durations;
 
     /// Percentiles are by nearest rank, so each is a duration that was measured.
-    UsageRow finish(std::string name)
+    UsageRow finish(const std::string &name)
     {
         std::ranges::sort(durations);
         const auto percentile = [this](std::size_t percent) {
             return durations.empty() ? std::nullopt
                                      : std::optional(durations[(durations.size() * percent + 99) / 100 - 1]);
         };
-        return {std::move(name), totals, percentile(50), percentile(95)};
+        return {name, name, totals, percentile(50), percentile(95)};
     }
 
     void add(const Node &node, bool counts)

@@ -13,7 +13,8 @@ std::span<const Grouping> groupings();
 Grouping groupingNamed(std::string_view name);
 
 struct UsageRow {
-    std::string name; ///< empty where it was not recorded
+    std::string key;  ///< as it was recorded, for looking it up; empty if it was not
+    std::string name; ///< `key`, unless that was redacted
     Totals totals;    ///< by tool, `calls` counts the tool's runs and the tokens are those spent within them
     std::optional<Nanos> p50;
     std::optional<Nanos> p95;

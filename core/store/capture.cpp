@@ -1,9 +1,9 @@
 #include "core/store/capture.h"
 
+#include "core/base/error.h"
+#include "core/base/json.h"
 #include "core/formats/limits.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/error.h"
-#include "core/otlp/json.h"
 #include "core/system/process.h"
 
 #include <algorithm>

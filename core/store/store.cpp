@@ -1,7 +1,7 @@
 #include "core/store/store.h"
 
-#include "core/otlp/text.h"
-#include "core/store/joins.h"
+#include "core/base/text.h"
+#include "core/calls/joins.h"
 #include "core/system/parallel.h"
 
 #include <absl/container/flat_hash_map.h>
@@ -28,11 +28,7 @@ const Origin *Store::intern(Origin origin)
 {
     std::uint64_t hash =
         hashCombine(reinterpret_cast<std::uintptr_t>(origin.file.get()), static_cast<std::uint64_t>(origin.encoding));
-    for (const std::string *text : {&origin.label, &origin.resource.schemaUrl, &origin.scope.name,
-                                    &origin.scope.version, &origin.scope.schemaUrl})
-        hash = hashBytes(*text, hash);
-    for (const Attributed *owner : std::initializer_list<const Attributed *>{&origin.resource, &origin.scope})
-        hash = hashCombine(hash + owner->droppedAttributes, owner->attributes.hash());
+    hash = hashCombine(hashBytes(origin.label, hash), hashCombine(hashOf(origin.resource), hashOf(origin.scope)));
     const std::lock_guard lock(m_internMutex);
     const auto [entry, isNew] = m_origins.try_emplace(hash, std::move(origin));
     if (Origin &added = entry->second; isNew) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/store/digests.h"
-#include "core/store/overview.h"
+#include "core/calls/digests.h"
+#include "core/calls/overview.h"
 
 #include <atomic>
 #include <functional>

@@ -40,6 +40,14 @@ std::optional<FileIdentity> identityOf(const std::filesystem::path &path)
     return FileIdentity{status.st_dev, status.st_ino};
 }
 
+std::optional<FileIdentity> identityOfDescriptor(int descriptor)
+{
+    struct stat status{};
+    if (::fstat(descriptor, &status) != 0)
+        return std::nullopt;
+    return FileIdentity{status.st_dev, status.st_ino};
+}
+
 std::shared_ptr<File> File::open(const std::filesystem::path &path)
 {
     return std::make_shared<File>(checked("cannot open", [&] { return ::open(path.c_str(), O_RDONLY | O_CLOEXEC); }));

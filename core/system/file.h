@@ -19,6 +19,8 @@ struct FileIdentity {
 };
 
 std::optional<FileIdentity> identityOf(const std::filesystem::path &path);
+/// Nothing if it has been closed.
+std::optional<FileIdentity> identityOfDescriptor(int descriptor);
 
 /// An open file that any thread may read at any offset. Failures throw std::system_error.
 class File {

@@ -3,7 +3,7 @@ find_package(simdjson REQUIRED)
 target_link_libraries(bench_floor PRIVATE simdjson::simdjson)
 
 add_executable(bench_core core.cpp)
-target_link_libraries(bench_core PRIVATE spanreel_export spanreel_analysis simdjson::simdjson)
+target_link_libraries(bench_core PRIVATE spanreel_export spanreel_ingest simdjson::simdjson)
 
 add_executable(bench_window window.cpp)
 target_link_libraries(bench_window PRIVATE spanreel_ui)

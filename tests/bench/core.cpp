@@ -1,8 +1,8 @@
 // bench_core search|stitch FILE: times, in milliseconds, work on data that is already open.
 #include "core/analysis/compare.h"
 #include "core/conversation/stitcher.h"
+#include "core/ingest/loader.h"
 #include "core/query/search.h"
-#include "core/store/loader.h"
 #include "tests/bench/measure.h"
 
 #include <simdjson.h>

@@ -135,6 +135,10 @@ def analysis():
     found = measure("bench_core", "stitch", json_file("calls", 1000))
     against("Stitching 1,000 calls", found["stitch"] / 1000, found["parse"] / 1000, "one JSON parse", 3)
     within("Comparing two runs of 1,000 calls", found["compare"], 1000)
+    with tempfile.TemporaryDirectory() as folder:
+        export = [BIN / "spanreel", "export", json_file("agents", 300), "--redact", "--output", f"{folder}/out.jsonl"]
+        (baseline, _), (seconds, _) = timed(floor_command(("agents", 300)), export, runs=3)
+    against("`export --redact`, agents 300", seconds, baseline, "the floor", 10)
 
 
 def stall_while_receiving(rate, spans):

@@ -1,7 +1,7 @@
 #include "core/analysis/compare.h"
 #include "core/analysis/findings.h"
 #include "core/analysis/text_diff.h"
-#include "core/otlp/json.h"
+#include "core/base/json.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 

@@ -1,10 +1,11 @@
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/calls/node_content.h"
+#include "core/export/markdown_html.h"
 #include "core/export/otlp_export.h"
-#include "core/export/redactor.h"
 #include "core/export/transcript.h"
 #include "core/export/usage_table.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
+#include "core/privacy/redactor.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -14,10 +15,10 @@ using namespace spanreel::test;
 namespace {
 
 std::string exported(const Loaded &loaded, const ExportScope &scope = {}, Encoding encoding = Encoding::Json,
-                     Redactor *redactor = nullptr)
+                     const Lens &lens = {})
 {
     std::string bytes;
-    exportOtlp(*loaded.store, scope, encoding, redactor, [&bytes](std::string_view piece) { bytes += piece; });
+    exportOtlp(*loaded.store, scope, {encoding}, lens, [&bytes](std::string_view piece) { bytes += piece; });
     return bytes;
 }
 
@@ -86,9 +87,9 @@ private slots:
     void redactionReachesEveryCopy()
     {
         const Loaded loaded(privateData());
-        Redactor redactor({});
-        const Loaded clean(Files{exported(loaded, {}, Encoding::Json, &redactor)});
-        const auto story = redactor.redacted(*loaded.story());
+        const Lens lens(RedactionOptions{});
+        const Loaded clean(Files{exported(loaded, {}, Encoding::Json, lens)});
+        const auto story = lens.story(*loaded.store, loaded.overview->conversations.at(0));
         const std::string everything = clean.dump() + readSpan(*(*clean.tree())[0].row).attributes["raw"].toString() +
                                        toMarkdown(*story) + toHtml({&story, 1});
         for (const char *secret : {"example.org", "abcDEF", "4111", "hunter2", "668", "EMAIL-2"})
@@ -99,8 +100,8 @@ private slots:
 
     void redactingAllContentKeepsTheShape()
     {
-        Redactor redactor({.allContent = true});
-        const Loaded clean(Files{exported(Loaded(privateData()), {}, Encoding::Json, &redactor)});
+        const Lens lens({.allContent = true});
+        const Loaded clean(Files{exported(Loaded(privateData()), {}, Encoding::Json, lens)});
         for (const char *content : {"walnut", "iVBORw0KGgo"})
             CHECK_LACKS(clean.dump(), content);
         CHECK_HAS(outline(*clean.story(), false), "| assistant: send([TEXT-");
@@ -115,8 +116,8 @@ private slots:
                       {{"openinference.span.kind", "CHAIN"},
                        {"input.value", R"({"name":"Smith","kwargs":{"id":"Smith","type":"Smith"},"pay":[987654]})"}}));
         made.log(1, "gen_ai.tool.message", json("{'id': 'call_7', 'content': {'name': 'Smith'}}"));
-        Redactor redactor({.allContent = true});
-        const std::string clean = exported(Loaded(made), {}, Encoding::Json, &redactor);
+        const Lens lens({.allContent = true});
+        const std::string clean = exported(Loaded(made), {}, Encoding::Json, lens);
         for (const char *content : {"Smith", "987654"})
             CHECK_LACKS(clean, content);
         CHECK_HAS(clean, "call_7");
@@ -130,8 +131,8 @@ private slots:
             json("{'app.note': '鍵は下', 'app.customer.name': 'Smith', 'gen_ai.prompt.variable.status': 'overdrawn', "
                  "'llm.invocation_parameters': '{\"system_instruction\": \"walnut\", \"temperature\": 0.25}', "
                  "'gen_ai.response.id': 'resp_7', 'http.route': '/ask', 'app.retries': 4711}"));
-        Redactor redactor({.allContent = true});
-        const std::string clean = exported(Loaded(made), {}, Encoding::Json, &redactor);
+        const Lens lens({.allContent = true});
+        const std::string clean = exported(Loaded(made), {}, Encoding::Json, lens);
         for (const char *content : {"鍵は下", "Smith", "overdrawn", "walnut"})
             CHECK_LACKS(clean, content);
         for (const char *structure : {"resp_7", "/ask", "4711", "0.25", "m1"})
@@ -166,11 +167,50 @@ private slots:
         CHECK_LACKS(toText(*story), "\x1b");
     }
 
+    void renderedMarkdownLosesNoText()
+    {
+        for (const auto &[source, html] : std::initializer_list<std::pair<const char *, const char *>>{
+                 {"- [x]: word", "<li>[x]: word</li>"},
+                 {"- [x] done", "<li>☑ done</li>"},
+                 {"1. [1]: https://example.com", "<li>[1]: https://example.com</li>"},
+                 {"> [a\n> b]: c", "[a\nb]: c"},
+                 {"[](u) [t](v 'why')", "</span> (u) <span class=\"link\">t</span> (v · why)"},
+                 {"a|b\n-|-\n1|2|3|4\n\n5|6|7", "<td>2|3|4</td></tr></table><p>5|6|7</p>"},
+                 {"|a|b|\n|-|-|\n|1|2|", "<td>1</td><td>2</td>"},
+                 {"<ns:tag> `<a:b>`", "&#60;ns:tag&#62; <code>&#60;a:b&#62;</code>"},
+                 {"```\n[1]: x <a:b>\n-|-\n```\n[2]: y", "<pre>[1]: x &#60;a:b&#62;\n-|-\n</pre><p>[2]: y</p>"},
+                 {"**b** ![i](http://x/y.png)", "<strong>b</strong> <span class=\"link\">i</span> (http://x/y.png)"}})
+            CHECK_HAS(markdownToHtml(source), html);
+    }
+
+    void aResentHistoryIsRedactedAlikeEachTime()
+    {
+        Redactor redactor({});
+        const std::string history = R"([ {"a": "plain"} , {"a": "jo\u0040example.org"}])";
+        for (int time = 0; time < 2; ++time)
+            CHECK_TEXT(redactor.text(history), R"([ {"a": "plain"} , {"a":"[EMAIL-1]"}])");
+        QCOMPARE(redactor.found().at(0).count, 2U);
+        CHECK_LACKS(redactor.text(R"([{"a": "plain"}, "jo@example.org"])"), "example");
+        CHECK_LACKS(redactor.text(R"([{"a": "plain"}] jo@example.org)"), "example");
+    }
+
+    void unknownFieldsStayInTheirEncodingUnlessRedacted()
+    {
+        const Loaded loaded(Files{
+            R"({"resourceSpans":[{"next":"r","resource":{"entityRefs":[{"type":"host","idKeys":["host.id"]}]},)"
+            R"("scopeSpans":[{"scopeTags":["s"],"spans":[{"traceId":"a1","spanId":"b2","name":"n","later":{"x":"walnut"}}]}]}]})"});
+        for (const char *kept : {R"("next":"r")", R"("scopeTags":["s"])", R"("later":{"x":"walnut"})", "host.id"})
+            CHECK_HAS(exported(loaded), kept);
+        CHECK_HAS(exported(loaded, {}, Encoding::Protobuf), "host.id");
+        QCOMPARE(exportOtlp(*loaded.store, {}, {Encoding::Protobuf}, {}, [](std::string_view) {}).lostFields, 3U);
+        CHECK_LACKS(exported(loaded, {}, Encoding::Json, Lens(RedactionOptions{})), "walnut");
+    }
+
     void csvCellsCannotBecomeFormulas()
     {
         UsageReport report;
         for (const char *name : {"=1+1", " @x", "a,\"b\""})
-            report.rows.push_back({name});
+            report.rows.push_back({name, name});
         CHECK_HAS(toCsv(report), "p95_ms\r\n'=1+1,0,0,,,,,,,0,,\r\n' @x,0,0,,,,,,,0,,\r\n\"a,\"\"b\"\"\",0,");
     }
 

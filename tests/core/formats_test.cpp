@@ -1,6 +1,6 @@
+#include "core/base/json.h"
 #include "core/formats/compression.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/json.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -288,8 +288,8 @@ private slots:
             R"({"resourceSpans": [{"scopeSpans": [{"spans": [{"spanId": "01", "links": [{"spanId": "x-y"}]}]}]}]})"});
         QCOMPARE(loaded.overview->logs, 1U);
         QCOMPARE(loaded.overview->totals.spans, 1U);
-        CHECK_HAS(loaded.problems(), "line 1: a log has an invalid trace or span id");
-        CHECK_HAS(loaded.problems(), "line 2: a link of this span has an invalid id");
+        CHECK_HAS(loaded.problems(), "line 1: a log's trace id \"5b-98\" is invalid");
+        CHECK_HAS(loaded.problems(), "line 2: a link's span id \"x-y\" is invalid");
     }
 
     void passesOverTheMetricsOfAFlatFile()

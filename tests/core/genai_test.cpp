@@ -1,9 +1,9 @@
-#include "core/export/format.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
+#include "core/calls/node_content.h"
 #include "core/genai/glossary.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 

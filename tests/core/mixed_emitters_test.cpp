@@ -1,6 +1,6 @@
 // One known conversation, written through random mixes of emitters, must always read the same.
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 

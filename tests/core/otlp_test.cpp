@@ -1,7 +1,7 @@
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/otlp/decode.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -134,8 +134,21 @@ private slots:
         const auto decoded = decodeRequest(
             R"({"resourceSpans":[{"scopeSpans":[{"spans":[{"spanId":"zz","name":"a"},{"name":{"x":[1]}},7,{"name":"half \ud83d"}]}]}]})",
             Encoding::Json);
-        QCOMPARE(decoded.unreadable.size(), 3U);
-        CHECK_TEXT(decoded.request.at(0).scopes.at(0).spans.at(0).name, "half \uFFFD");
+        QCOMPARE(decoded.unreadable.size(), 2U);
+        const auto &spans = decoded.request.at(0).scopes.at(0).spans;
+        CHECK_TEXT(spans.at(0).attributes[originalSpanIdKey].toString(), "zz");
+        CHECK_TEXT(spans.at(1).name, "half \uFFFD");
+    }
+
+    void aBadTimeOrLinkCostsOnlyThatField()
+    {
+        const Loaded loaded(Files{
+            R"({"resourceSpans":[{"scopeSpans":[{"spans":[{"traceId":"a1","spanId":"b2","name":"kept","startTimeUnixNano":"soon",)"
+            R"("endTimeUnixNano":"1770000000000000000","events":[{"name":"e","timeUnixNano":"later"}],"links":[{"traceId":{}}]}]}]}]})"});
+        const auto tree = loaded.tree();
+        CHECK_TEXT(readSpan(*(*tree)[0].row).events.at(0).name, "e");
+        QCOMPARE((*tree)[0].duration(), 0);
+        CHECK_HAS(loaded.problems(), "\"soon\" is invalid; the record is kept without it");
     }
 };
 

@@ -1,5 +1,5 @@
+#include "core/base/error.h"
 #include "core/genai/prices.h"
-#include "core/otlp/error.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"

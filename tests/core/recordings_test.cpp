@@ -1,13 +1,14 @@
 // Recordings of real programs, against what their scripted model really received and answered.
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
+#include "core/calls/node_content.h"
 #include "core/conversation/stitcher.h"
-#include "core/export/format.h"
 #include "core/export/otlp_export.h"
-#include "core/export/redactor.h"
 #include "core/export/transcript.h"
+#include "core/export/usage_table.h"
 #include "core/genai/dialect.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
+#include "tests/support/canaries.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -19,15 +20,6 @@ using namespace spanreel;
 using namespace spanreel::test;
 
 namespace {
-
-QStringList filesLike(const QString &pattern)
-{
-    QStringList paths;
-    for (QDirIterator found(TEST_DATA, {pattern}, QDir::Files, QDirIterator::Subdirectories); found.hasNext();)
-        paths << QDir(TEST_DATA).relativeFilePath(found.next());
-    paths.sort();
-    return paths;
-}
 
 /// The first text or tool call of `wanted` that `got` lacks, or has out of order. Empty if there is none.
 std::string firstMissing(const Value &wanted, const Messages &got)
@@ -58,40 +50,6 @@ Messages messagesOf(const Story &story)
         if (entry.type == Entry::Type::Message)
             messages.push_back(entry.message);
     return messages;
-}
-
-/// The starts of the texts within a value that have two words, which no name or id has.
-void addPhrases(const Value &value, std::set<std::string> &phrases)
-{
-    const Value essence = essenceOf(value);
-    const std::string_view text = essence.text().substr(0, 24);
-    const std::string_view plain(text.begin(),
-                                 std::ranges::find_if(text, [](char c) { return c != ' ' && !isAsciiLetter(c); }));
-    if (plain.size() >= 10 && contains(trimmed(plain), " "))
-        phrases.emplace(plain);
-    for (const Value &item : essence.items())
-        addPhrases(item, phrases);
-    for (const Value::Member &member : essence.members())
-        addPhrases(member.value, phrases);
-}
-
-std::set<std::string> contentIn(const SpanTree &tree)
-{
-    std::set<std::string> phrases;
-    for (int node = 0; node < tree.size(); ++node) {
-        const Content content = readContent(tree, node);
-        addPhrases(
-            Value::array({toValue(content.input), toValue(content.output), content.toolArguments, content.toolResult}),
-            phrases);
-        for (const Part &card : content.cards)
-            addPhrases(card.data, phrases);
-        for (const ToolDefinition &tool : content.tools ? *content.tools : ToolDefinitions())
-            addPhrases(tool.description, phrases);
-    }
-    // A span's name stays, and some frameworks repeat it in their state.
-    for (int node = 0; node < tree.size(); ++node)
-        std::erase_if(phrases, [&](const std::string &phrase) { return contains(tree.nameOf(node), phrase); });
-    return phrases;
 }
 
 void noteDialects(const Record &record, const Origin &origin, const Facts *facts, std::set<std::string_view> &met)
@@ -165,14 +123,18 @@ private slots:
     {
         for (const QString &path : filesLike("*.jsonl")) {
             const Loaded loaded(Files{testData(path.toStdString())});
-            Redactor redactor({.allContent = true});
+            const Lens lens({.allContent = true});
             std::string exported;
-            exportOtlp(*loaded.store, {}, Encoding::Protobuf, &redactor,
+            exportOtlp(*loaded.store, {}, {Encoding::Protobuf}, lens,
                        [&](std::string_view bytes) { exported += bytes; });
             const Loaded clean(Files{exported});
-            std::string shared = exported;
+            std::string shared = exported + toCsv(lens.usage(*loaded.store, Grouping::Conversation));
+            exportOtlp(*loaded.store, {}, {Encoding::Json}, lens, [&](std::string_view bytes) { shared += bytes; });
             for (const ConversationSummary &conversation : loaded.overview->conversations) {
-                const auto story = redactor.redacted(*stitch(*loaded.store, conversation));
+                const auto [story, findings] = lens.checkedStory(*loaded.store, conversation);
+                for (const Finding &finding : findings)
+                    shared += finding.message;
+                QCOMPARE(findings.size(), Lens().checkedStory(*loaded.store, conversation).findings.size());
                 shared += toText(*story) + toMarkdown(*story) + toHtml({&story, 1}) + toJson(toValue(*story));
             }
             for (const std::string &canary : contentIn(*loaded.tree()))

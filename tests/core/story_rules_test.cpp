@@ -1,10 +1,10 @@
 // The rules by which messages are chosen and a story is told: for each, a case that fires and a near miss.
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/calls/node_content.h"
 #include "core/conversation/story.h"
 #include "core/export/transcript.h"
 #include "core/genai/setups.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
-#include "core/store/node_content.h"
 #include "tests/support/chat.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"

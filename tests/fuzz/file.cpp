@@ -3,7 +3,7 @@
 #include "core/conversation/stitcher.h"
 #include "core/conversation/timeline.h"
 #include "core/export/otlp_export.h"
-#include "core/store/loader.h"
+#include "core/ingest/loader.h"
 
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,8 +1,8 @@
 // Any text as a message payload, a query, a time and an id.
-#include "core/otlp/text.h"
-#include "core/export/redactor.h"
+#include "core/base/text.h"
+#include "core/base/json.h"
 #include "core/genai/content.h"
-#include "core/otlp/json.h"
+#include "core/privacy/redactor.h"
 #include "core/query/query.h"
 
 using namespace spanreel;

@@ -2,10 +2,12 @@
 
 import asyncio
 import json
+import subprocess
 import urllib.request
 
+import pytest
 from harness import PROGRAM, SAMPLE, spanreel
-from mcp import ClientSession, StdioServerParameters
+from mcp import Client, ClientSession, StdioServerParameters
 from mcp.client.stdio import stdio_client
 
 
@@ -58,3 +60,43 @@ def test_a_capture_that_is_still_growing(listener):
         assert (await ask(session, "list_conversations"))["total"] == spanreel("summary", SAMPLE)[0]["conversations"]
 
     converse(listener.out, exchange)
+
+
+@pytest.mark.parametrize("mode", ["2026-07-28", "auto", "legacy"])
+def test_each_era_of_the_protocol_with_content_redacted(mode):
+    async def run():
+        server = StdioServerParameters(command=PROGRAM, args=["mcp", "--redact-content", str(SAMPLE)])
+        async with Client(server, mode=mode) as client:
+            assert (client.protocol_version == "2026-07-28") == (mode != "legacy")
+            assert len((await client.list_tools()).tools) >= 6
+            [hit] = (await ask(client, "search", query="lacquered"))["hits"]
+            answers = [
+                hit,
+                await ask(client, "list_conversations"),
+                await ask(client, "get_span", span_id=hit["span_id"]),
+                await ask(client, "get_transcript", conversation_id=hit["conversation_id"]),
+            ]
+            assert "lacquered" not in json.dumps(answers) and "[TEXT-" in json.dumps(answers[-1])
+
+    asyncio.run(run())
+
+
+def replies_to(*lines):
+    sent = "".join((line if isinstance(line, str) else json.dumps(line)) + "\n" for line in lines)
+    done = subprocess.run([PROGRAM, "mcp", SAMPLE], input=sent, capture_output=True, text=True, check=True)
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def test_batches_only_in_the_revision_that_has_them():
+    batch = [{"id": 1, "method": "ping"}, {"method": "notifications/initialized"}, {"id": 2, "method": "none"}]
+    _, answers = replies_to({"id": 0, "method": "initialize", "params": {"protocolVersion": "2025-03-26"}}, batch)
+    assert [answers[0]["result"], answers[1]["error"]["code"], len(answers)] == [{}, -32601, 2]
+    _, refusal = replies_to({"id": 0, "method": "initialize", "params": {"protocolVersion": "2025-06-18"}}, batch)
+    assert refusal["error"]["code"] == -32600
+
+
+def test_bad_lines_get_errors_and_the_server_goes_on():
+    future = {"_meta": {"io.modelcontextprotocol/protocolVersion": "2099-01-01"}}
+    replies = replies_to("{", "[" * 100_000, "7", {"id": 1, "method": "tools/list", "params": future})
+    assert [reply["error"]["code"] for reply in replies] == [-32700, -32700, -32600, -32022]
+    assert replies[-1]["error"]["data"] == {"supported": ["2026-07-28"], "requested": "2099-01-01"}

@@ -1,6 +1,6 @@
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/jaeger/jaeger_client.h"
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 #include "tests/support/web_server.h"
@@ -62,6 +62,23 @@ private slots:
         });
         CHECK_HAS(failure({.url = jaeger.url(), .token = "secret"}), "redirects to another server");
         QVERIFY(other.requests.empty());
+    }
+
+    void namesTheTenantAsTheServerWants()
+    {
+        WebServer jaeger(recorded);
+        CHECK_HAS(failure({.url = jaeger.url(), .tenant = "blue", .tenantHeader = "X-Scope-OrgID"}), "2 traces");
+        CHECK_HAS(asciiLower(jaeger.requests.back()), "x-scope-orgid: blue");
+        CHECK_HAS(failure({.url = jaeger.url(), .tenantHeader = "a: b"}), "not the name of an HTTP header");
+    }
+
+    void aBadSpanCostsOnlyItself()
+    {
+        const WebServer jaeger([](const std::string &) {
+            return WebServer::reply(
+                200, R"({"result":{"resourceSpans":[{"scopeSpans":[{"spans":[7,{"traceId":"a1","spanId":"b2"}]}]}]}})");
+        });
+        CHECK_HAS(failure({.url = jaeger.url()}), "1 trace, 1 span. The answer had 1 problem; the first: ");
     }
 
     void explainsFailures()

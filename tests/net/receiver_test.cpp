@@ -1,7 +1,7 @@
+#include "core/base/json.h"
 #include "core/formats/limits.h"
 #include "core/net/listener.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/json.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -83,13 +83,18 @@ struct Receiver {
 
     Client client() const { return Client(listener.options().httpPort); }
 
-    grpc::Status call(const std::string &body, const std::function<void(grpc::ClientContext &)> &prepare = {},
-                      const std::string &service = "trace.v1.TraceService") const
+    grpc::GenericStub stub() const
     {
         grpc::ChannelArguments arguments;
         arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-        grpc::GenericStub stub(grpc::CreateCustomChannel("ipv4:" + listener.endpoint(listener.options().grpcPort),
-                                                         grpc::InsecureChannelCredentials(), arguments));
+        return grpc::GenericStub(grpc::CreateCustomChannel("ipv4:" + listener.endpoint(listener.options().grpcPort),
+                                                           grpc::InsecureChannelCredentials(), arguments));
+    }
+
+    grpc::Status call(const std::string &body, const std::function<void(grpc::ClientContext &)> &prepare = {},
+                      const std::string &service = "trace.v1.TraceService") const
+    {
+        grpc::GenericStub channel = stub();
         grpc::ClientContext context;
         if (prepare)
             prepare(context);
@@ -97,8 +102,8 @@ struct Receiver {
         const grpc::Slice slice(body);
         grpc::ByteBuffer reply;
         grpc::Status status;
-        const auto pending = stub.PrepareUnaryCall(&context, "/opentelemetry.proto.collector." + service + "/Export",
-                                                   grpc::ByteBuffer(&slice, 1), &queue);
+        const auto pending = channel.PrepareUnaryCall(&context, "/opentelemetry.proto.collector." + service + "/Export",
+                                                      grpc::ByteBuffer(&slice, 1), &queue);
         pending->StartCall();
         pending->Finish(&reply, &status, &status);
         void *tag = nullptr;
@@ -265,6 +270,37 @@ private slots:
         const grpc::Status status = receiver.call("");
         QCOMPARE(status.error_code(), grpc::UNAVAILABLE);
         CHECK_HAS(status.error_details(), "google.rpc.RetryInfo");
+    }
+
+    void boundsGrpcConnections()
+    {
+        const Receiver receiver({.maxConnections = 3});
+        std::deque<Client> idle;
+        for (int count = 0; count < 3; ++count)
+            QVERIFY(idle.emplace_back(receiver.listener.options().grpcPort).socket.waitForReadyRead());
+        QCOMPARE(receiver.call("").error_code(), grpc::UNAVAILABLE);
+        idle.clear();
+        QTRY_VERIFY(receiver.call("").ok());
+    }
+
+    void stalledGrpcCallsMakeRoomForOthers()
+    {
+        const Receiver receiver({.maxGrpcCalls = 1, .idleTimeout = std::chrono::seconds(12)});
+        grpc::GenericStub stub = receiver.stub();
+        grpc::ClientContext context;
+        grpc::CompletionQueue queue;
+        grpc::Status status;
+        void *tag = nullptr;
+        bool ok = false;
+        const auto stalled =
+            stub.PrepareCall(&context, "/opentelemetry.proto.collector.trace.v1.TraceService/Export", &queue);
+        stalled->StartCall(&context);
+        queue.Next(&tag, &ok);
+        stalled->Finish(&status, &status);
+        QTRY_COMPARE(receiver.call("").error_code(), grpc::UNAVAILABLE);
+        QTRY_VERIFY(receiver.call("").ok());
+        queue.Next(&tag, &ok);
+        QCOMPARE(status.error_code(), grpc::CANCELLED);
     }
 
     void closesIdleConnections()

@@ -1,5 +1,5 @@
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"

@@ -1,9 +1,9 @@
 #include "tests/support/telemetry.h"
 
+#include "core/base/json.h"
 #include "core/conversation/stitcher.h"
+#include "core/ingest/loader.h"
 #include "core/otlp/encode.h"
-#include "core/otlp/json.h"
-#include "core/store/loader.h"
 
 #include <algorithm>
 #include <fstream>

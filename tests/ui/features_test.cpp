@@ -1,4 +1,4 @@
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 #include "core/store/capture.h"
 #include "models/settings.h"
 #include "models/strings.h"

@@ -1,4 +1,4 @@
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 #include "tests/support/web_server.h"
 #include "tests/ui/driver.h"

@@ -1,6 +1,6 @@
 #include "ui/capture/jaeger_dialog.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "core/store/capture.h"
 #include "models/settings.h"
 #include "models/strings.h"
@@ -16,8 +16,11 @@ namespace spanreel {
 
 JaegerDialog::JaegerDialog(QWidget *parent)
     : QDialog(parent), m_url(new QLineEdit(Settings().value("jaeger/url", "http://localhost:16686").toString())),
-      m_token(new QLineEdit), m_tenant(new QLineEdit), m_trace(new QLineEdit), m_service(new QComboBox),
-      m_operation(new QComboBox), m_range(new QComboBox), m_limit(new QSpinBox), m_status(makeLabel({}, "muted", true))
+      m_token(new QLineEdit), m_tenant(new QLineEdit),
+      m_tenantHeader(
+          new QLineEdit(Settings().value("jaeger/tenantHeader", qs(JaegerServer().tenantHeader)).toString())),
+      m_trace(new QLineEdit), m_service(new QComboBox), m_operation(new QComboBox), m_range(new QComboBox),
+      m_limit(new QSpinBox), m_status(makeLabel({}, "muted", true))
 {
     setAttribute(Qt::WA_DeleteOnClose);
     setWindowTitle(tr("Open from Jaeger"));
@@ -53,6 +56,7 @@ JaegerDialog::JaegerDialog(QWidget *parent)
     form->addRow(tr("Jaeger"), m_url);
     form->addRow(tr("Bearer token"), m_token);
     form->addRow(tr("Tenant"), m_tenant);
+    form->addRow(tr("Tenant's header"), m_tenantHeader);
     form->addRow(makeLabel(tr("One trace"), "strong"));
     form->addRow(tr("Trace"), m_trace);
     form->addRow(makeRow({makeLabel(tr("Or a search"), "strong"), nullptr, list}));
@@ -78,7 +82,7 @@ JaegerDialog::JaegerDialog(QWidget *parent)
 JaegerServer JaegerDialog::server() const
 {
     return {m_url->text().trimmed().toStdString(), m_token->text().trimmed().toStdString(),
-            m_tenant->text().trimmed().toStdString()};
+            m_tenant->text().trimmed().toStdString(), m_tenantHeader->text().trimmed().toStdString()};
 }
 
 void JaegerDialog::say(const QString &text, bool isError)
@@ -120,6 +124,7 @@ void JaegerDialog::fetch()
         say(tr("Give a trace or a service."), true);
         return;
     }
+    Settings().setValue("jaeger/tenantHeader", m_tenantHeader->text().trimmed());
     Settings().setValue("jaeger/url", QUrl(m_url->text().trimmed()).toString(QUrl::RemoveUserInfo | QUrl::RemoveQuery));
     say(tr("Asking Jaeger…"));
     m_job.start([this, from = server(), query](const Job::Context &context) {

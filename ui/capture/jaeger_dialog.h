@@ -32,6 +32,7 @@ private:
     QLineEdit *m_url;
     QLineEdit *m_token;
     QLineEdit *m_tenant;
+    QLineEdit *m_tenantHeader;
     QLineEdit *m_trace;
     QComboBox *m_service;
     QComboBox *m_operation;

@@ -1,7 +1,7 @@
 #include "ui/compare/compare_document.h"
 
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 #include "ui/flow/markdown.h"
 

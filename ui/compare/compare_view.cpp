@@ -1,7 +1,7 @@
 #include "ui/compare/compare_view.h"
 
-#include "core/export/format.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
 #include "models/session.h"
 #include "models/strings.h"
 #include "ui/common/commands.h"
@@ -31,8 +31,8 @@ CompareView::CompareView(Session &session, Commands &commands, QWidget *parent)
         "edit", "markSubject", tr("Mark for Comparison"), "",
         [this, marked] {
             m_markJob.run([store = m_session.workspace.store(), subject = m_session.selection.subject(),
-                           redactor = m_session.workspace.redactor()](
-                              const std::stop_token &) { return runSourceOf(store, subject, redactor.get()); },
+                           lens = m_session.workspace.lens()](
+                              const std::stop_token &) { return runSourceOf(store, subject, lens); },
                           marked);
         },
         [this] { return m_session.selection.conversation() != nullptr; });
@@ -141,9 +141,8 @@ void CompareView::compare(const RunSource &a, const RunSource &b)
     for (std::size_t index = 0; index < m_headings.size(); ++index)
         m_headings[index]->setLine(headings[static_cast<int>(index)]);
     m_job.run(
-        [a, b, redactor = m_session.workspace.redactor()](const std::stop_token &stop) {
-            return std::make_shared<const Comparison>(
-                compareRuns(a.load(redactor.get(), stop), b.load(redactor.get(), stop)));
+        [a, b, lens = m_session.workspace.lens()](const std::stop_token &stop) {
+            return std::make_shared<const Comparison>(compareRuns(a.load(lens, stop), b.load(lens, stop)));
         },
         [this](const std::shared_ptr<const Comparison> &comparison) {
             m_differences = comparison->differences;

@@ -1,6 +1,6 @@
 #include "ui/compare/run_picker.h"
 
-#include "core/store/loader.h"
+#include "core/ingest/loader.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 #include "ui/common/row_view.h"
@@ -27,11 +27,11 @@ RunPicker::RunPicker(const QString &title, const Workspace &workspace, std::vect
     const bool prefers = preferred && !preferred->isNone();
     m_job.run(
         [special, store = workspace.store(), subject = preferred.value_or(Subject()),
-         redactor = workspace.redactor()](const std::stop_token &stop) mutable {
+         lens = workspace.lens()](const std::stop_token &stop) mutable {
             if (!subject.isNone())
-                special.push_back(runSourceOf(store, subject, redactor.get()));
+                special.push_back(runSourceOf(store, subject, lens));
             const std::size_t listed = special.size();
-            for (RunSource &source : runSourcesOf(store, redactor.get(), stop))
+            for (RunSource &source : runSourcesOf(store, lens, stop))
                 if (subject.isNone() || source.title != special[listed - 1].title ||
                     source.detail != special[listed - 1].detail)
                     special.push_back(std::move(source));
@@ -51,12 +51,12 @@ void RunPicker::openFiles(const QStringList &paths)
     list({});
     m_list->setEmptyText(tr("Reading…"));
     m_job.run(
-        [paths, redactor = m_workspace.redactor()](const std::stop_token &stop) {
+        [paths, lens = m_workspace.lens()](const std::stop_token &stop) {
             const auto store = std::make_shared<Store>();
             Loader(store, nativePaths(paths)).read(stop);
             if (const auto overview = store->overview(); overview->traces.empty() && !overview->problems.empty())
                 throw Error(overview->problems.front().describe());
-            return runSourcesOf(store, redactor.get(), stop);
+            return runSourcesOf(store, lens, stop);
         },
         [this](std::vector<RunSource> sources) {
             list(std::move(sources));

@@ -1,7 +1,7 @@
 #include "ui/export/export_commands.h"
 
+#include "core/base/json.h"
 #include "core/export/transcript.h"
-#include "core/otlp/json.h"
 #include "models/detail.h"
 #include "models/session.h"
 #include "models/settings.h"
@@ -54,17 +54,17 @@ ExportCommands::ExportCommands(Session &session, Commands &commands, const Usage
         [&selection] { return selection.nodeIndex() >= 0; });
     commands.add(
         "edit", "copySubjectId", tr("Copy Conversation or Trace Id"), "",
-        [&selection] {
-            QApplication::clipboard()->setText(qs(selection.subject().trace
-                                                      ? toHex(selection.tree()->traces().front().id)
-                                                      : selection.subject().conversation));
+        [&selection, &session] {
+            QApplication::clipboard()->setText(
+                qs(selection.subject().trace ? toHex(selection.tree()->traces().front().id)
+                                             : session.workspace.lens().name(selection.subject().conversation)));
         },
         [&selection] { return !selection.tree()->traces().empty(); });
     commands.addSeparator("edit");
 
     commands.addToggle(
         "view", "hidePrivate", tr("Hide Private Data for Screen Sharing"), "Ctrl+Shift+H",
-        [this](bool hiding) { setHiding(hiding); }, [&session] { return session.workspace.redactor() != nullptr; });
+        [this](bool hiding) { setHiding(hiding); }, [&session] { return session.workspace.lens().hides(); });
     commands.add("view", "redactionSettings", tr("What to Hide…"), "", [this] { editRedaction(); });
     commands.addSeparator("view");
     connect(&m_job, &Job::failed, &session, &Session::failed);
@@ -82,7 +82,7 @@ void ExportCommands::copyLater(std::function<std::string()> make, const QString 
 void ExportCommands::setHiding(bool hiding)
 {
     try {
-        m_session.workspace.setRedactor(hiding ? std::make_shared<Redactor>(Settings().redaction()) : nullptr);
+        m_session.workspace.setLens(hiding ? Lens(Settings().redaction()) : Lens());
     } catch (const Error &error) {
         emit m_session.failed(tr("Nothing is hidden, because %1").arg(error.what()));
     }
@@ -97,7 +97,7 @@ void ExportCommands::editRedaction()
     QLabel *mistake = makeLabel({}, "error", true);
     QPushButton *apply = makeButton(tr("Hide"), "primary", [this, dialog, fields, mistake] {
         try {
-            m_session.workspace.setRedactor(std::make_shared<Redactor>(fields->options()));
+            m_session.workspace.setLens(Lens(fields->options()));
             Settings().setRedaction(fields->options());
             dialog->accept();
         } catch (const Error &error) {

@@ -64,7 +64,7 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
     m_found->setProperty("boxed", true);
     m_found->setProperty("mono", true);
     m_found->setAccessibleName(tr("What redaction found"));
-    m_redact->setChecked(session.workspace.redactor() != nullptr || Settings().redactsExports());
+    m_redact->setChecked(session.workspace.lens().hides() || Settings().redactsExports());
     addScopes();
     addFormats();
     connect(m_scope, &QComboBox::currentIndexChanged, this, &ExportDialog::addFormats);
@@ -137,6 +137,9 @@ void ExportDialog::addFormats()
     }
     add(tr("OTLP JSON Lines, with logs"), Format::OtlpJson);
     add(tr("OTLP protobuf, with logs"), Format::OtlpProtobuf);
+    add(tr("OTLP protobuf, one request with the spans"), Format::SpansProtobuf);
+    if (m_session.workspace.overview()->logs > 0)
+        add(tr("OTLP protobuf, one request with the logs"), Format::LogsProtobuf);
     if (!scope.trace && !scope.spans && !m_session.workspace.overview()->conversations.empty()) {
         add(tr("Markdown"), Format::Markdown);
         add(tr("One HTML page, with its media"), Format::Html);
@@ -147,11 +150,6 @@ ExportTask ExportDialog::task() const
 {
     return {m_session.workspace.store(), m_scopes[static_cast<std::size_t>(m_scope->currentIndex())],
             static_cast<ExportTask::Format>(m_format->currentData().toInt()), m_usage.value_or(Grouping::Model)};
-}
-
-std::shared_ptr<Redactor> ExportDialog::makeRedactor() const
-{
-    return m_redact->isChecked() ? std::make_shared<Redactor>(m_fields->options()) : nullptr;
 }
 
 void ExportDialog::preview()
@@ -165,13 +163,13 @@ void ExportDialog::preview()
         return;
     m_job.run(
         [task = task(), options = m_fields->options(),
-         hidesValues = m_session.workspace.redactor() != nullptr](const std::stop_token &stop) {
+         hidesValues = m_session.workspace.lens().hides()](const std::stop_token &stop) {
             constexpr std::size_t listed = 500;
-            Redactor redactor(options);
-            task.write(&redactor, [](std::string_view) {}, stop);
-            const auto found = redactor.found();
+            const Lens lens(options);
+            task.write(lens, [](std::string_view) {}, stop);
+            const auto found = lens.replaced();
             QString text = found.empty() ? tr("No pattern matches anything.") : tr("%1 to replace:").arg(found.size());
-            for (const Redactor::Found &one : std::span(found).first(std::min(listed, found.size())))
+            for (const Redacted &one : std::span(found).first(std::min(listed, found.size())))
                 text += "\n" + qs(one.placeholder).leftJustified(12) + QString(" ×%1").arg(one.count).leftJustified(7) +
                         (hidesValues ? QString() : oneLine(one.value));
             return text;
@@ -184,21 +182,19 @@ void ExportDialog::saveTo(const QString &path)
     if (path.isEmpty())
         return;
     try {
-        const auto redactor = makeRedactor();
-        if (redactor)
+        const Lens lens = m_redact->isChecked() ? Lens(m_fields->options()) : Lens();
+        if (lens.hides())
             Settings().setRedaction(m_fields->options());
-        Settings().rememberExport(path, redactor != nullptr);
+        Settings().rememberExport(path, lens.hides());
         m_found->setPlainText(tr("Writing %1…").arg(path));
-        m_job.run(
-            [task = task(), redactor, target = QFile::encodeName(path).toStdString(),
-             inputs = nativePaths(m_session.workspace.paths())](const std::stop_token &stop) {
-                task.save(target, inputs, redactor.get(), stop);
-                return true;
-            },
-            [this, path](bool) {
-                emit m_session.informed(tr("Saved %1").arg(path));
-                accept();
-            });
+        m_job.run([task = task(), lens, target = QFile::encodeName(path).toStdString(),
+                   inputs = nativePaths(m_session.workspace.paths())](
+                      const std::stop_token &stop) { return task.save(target, inputs, lens, stop); },
+                  [this, path](const std::string &warning) {
+                      emit m_session.informed(warning.empty() ? tr("Saved %1").arg(path)
+                                                              : tr("Saved %1. %2").arg(path, qs(warning)));
+                      accept();
+                  });
     } catch (const Error &error) {
         m_status->setText(error.what());
     }

@@ -29,7 +29,6 @@ private:
     void addFormats();
     ExportTask task() const;
     /// Null if redaction is off. Throws Error if a pattern is wrong.
-    std::shared_ptr<Redactor> makeRedactor() const;
     void preview();
 
     Session &m_session;

@@ -1,7 +1,7 @@
 #include "ui/flow/block_writer.h"
 
-#include "core/export/format.h"
-#include "core/otlp/text.h"
+#include "core/base/format.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 #include "ui/flow/markdown.h"
 #include "ui/flow/text_chunks.h"

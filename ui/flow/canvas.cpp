@@ -1,6 +1,6 @@
 #include "ui/flow/canvas.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 
 #include <QPainter>

@@ -1,4 +1,4 @@
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 #include "ui/flow/markdown.h"
 
 #include <QRegularExpression>

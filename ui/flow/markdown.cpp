@@ -1,8 +1,7 @@
 #include "ui/flow/markdown.h"
 
+#include "core/export/markdown_source.h"
 #include "models/strings.h"
-
-#include <QRegularExpression>
 
 #include <md4c.h>
 
@@ -67,11 +66,10 @@ class Renderer {
 public:
     Renderer(Canvas &canvas, const Style &style) : m_canvas(canvas), m_styles{style} { m_text.base = style; }
 
-    void run(const QByteArray &source)
+    void run(const std::string &source)
     {
         MD_PARSER parser{};
-        parser.flags =
-            MD_FLAG_NOHTML | MD_FLAG_TABLES | MD_FLAG_STRIKETHROUGH | MD_FLAG_TASKLISTS | MD_FLAG_NOINDENTEDCODEBLOCKS;
+        parser.flags = markdownFlags();
         parser.enter_block = call<&Renderer::enterBlock>;
         parser.leave_block = call<&Renderer::leaveBlock>;
         parser.enter_span = call<&Renderer::enterSpan>;
@@ -80,7 +78,7 @@ public:
             static_cast<Renderer *>(self)->add(type == MD_TEXT_BR || type == MD_TEXT_SOFTBR ? "\n" : qs({text, size}));
             return 0;
         };
-        md_parse(source.constData(), static_cast<MD_SIZE>(source.size()), &parser, this);
+        md_parse(source.data(), static_cast<MD_SIZE>(source.size()), &parser, this);
     }
 
 private:
@@ -197,17 +195,27 @@ private:
         }
     }
 
+    void addTitle(const MD_ATTRIBUTE &title)
+    {
+        if (title.size > 0)
+            add(" (" + qs({title.text, title.size}) + ")");
+    }
+
     void leaveSpan(MD_SPANTYPE type, void *detail)
     {
         if (type == MD_SPAN_IMG) {
             const MD_ATTRIBUTE &source = static_cast<MD_SPAN_IMG_DETAIL *>(detail)->src;
             add("](" + qs({source.text, source.size}) + ")");
+            addTitle(static_cast<MD_SPAN_IMG_DETAIL *>(detail)->title);
         } else if (type == MD_SPAN_A) {
             const MD_ATTRIBUTE &target = static_cast<MD_SPAN_A_DETAIL *>(detail)->href;
             const auto url =
                 std::make_shared<const std::string>(target.size > 0 ? std::string(target.text, target.size) : "");
+            if (m_text.text.size() == m_linkStart)
+                add(qs(*url));
             m_text.links.push_back(
                 {m_linkStart, m_text.text.size() - m_linkStart, {.type = Action::Type::OpenUrl, .text = url}});
+            addTitle(static_cast<MD_SPAN_A_DETAIL *>(detail)->title);
         }
         m_styles.pop_back();
     }
@@ -228,14 +236,7 @@ private:
 
 void drawMarkdown(Canvas &canvas, std::string_view markdown, const Style &style)
 {
-    // Markdown hides a line such as "[1]: source", and takes <ns:tag> for a link without its brackets.
-    static const QRegularExpression definition(R"(^([ >]*)\[(?=[^\]\n]*\]:))", QRegularExpression::MultilineOption);
-    static const QRegularExpression tag(R"((`+)[^`]*\1(*SKIP)(*FAIL)|<(?=[A-Za-z][\w.+-]*[:@](?!//)))");
-    // md4c 0.4 wants three dashes in each cell of a table's rule, where GitHub's Markdown takes one.
-    static const QRegularExpression shortRule(R"(^(?![ :-]*\|[ |:-]*$).*(*SKIP)(*FAIL)|(?<!-)--?(?!-))",
-                                              QRegularExpression::MultilineOption);
-    QString source = displayed(markdown).replace(definition, R"(\1\[)").replace(tag, R"(\<)");
-    Renderer(canvas, style).run(source.replace(shortRule, "---").toUtf8());
+    Renderer(canvas, style).run(losslessMarkdown(displayed(markdown).toStdString()));
 }
 
 } // namespace spanreel

@@ -1,6 +1,6 @@
 #include "ui/flow/text_chunks.h"
 
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
 #include "ui/media/media.h"
 
+#include "core/base/text.h"
 #include "core/formats/sniff.h"
-#include "core/otlp/text.h"
 #include "models/strings.h"
 
 #include <QBuffer>

@@ -1,6 +1,6 @@
 #include "ui/search/search_box.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/search_model.h"
 #include "models/strings.h"
 #include "ui/common/row_view.h"

@@ -1,6 +1,6 @@
 #include "ui/sidebar/sidebar.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/session.h"
 #include "models/strings.h"
 #include "models/usage_model.h"

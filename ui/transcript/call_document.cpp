@@ -1,5 +1,5 @@
+#include "core/base/text.h"
 #include "core/export/transcript.h"
-#include "core/otlp/text.h"
 #include "models/detail.h"
 #include "models/strings.h"
 #include "ui/transcript/documents.h"

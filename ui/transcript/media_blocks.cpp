@@ -1,7 +1,7 @@
 #include "ui/transcript/media_blocks.h"
 
-#include "core/export/format.h"
-#include "core/otlp/text.h"
+#include "core/base/format.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 #include "ui/media/media_store.h"
 

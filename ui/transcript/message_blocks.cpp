@@ -1,10 +1,10 @@
 #include "ui/transcript/message_blocks.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/export/transcript.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 #include "models/strings.h"
 #include "ui/transcript/media_blocks.h"
 

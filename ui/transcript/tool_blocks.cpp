@@ -1,8 +1,8 @@
 #include "ui/transcript/tool_blocks.h"
 
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/export/transcript.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 #include "models/strings.h"
 
 #include <utility>

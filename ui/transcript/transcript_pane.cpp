@@ -1,6 +1,6 @@
 #include "ui/transcript/transcript_pane.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/session.h"
 #include "models/strings.h"
 #include "ui/common/commands.h"

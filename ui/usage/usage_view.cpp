@@ -1,6 +1,6 @@
 #include "ui/usage/usage_view.h"
 
-#include "core/export/format.h"
+#include "core/calls/figures.h"
 #include "core/export/usage_table.h"
 #include "models/strings.h"
 #include "models/usage_model.h"

@@ -1,4 +1,4 @@
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/session.h"
 #include "models/span_tree_model.h"
 #include "models/strings.h"

@@ -1,8 +1,8 @@
 #include "ui/window/run_pane.h"
 
-#include "core/export/format.h"
+#include "core/base/text.h"
+#include "core/calls/figures.h"
 #include "core/export/usage_table.h"
-#include "core/otlp/text.h"
 #include "models/session.h"
 #include "models/strings.h"
 #include "ui/common/commands.h"

@@ -1,7 +1,7 @@
 #include "ui/window/status_bar.h"
 
-#include "core/export/format.h"
-#include "core/otlp/text.h"
+#include "core/base/format.h"
+#include "core/base/text.h"
 #include "models/session.h"
 #include "models/strings.h"
 #include "ui/common/commands.h"
@@ -81,7 +81,7 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
             unreadRecords += one.count;
         unread->setVisible(unreadRecords > 0);
         unread->setText(tr("%1 not understood").arg(qs(figure(unreadRecords, "record"))));
-        hiding->setVisible(workspace.redactor() != nullptr);
+        hiding->setVisible(workspace.lens().hides());
     };
     for (const auto changed : {&Workspace::statusChanged, &Workspace::overviewChanged, &Workspace::redactionChanged})
         connect(&session.workspace, changed, this, refresh);

@@ -1,6 +1,6 @@
 #include "ui/window/unread_dialog.h"
 
-#include "core/export/format.h"
+#include "core/calls/figures.h"
 #include "models/workspace.h"
 #include "ui/common/widgets.h"
 

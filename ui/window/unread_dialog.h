@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/store/unread.h"
+#include "core/calls/unread.h"
 
 #include <functional>
 

@@ -1,6 +1,6 @@
 #include "ui/window/welcome_page.h"
 
-#include "core/export/format.h"
+#include "core/base/format.h"
 #include "models/session.h"
 #include "models/settings.h"
 #include "models/strings.h"

@@ -1,6 +1,6 @@
 #include "core/analysis/findings.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 
 namespace spanreel::rule {
 namespace {

@@ -1,6 +1,6 @@
 #include "core/analysis/findings.h"
 #include "core/analysis/text_diff.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 

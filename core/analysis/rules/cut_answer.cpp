@@ -1,5 +1,5 @@
 #include "core/analysis/findings.h"
-#include "core/otlp/text.h"
+#include "core/base/text.h"
 
 namespace spanreel::rule {
 namespace {

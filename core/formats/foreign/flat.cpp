@@ -1,7 +1,7 @@
 // Spans and logs whose attributes are a plain object: Python's console exporter and the lists that projects save.
+#include "core/base/json.h"
 #include "core/formats/foreign/foreign.h"
 #include "core/otlp/decode.h"
-#include "core/otlp/json.h"
 
 namespace spanreel {
 namespace {

@@ -1,7 +1,7 @@
 #include "core/formats/foreign/foreign.h"
 
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 
 #include <algorithm>
 #include <array>

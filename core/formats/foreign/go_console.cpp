@@ -1,5 +1,5 @@
+#include "core/base/text.h"
 #include "core/formats/foreign/foreign.h"
-#include "core/otlp/text.h"
 
 namespace spanreel {
 namespace {

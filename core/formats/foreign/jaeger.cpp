@@ -1,6 +1,6 @@
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/formats/foreign/foreign.h"
-#include "core/otlp/error.h"
-#include "core/otlp/text.h"
 
 #include <algorithm>
 

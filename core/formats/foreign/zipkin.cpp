@@ -1,5 +1,5 @@
+#include "core/base/json.h"
 #include "core/formats/foreign/foreign.h"
-#include "core/otlp/json.h"
 
 namespace spanreel {
 namespace {

@@ -1,6 +1,6 @@
+#include "core/base/text.h"
 #include "core/genai/dialect.h"
 #include "core/genai/reading.h"
-#include "core/otlp/text.h"
 
 #include <array>
 

@@ -1,5 +1,5 @@
+#include "core/base/json.h"
 #include "core/genai/dialect.h"
-#include "core/otlp/json.h"
 
 #include <array>
 

@@ -1,6 +1,6 @@
+#include "core/base/json.h"
 #include "core/genai/dialect.h"
 #include "core/genai/reading.h"
-#include "core/otlp/json.h"
 
 #include <array>
 

@@ -1,8 +1,8 @@
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/dialect.h"
 #include "core/genai/payloads.h"
 #include "core/genai/reading.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <array>
 

@@ -1,7 +1,7 @@
+#include "core/base/json.h"
 #include "core/genai/dialect.h"
 #include "core/genai/reading.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/json.h"
 
 #include <algorithm>
 #include <array>

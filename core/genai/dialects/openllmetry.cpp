@@ -1,7 +1,7 @@
+#include "core/base/text.h"
 #include "core/genai/dialect.h"
 #include "core/genai/reading.h"
 #include "core/genai/shapes.h"
-#include "core/otlp/text.h"
 
 #include <array>
 #include <utility>

@@ -1,5 +1,5 @@
+#include "core/base/text.h"
 #include "core/genai/dialect.h"
-#include "core/otlp/text.h"
 
 #include <array>
 

@@ -1,6 +1,6 @@
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/genai/dialect.h"
-#include "core/otlp/json.h"
-#include "core/otlp/text.h"
 
 #include <array>
 

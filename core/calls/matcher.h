@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/calls/identity.h"
+
+#include <span>
+#include <unordered_map>
+
+namespace spanreel {
+
+/// The records of one call or tool run.
+struct SameRecords {
+    const Sighting *keeper = nullptr;
+    std::vector<std::pair<const Sighting *, Reason>> others;
+};
+
+/// Finds the calls and tool runs that were recorded more than once, in whatever traces. It only picks the pairs that
+/// are worth asking about: identity.h judges them, and the surest verdicts are followed first.
+std::vector<SameRecords> findSameRecords(std::span<const Sighting *const> sightings, Digests &digests);
+
+void addVerdicts(const SameRecords &same, std::unordered_map<TraceIndex, Verdicts> &verdicts);
+
+} // namespace spanreel

@@ -1,0 +1,70 @@
+#include "core/calls/node_content.h"
+
+#include "core/base/error.h"
+
+#include <algorithm>
+
+namespace spanreel {
+namespace {
+
+Source readSource(const Recording &recording)
+{
+    Source source;
+    if (recording.row)
+        source.span = readSpan(*recording.row);
+    for (const LogRow *log : recording.logs)
+        source.logs.push_back(readLog(*log));
+    if (recording.row || !recording.logs.empty())
+        source.scope = recording.origin().scope.name;
+    return source;
+}
+
+bool traceHasContent(const SpanTree &tree, int node)
+{
+    const SpanTree::Trace &trace = tree.traceOf(node);
+    return std::any_of(
+        tree.nodes().begin() + trace.firstNode, tree.nodes().begin() + trace.endNode,
+        [](const Node &one) { return one.kind() == Kind::Message || (one.isCall && one.facts->speaks); });
+}
+
+} // namespace
+
+Content readContent(const Facts &facts, const Recording &recording, std::span<const Copy> copies, HistoryCache *cache)
+{
+    try {
+        ContentReader reader(facts, cache);
+        reader.add(readSource(recording));
+        for (const Copy &copy : copies)
+            if (copy.reason != Reason::Wraps)
+                reader.add(readSource(copy.recording));
+        for (const Copy &copy : copies)
+            if (copy.reason == Reason::Wraps && reader.wantsMore())
+                reader.addWrapper(readSource(copy.recording), copy.failed);
+        return reader.finish();
+    } catch (const Error &error) {
+        Content content;
+        content.damaged = true;
+        content.notices.emplace_back(error.what());
+        return content;
+    }
+}
+
+Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
+{
+    static const Facts none;
+    const Facts *facts = tree[node].facts;
+    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache);
+}
+
+Content readContentToShow(const SpanTree &tree, int node, HistoryCache *cache)
+{
+    Content content = readContent(tree, node, cache);
+    if (content.missing == Missing::Nothing || !tree[node].isCall)
+        return content;
+    const bool isSwitchedOff =
+        content.missing == Missing::Everything && (!content.input.empty() || !traceHasContent(tree, node));
+    content.notices.push_back(describeMissing(content.missing, isSwitchedOff ? content.captureSwitch : ""));
+    return content;
+}
+
+} // namespace spanreel

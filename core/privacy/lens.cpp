@@ -1,0 +1,164 @@
+#include "core/privacy/lens.h"
+
+#include "core/base/json.h"
+#include "core/calls/node_content.h"
+#include "core/conversation/stitcher.h"
+#include "core/privacy/redactor.h"
+
+#include <algorithm>
+
+namespace spanreel {
+
+Lens::Lens(RedactionOptions options) : m_redactor(std::make_shared<Redactor>(std::move(options))) {}
+
+template <class Record> Record Lens::seen(Record record) const
+{
+    if (hides())
+        m_redactor->redact(record);
+    return record;
+}
+
+std::vector<Redacted> Lens::replaced() const
+{
+    return hides() ? m_redactor->found() : std::vector<Redacted>();
+}
+
+std::string Lens::name(std::string_view text) const
+{
+    return hides() ? m_redactor->text(text) : std::string(text);
+}
+
+std::string Lens::words(std::string_view text) const
+{
+    return hides() ? m_redactor->content(text) : std::string(text);
+}
+
+Span Lens::span(const SpanRow &row) const
+{
+    return seen(readSpan(row));
+}
+
+Log Lens::log(const LogRow &row) const
+{
+    return seen(readLog(row));
+}
+
+std::optional<Value> Lens::original(const Place &place) const
+{
+    if (hides() || place.origin->encoding != Encoding::Json)
+        return std::nullopt;
+    return parseJson(readRaw(place));
+}
+
+Resource Lens::resource(const Origin &origin) const
+{
+    return seen(origin.resource);
+}
+
+Scope Lens::scope(const Origin &origin) const
+{
+    return seen(origin.scope);
+}
+
+Content Lens::content(const SpanTree &tree, int node) const
+{
+    return seen(readContent(tree, node));
+}
+
+Content Lens::contentToShow(const SpanTree &tree, int node, HistoryCache *cache) const
+{
+    return seen(readContentToShow(tree, node, cache));
+}
+
+std::string Lens::title(const Store &store, const ConversationSummary &conversation) const
+{
+    return words(titleOf(store, conversation));
+}
+
+std::shared_ptr<const Story> Lens::story(const Store &store, const ConversationSummary &conversation,
+                                         const std::stop_token &stop) const
+{
+    const auto clear = stitch(store, conversation, stop);
+    return clear && hides() ? m_redactor->redacted(*clear) : clear;
+}
+
+CheckedStory Lens::checked(const std::shared_ptr<const Story> &story) const
+{
+    if (!story)
+        return {};
+    CheckedStory result{hides() ? m_redactor->redacted(*story) : story, {}};
+    if (!story->complete)
+        return result;
+    // Placeholders would make up findings and lose others, so only the wording comes from the redacted story.
+    result.findings = findProblems(*story);
+    if (!hides())
+        return result;
+    std::map<std::tuple<std::string_view, int, int>, std::string> wordings;
+    for (Finding &finding : findProblems(*result.story))
+        wordings.try_emplace({finding.rule, finding.node, finding.entry}, std::move(finding.message));
+    for (Finding &finding : result.findings) {
+        const auto wording = wordings.find({finding.rule, finding.node, finding.entry});
+        finding.message =
+            wording == wordings.end() ? std::string(finding.rule) + "; the details are hidden" : name(wording->second);
+    }
+    return result;
+}
+
+CheckedStory Lens::checkedStory(const Store &store, const ConversationSummary &conversation) const
+{
+    return checked(stitch(store, conversation));
+}
+
+CheckedStory Lens::checkedStory(Stitcher &stitcher, const Store &store, const ConversationSummary &conversation,
+                                const std::stop_token &stop, const std::function<void(CheckedStory)> &partial) const
+{
+    std::function<void(Stitcher::StoryPtr)> handOn;
+    if (partial)
+        handOn = [&](const Stitcher::StoryPtr &story) { partial(checked(story)); };
+    return checked(stitcher.stitch(store.tree(conversation), conversation, stop, handOn));
+}
+
+void Lens::hide(std::vector<Hit> &hits) const
+{
+    if (!hides())
+        return;
+    for (Hit &hit : hits) {
+        // An excerpt may hold half of a secret, which no pattern would match.
+        hit.excerpt = hit.name = name(hit.name);
+        hit.role = name(hit.role);
+    }
+}
+
+void Lens::search(Store &store, const Query &query, const std::function<bool(std::vector<Hit>)> &found,
+                  const std::stop_token &stop) const
+{
+    const auto handOn = [&](std::vector<Hit> hits) {
+        hide(hits);
+        return found(std::move(hits));
+    };
+    spanreel::search(store, query, handOn, stop);
+}
+
+std::vector<Hit> Lens::hits(Store &store, const Query &query) const
+{
+    std::vector<Hit> all = searchAll(store, query);
+    hide(all);
+    for (Hit &hit : all)
+        hit.conversation = name(hit.conversation);
+    return all;
+}
+
+std::map<std::string, std::set<std::string>> Lens::searchValues(const Store &store, const std::stop_token &stop) const
+{
+    return hides() ? std::map<std::string, std::set<std::string>>() : fieldValues(store, stop);
+}
+
+UsageReport Lens::usage(Store &store, Grouping grouping, const std::stop_token &stop) const
+{
+    UsageReport report = reportUsage(store, grouping, stop);
+    for (UsageRow &row : report.rows)
+        row.name = name(row.name);
+    return report;
+}
+
+} // namespace spanreel

@@ -1,0 +1,132 @@
+#include "core/privacy/private_patterns.h"
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+#include <re2/re2.h>
+
+#include <algorithm>
+#include <array>
+
+namespace spanreel {
+namespace {
+
+/// Luhn's check, which spares most other long numbers.
+bool isCardNumber(std::string_view text)
+{
+    int sum = 0;
+    int place = 0;
+    for (auto c = text.rbegin(); c != text.rend(); ++c) {
+        if (isDigit(*c)) {
+            const int digit = (*c - '0') * (place++ % 2 == 1 ? 2 : 1);
+            sum += digit / 10 + digit % 10;
+        }
+    }
+    return sum % 10 == 0;
+}
+
+bool isPhoneNumber(std::string_view text)
+{
+    const auto digits = std::ranges::count_if(text, isDigit);
+    const bool isDecimal = std::ranges::count(text, '.') == 1 && std::ssize(text) == digits + 2;
+    const int fewest = text.starts_with('0') ? 9 : 8; // a date has eight
+    return digits >= fewest && digits <= 15 && !isDecimal;
+}
+
+/// As opposed to a name such as pk_customer_orders_index.
+bool isRandom(std::string_view text)
+{
+    static const RE2 longRun("[[:alnum:]]{12}|[A-Z]");
+    return RE2::PartialMatch({text.data(), text.size()}, longRun);
+}
+
+bool isToken(std::string_view text)
+{
+    return !std::ranges::all_of(text, isAsciiLetter) || text.size() > 19;
+}
+
+bool isSecretValue(std::string_view text)
+{
+    return !isOneOf(asciiLower(text), {"required", "optional", "missing", "string", "invalid", "incorrect", "expired"});
+}
+
+} // namespace
+
+/// The first group is what gets replaced.
+struct PrivatePatterns::One {
+    std::string_view kind;
+    RE2 regex;
+    bool (*confirm)(std::string_view);
+};
+
+PrivatePatterns::PrivatePatterns(const std::vector<std::string> &own)
+{
+    for (const std::string &pattern : own) {
+        add("PATTERN", "(" + pattern + ")");
+        if (const RE2 alone(pattern, RE2::Quiet); !alone.ok() || !m_all.back()->regex.ok())
+            throw Error("the pattern \"" + pattern + "\" is not valid: " + alone.error());
+    }
+    // In JSON that could not be parsed, a value may follow an escape such as \n.
+    const std::string start = R"((?:\\[nrt]|\b))";
+    add("KEY", R"((-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*(?:-----END [A-Z ]*PRIVATE KEY-----)?))");
+    add("TOKEN", start + R"((?i:bearer)\s+([\w.~+/-]{8,}=*))", isToken);
+    add("TOKEN", start + R"((eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*))");
+    add("KEY",
+        start + R"(((?:[spr]k|[gc]sk|hf|xai|pplx|tvly|r8|fw|nvapi|npm|pypi|lsv2|glpat|gh[pousr]|github_pat|xox[abprs]))"
+                R"([-_][\w-]{16,}|(?:AKIA|ASIA)[0-9A-Z]{16}|AIza[\w-]{30,}))",
+        isRandom);
+    add("KEY", R"((?i:api[_-]?key|secret|password|access[_-]?token)\\*["']?\s*[:=]\s*\\*["']?([^\s"'\\&,;\[\]]{6,}))",
+        isSecretValue);
+    add("KEY", R"(://[^\s/:@"']*:([^\s/@"'\[\]]+)@)");
+    // Chinese and Japanese put no space around an address, so scripts with spaces are tried first.
+    for (const std::string letter : {R"(\p{Latin}\p{Cyrillic}\p{Greek})", R"(\pL)"})
+        add("EMAIL", R"((?:\\[nrt])?([)" + letter + R"(\d._%+-]+(?:@|%40)[)" + letter + R"(\d-]+(?:\.[)" + letter +
+                         R"(\d-]+)*\.[)" + letter + "]{2,})");
+    add("CARD", R"((?:^|\\[nrt]|[^\w.-]|\pL\.)([2-6]\d{3}(?:[ -]?\d{4}){3}|3[47]\d\d[ -]?\d{6}[ -]?\d{5}|4\d{12})\b)",
+        isCardNumber);
+    add("PHONE",
+        R"((?:^|\\[nrt]|[^\w+])(\+[1-9][\d ().-]{6,18}\d|(?:\(\d{3}\) ?|\d{3}[.-])\d{3}[.-]\d{4}|)"
+        R"(\(?[2-9]\d\d\)? \d{3} \d{4}|0\d{1,4}(?: \d{2,4}){2,4}|0\d{2,4} \d{6,8})\b)",
+        isPhoneNumber);
+}
+
+PrivatePatterns::~PrivatePatterns() = default;
+
+void PrivatePatterns::add(std::string_view kind, const std::string &expression, bool (*confirm)(std::string_view))
+{
+    m_all.emplace_back(new One{kind, RE2(expression, RE2::Quiet), confirm});
+}
+
+std::string PrivatePatterns::replace(std::string_view original, const Replacer &replacer) const
+{
+    std::string text = repairUtf8(original);
+    for (const auto &pattern : m_all) {
+        std::string replaced;
+        std::size_t copied = 0;
+        std::array<re2::StringPiece, 2> groups;
+        for (std::size_t from = 0;
+             from < text.size() && pattern->regex.Match(text, from, text.size(), RE2::UNANCHORED, groups.data(), 2);) {
+            const std::string_view match(groups[1].data(), groups[1].size());
+            const auto at = static_cast<std::size_t>(match.data() - text.data());
+            if (match.empty() || (pattern->confirm && !pattern->confirm(match))) {
+                from = at + std::clamp<std::size_t>(match.find(' '), 1, std::max<std::size_t>(match.size(), 1));
+                continue; // a real number may start at its next group
+            }
+            replaced += text.substr(copied, at - copied) + replacer(pattern->kind, match);
+            copied = from = at + match.size();
+        }
+        if (copied > 0)
+            text = replaced + text.substr(copied);
+    }
+    return text;
+}
+
+bool namesSecret(std::string_view key)
+{
+    std::string name = asciiLower(key.substr(key.rfind('.') + 1));
+    std::erase_if(name, [](char c) { return c == '_' || c == '-'; });
+    return name.ends_with("apikey") || name.ends_with("password") || name.ends_with("secret") ||
+           name.ends_with("accesstoken") || isOneOf(name, {"authorization", "cookie", "setcookie", "refreshtoken"});
+}
+
+} // namespace spanreel

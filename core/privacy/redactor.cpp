@@ -1,0 +1,333 @@
+#include "core/privacy/redactor.h"
+
+#include "core/base/json.h"
+#include "core/formats/framing.h"
+#include "core/formats/sniff.h"
+#include "core/genai/dialect.h"
+#include "core/genai/event_names.h"
+#include "core/genai/structure.h"
+#include "core/privacy/private_patterns.h"
+
+#include <algorithm>
+#include <map>
+
+namespace spanreel {
+
+Redactor::Redactor(RedactionOptions options)
+    : m_options(std::move(options)), m_patterns(std::make_unique<PrivatePatterns>(m_options.patterns))
+{
+}
+
+Redactor::~Redactor() = default;
+
+std::string Redactor::placeholder(std::string_view kind, std::string_view original)
+{
+    std::string same = kind == "EMAIL" ? asciiLower(original) : std::string(original);
+    if (kind == "CARD" || kind == "PHONE")
+        std::erase_if(same, std::not_fn(isDigit));
+    const std::lock_guard lock(m_mutex);
+    Redacted &found = m_found[hashBytes(same)];
+    if (found.count++ == 0) {
+        found.placeholder = "[" + std::string(kind) + "-" + std::to_string(++m_counts[std::string(kind)]) + "]";
+        found.value = excerpt(original, 80);
+    }
+    return found.placeholder;
+}
+
+std::vector<Redacted> Redactor::found() const
+{
+    const std::lock_guard lock(m_mutex);
+    std::vector<Redacted> all;
+    all.reserve(m_found.size());
+    for (const auto &[hash, one] : m_found)
+        all.push_back(one);
+    std::ranges::sort(all, {}, &Redacted::placeholder);
+    return all;
+}
+
+bool Redactor::isKnownClean(std::uint64_t hash) const
+{
+    const std::lock_guard lock(m_mutex);
+    return m_clean.contains(hash);
+}
+
+void Redactor::rememberClean(std::uint64_t hash)
+{
+    constexpr std::size_t remembered = 1 << 20;
+    const std::lock_guard lock(m_mutex);
+    if (m_clean.size() == remembered)
+        m_clean.clear();
+    m_clean.insert(hash);
+}
+
+std::string Redactor::replaceMatches(std::string_view text)
+{
+    const std::uint64_t hash = hashBytes(text);
+    if (isKnownClean(hash))
+        return std::string(text);
+    std::string replaced = m_patterns->replace(text, std::bind_front(&Redactor::placeholder, this));
+    if (replaced == text)
+        rememberClean(hash);
+    return replaced;
+}
+
+/// Histories are re-sent with every call, and few messages have anything to replace: those are parsed only once.
+/// Nothing unless `json` is a whole list of objects.
+std::optional<std::string> Redactor::objectList(std::string_view json, std::string_view key, int layers)
+{
+    struct Unseen {
+        std::string_view text;
+        std::uint64_t hash;
+        Value value;
+    };
+    std::vector<Unseen> unseen;
+    std::string_view rest = trimmed(json);
+    for (char separator = '['; rest.starts_with(separator); separator = ',') {
+        rest = trimmed(rest.substr(1));
+        if (!rest.starts_with('{'))
+            return std::nullopt;
+        const std::string_view item = rest.substr(0, measureJson(rest).length);
+        rest = trimmed(rest.substr(item.size()));
+        const std::uint64_t hash = ~hashBytes(item); // apart from the hashes of plain texts
+        if (isKnownClean(hash))
+            continue;
+        auto parsed = parseJson(item);
+        if (!parsed)
+            return std::nullopt;
+        unseen.push_back({item, hash, std::move(*parsed)});
+    }
+    if (rest != "]")
+        return std::nullopt;
+
+    std::string result;
+    const char *copiedUpTo = json.data();
+    for (const Unseen &item : unseen) {
+        const Value clean = value(item.value, key, Reach::Patterns, layers);
+        if (clean == item.value) {
+            rememberClean(item.hash);
+            continue;
+        }
+        result.append(copiedUpTo, item.text.data()).append(toJson(clean));
+        copiedUpTo = item.text.data() + item.text.size();
+    }
+    return result.append(copiedUpTo, json.data() + json.size());
+}
+
+/// A text document may be attached as base64.
+std::string Redactor::attachment(std::string_view encoded)
+{
+    constexpr std::size_t sampled = 1024;
+    const std::size_t start = encoded.starts_with("data:") ? encoded.find(',') + 1 : 0;
+    const std::string head = decodeBase64(encoded.substr(start, sampled)).value_or("");
+    if (head.empty() || !sniffMediaType(head).empty() || !looksLikeText(head))
+        return std::string(encoded);
+    const std::string plain = decodeBase64(encoded.substr(start)).value_or("");
+    const std::string clean = replaceMatches(plain);
+    return clean == repairUtf8(plain) ? std::string(encoded)
+                                      : std::string(encoded.substr(0, start)) + encodeBase64(clean);
+}
+
+std::string Redactor::string(std::string_view text, std::string_view key, Reach reach, int layers)
+{
+    if (text.empty())
+        return {};
+    if (namesSecret(key))
+        return placeholder("KEY", text.substr(asciiLower(text.substr(0, 7)) == "bearer " ? 7 : 0));
+    if (looksEncoded(text))
+        return m_options.media || reach != Reach::Patterns ? placeholder("MEDIA", text) : attachment(text);
+    const std::string_view start = trimmed(text).substr(0, 1);
+    if (layers == allLayers && start == "[" && reach == Reach::Patterns)
+        if (auto list = objectList(text, key, layers - 1))
+            return std::move(*list);
+    if (layers > 0 && isOneOf(start, {"{", "[", "\""})) {
+        // Escapes can hide a value from the patterns, so JSON is redacted decoded.
+        auto strict = parseJson(text);
+        const Salvage json = strict ? Salvage{std::move(*strict), true} : salvageJson(text);
+        if (json.complete || (json.stoppedAt == text.size() && !json.value.isEmpty())) {
+            const Value clean = value(json.value, key, reach, layers - 1);
+            return clean == json.value ? (json.complete ? std::string(text) : replaceMatches(text)) : toJson(clean);
+        }
+    }
+    return reach != Reach::Patterns && !isStructure(key) ? placeholder("TEXT", text) : replaceMatches(text);
+}
+
+Value Redactor::value(const Value &original, std::string_view key, Reach reach, int layers)
+{
+    if (original.isEmpty())
+        return original;
+    if (reach == Reach::Content && isData(key))
+        return placeholder("TEXT", essenceOf(original).toString());
+    Value result;
+    switch (original.type()) {
+    case Value::Type::String: return string(original.text(), key, reach, layers);
+    case Value::Type::Bytes:
+        if (looksLikeText(original.text()))
+            return Value::Bytes{string(original.text(), key, reach, layers)};
+        return m_options.media || reach == Reach::Content ? Value(placeholder("MEDIA", encodeBase64(original.text())))
+                                                          : original;
+    case Value::Type::Array:
+        for (const Value &item : original.items())
+            result.push(value(item, key, reach, layers));
+        return result;
+    case Value::Type::Object: {
+        const bool isChat = reach == Reach::Content && isChatObject(original, key);
+        for (const Value::Member &member : original.members())
+            result.add(replaceMatches(member.key),
+                       value(member.value, reach == Reach::Content ? keyOfMember(original, isChat, member) : member.key,
+                             reach, layers));
+        return result;
+    }
+    case Value::Type::Int: {
+        if (namesSecret(key))
+            return placeholder("KEY", original.toString());
+        const std::string digits = original.toString();
+        const bool mayBePrivate = digits.size() >= 13 || !m_options.patterns.empty();
+        const std::string clean = mayBePrivate ? replaceMatches(digits) : digits;
+        return clean == digits ? original : Value(clean);
+    }
+    default: return original;
+    }
+}
+
+std::string Redactor::text(std::string_view text)
+{
+    return string(text, "", Reach::Patterns, allLayers);
+}
+std::string Redactor::content(std::string_view text)
+{
+    return m_options.allContent && !text.empty() ? placeholder("TEXT", text) : this->text(text);
+}
+
+void Redactor::attributes(Attributed &owner, bool allAreContent)
+{
+    if (!owner.attributes.isObject())
+        return;
+    for (auto &[key, member] : owner.attributes.editMembers()) {
+        // With all content, only what is known to be structure stays. An unknown number is let be: it is a count.
+        const bool isContent = allAreContent || holdsContent(key);
+        const bool isFigure = !isContent && !member.isString() && !member.isBytes() && !member.isObject() &&
+                              (!member.isArray() || isNumeric(member));
+        if (!m_options.allContent || isFigure || (!allAreContent && isStructuralAttribute(key)))
+            member = value(member, key, Reach::Patterns);
+        else if (holdsSettings(key))
+            member = value(member, "", Reach::Settings);
+        else
+            member = value(member, isContent ? key : keyOfUnknownAttribute(key), Reach::Content);
+        key = replaceMatches(key);
+    }
+}
+
+// Nobody can tell what an unknown field holds, so none stays.
+
+void Redactor::redact(Resource &resource)
+{
+    dropUnknownFields(resource);
+    attributes(resource, false);
+}
+
+void Redactor::redact(Scope &scope)
+{
+    dropUnknownFields(scope);
+    attributes(scope, false);
+}
+
+void Redactor::redact(Span &span)
+{
+    dropUnknownFields(span);
+    span.name = text(span.name);
+    span.statusMessage = content(span.statusMessage);
+    span.traceState = text(span.traceState);
+    attributes(span, false);
+    for (Event &event : span.events) {
+        attributes(event, isMessageEvent(event.name));
+        event.name = text(event.name);
+    }
+    for (Link &link : span.links) {
+        attributes(link, false);
+        link.traceState = text(link.traceState);
+    }
+}
+
+void Redactor::redact(Log &log)
+{
+    dropUnknownFields(log);
+    if (!log.body.isString() || qualifiedName(log) != log.body.text())
+        log.body = value(log.body, isMessageEvent(log.name()) ? "message" : "", contentReach());
+    attributes(log, false);
+    log.eventName = text(log.eventName);
+}
+
+Part Redactor::redacted(const Part &part)
+{
+    if (part.isMedia() && (m_options.media || m_options.allContent))
+        return {.content = placeholder("MEDIA", part.content)};
+    Part clean = part;
+    clean.content = part.type == PartType::Blob ? attachment(part.content) : content(part.content);
+    clean.name = text(part.name);
+    clean.data = value(part.data, part.type == PartType::Other ? "" : "result", contentReach());
+    return clean;
+}
+
+MessagePtr Redactor::redacted(const MessagePtr &message)
+{
+    if (!message)
+        return message;
+    Message clean{text(message->role), {}, text(message->name), message->finishReason};
+    for (const Part &part : message->parts)
+        clean.parts.push_back(redacted(part));
+    return share(std::move(clean));
+}
+
+std::shared_ptr<const ToolDefinitions> Redactor::redacted(const std::shared_ptr<const ToolDefinitions> &tools)
+{
+    if (!tools)
+        return tools;
+    auto clean = std::make_shared<ToolDefinitions>();
+    for (const ToolDefinition &tool : *tools)
+        clean->push_back({text(tool.name), content(tool.description), value(tool.parameters, "", contentReach())});
+    return clean;
+}
+
+void Redactor::redact(Content &all)
+{
+    for (Messages *side : {&all.input, &all.output})
+        for (MessagePtr &message : *side)
+            message = redacted(message);
+    for (Part &card : all.cards)
+        card = redacted(card);
+    all.tools = redacted(all.tools);
+    for (Value *data : {&all.toolArguments, &all.toolResult})
+        *data = value(*data, "result", contentReach());
+    for (Value *facts : {&all.parameters, &all.about})
+        *facts = value(*facts, "", settingsReach());
+    for (std::string &notice : all.notices)
+        notice = text(notice);
+    all.errorMessage = content(all.errorMessage);
+}
+
+std::shared_ptr<const Story> Redactor::redacted(const Story &story)
+{
+    auto clean = std::make_shared<Story>(story);
+    for (Entry &entry : clean->entries) {
+        entry.message = redacted(entry.message);
+        entry.previous = redacted(entry.previous);
+        entry.text = entry.note == Note::Failed ? content(entry.text) : text(entry.text);
+    }
+    std::map<const ToolDefinitions *, std::shared_ptr<const ToolDefinitions>> tools;
+    for (StoryCall &call : clean->calls) {
+        auto &known = tools[call.tools.get()];
+        call.tools = known = known ? known : redacted(call.tools);
+        call.error = content(call.error);
+        call.parameters = value(call.parameters, "", settingsReach());
+    }
+    for (ToolUse &use : clean->tools) {
+        use.error = content(use.error);
+        if (const int call = story.entry(use.callEntry).call; use.definition)
+            use.definition = clean->call(call).tools->data() + (use.definition - story.call(call).tools->data());
+    }
+    clean->title = content(story.title);
+    clean->shownId = text(story.id);
+    return clean;
+}
+
+} // namespace spanreel
