@@ -4,6 +4,8 @@
 
 #include <QThreadPool>
 
+#include <cassert>
+#include <deque>
 #include <mutex>
 
 namespace spanreel {
@@ -11,15 +13,60 @@ namespace {
 
 int runningJobs = 0;
 
-/// Not Qt's global pool: that has a thread per core, and a long search would keep a click waiting.
-QThreadPool &pool()
+/// Tasks change threads here, and Qt only wakes the taker: ThreadSanitizer cannot see the locks within Qt.
+class TaskQueue {
+public:
+    void push(std::function<void()> task)
+    {
+        const std::lock_guard lock(m_mutex);
+        m_tasks.push_back(std::move(task));
+    }
+
+    void runNext()
+    {
+        std::unique_lock lock(m_mutex);
+        assert(!m_tasks.empty());
+        const std::function<void()> task = std::move(m_tasks.front());
+        m_tasks.pop_front();
+        lock.unlock();
+        task();
+    }
+
+    void clear()
+    {
+        const std::lock_guard lock(m_mutex);
+        m_tasks.clear();
+    }
+
+private:
+    std::mutex m_mutex;
+    std::deque<std::function<void()>> m_tasks;
+};
+
+struct Workers : QRunnable {
+    Workers()
+    {
+        setAutoDelete(false);
+        pool.setMaxThreadCount(16);
+    }
+
+    void start(std::function<void()> task)
+    {
+        tasks.push(std::move(task));
+        pool.start(this);
+    }
+
+    void run() override { tasks.runNext(); }
+
+    TaskQueue tasks;
+    /// Not Qt's global pool: that has a thread per core, and a long search would keep a click waiting.
+    QThreadPool pool;
+};
+
+Workers &workers()
 {
-    static QThreadPool *const threads = [] {
-        static QThreadPool instance;
-        instance.setMaxThreadCount(16);
-        return &instance;
-    }();
-    return *threads;
+    static Workers instance;
+    return instance;
 }
 
 } // namespace
@@ -27,19 +74,25 @@ QThreadPool &pool()
 struct Job::Link {
     std::mutex mutex;
     Job *job = nullptr;
+    TaskQueue deliveries;
 };
 
 void Job::Context::post(std::function<void()> deliver) const
 {
     const std::lock_guard lock(link->mutex);
-    if (link->job)
-        QMetaObject::invokeMethod(
-            link->job,
-            [stop = stop, deliver = std::move(deliver)] {
-                if (!stop.stop_requested())
-                    deliver();
-            },
-            Qt::QueuedConnection);
+    if (!link->job)
+        return;
+    link->deliveries.push([stop = stop, deliver = std::move(deliver)] {
+        if (!stop.stop_requested())
+            deliver();
+    });
+    QMetaObject::invokeMethod(link->job, "deliverNext", Qt::QueuedConnection);
+}
+
+void Job::deliverNext()
+{
+    const auto link = m_link; // a delivery may destroy the job
+    link->deliveries.runNext();
 }
 
 Job::Job(QObject *parent) : QObject(parent), m_link(std::make_shared<Link>())
@@ -52,6 +105,7 @@ Job::~Job()
     cancel();
     const std::lock_guard lock(m_link->mutex);
     m_link->job = nullptr;
+    m_link->deliveries.clear();
 }
 
 void Job::start(std::function<void(const Context &)> work)
@@ -59,7 +113,7 @@ void Job::start(std::function<void(const Context &)> work)
     cancel();
     m_stop = {};
     setRunning(true);
-    pool().start([this, context = Context{m_stop.get_token(), m_link}, work = std::move(work)] {
+    workers().start([this, context = Context{m_stop.get_token(), m_link}, work = std::move(work)] {
         lowerThreadPriority(5);
         QString failure;
         try {
@@ -97,13 +151,13 @@ bool Job::anyRunning()
 }
 void Job::waitForAll()
 {
-    pool().waitForDone();
+    workers().pool.waitForDone();
 }
 
 void Job::discard(std::shared_ptr<const void> object)
 {
     if (object)
-        pool().start([held = std::make_shared<std::shared_ptr<const void>>(std::move(object))] { held->reset(); });
+        workers().start([held = std::make_shared<std::shared_ptr<const void>>(std::move(object))] { held->reset(); });
 }
 
 } // namespace spanreel

@@ -51,6 +51,7 @@ signals:
     void finished();
 
 private:
+    Q_INVOKABLE void deliverNext();
     void setRunning(bool running);
 
     std::shared_ptr<Link> m_link;

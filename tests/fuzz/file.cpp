@@ -25,7 +25,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char *bytes, std::size_t size)
         timeline.currentNode(timeline.advance(timeline.start(), second, true));
     }
     try {
-        exportOtlp(*store, {}, Encoding::Protobuf, nullptr, [](std::string_view) {});
+        exportOtlp(*store, {}, {Encoding::Protobuf}, {}, [](std::string_view) {});
     } catch (const Error &) { // a part that the index skipped is damaged
         return 0;
     }

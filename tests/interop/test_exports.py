@@ -31,7 +31,7 @@ def test_fields_that_spanreel_does_not_read_come_back(tmp_path):
     resource.resource.entity_refs.add(type="host", id_keys=["host.id"])
     scope = resource.scope_spans.add()
     scope.scope.name = "scope"
-    span = scope.spans.add(trace_id=b"t" * 16, span_id=b"s" * 8, name="span", flags=0x301)
+    span = scope.spans.add(trace_id=b"t" * 16, span_id=b"s" * 8, name="span", flags=0x301, start_time_unix_nano=1)
     span.status.code = 1
     span.MergeFromString(b"\x9a\x06\x05later")  # field 99
     (tmp_path / "in.binpb").write_bytes(request.SerializeToString())
