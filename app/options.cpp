@@ -2,7 +2,7 @@
 
 #include "app/commands/commands.h"
 #include "core/base/text.h"
-#include "core/formats/unpack.h"
+#include "core/formats/text_encoding.h"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>

@@ -72,6 +72,8 @@ SubjectListModel::List SubjectListModel::makeList(std::shared_ptr<const Overview
         if (filter && !(content == Content::Traces ? passes(item)
                                                    : std::ranges::any_of(overview->conversations[item].traces, passes)))
             continue;
+        if (content == Content::Traces && overview->traces[item]->isEmpty())
+            continue;
         const Totals &totals = totalsOf(*overview, content, item);
         const std::array<std::int64_t, 5> keys{0, totals.start, -totals.duration(), -totals.usage.total(),
                                                -std::int64_t{totals.failures}};

@@ -5,6 +5,7 @@
 #include "core/system/process.h"
 #include "models/strings.h"
 
+#include <array>
 #include <condition_variable>
 #include <thread>
 #include <utility>
@@ -28,12 +29,13 @@ struct Doorbell {
 };
 
 struct Workspace::Reading {
-    Reading(const std::shared_ptr<Store> &store, std::vector<std::string> paths, Loader::Mode mode,
+    Reading(const std::shared_ptr<Store> &store, std::vector<std::string> paths, Watch watch,
             const std::shared_ptr<Doorbell> &doorbell)
-        : loader(store, std::move(paths), mode), thread([=, this](const std::stop_token &stop) {
+        : loader(store, std::move(paths), watch == Watch::ForChanges ? Loader::Mode::Once : Loader::Mode::Follow),
+          thread([=, this](const std::stop_token &stop) {
               lowerThreadPriority(12); // below the jobs that put what has been read on screen
               try {
-                  run(mode, *doorbell, stop);
+                  run(watch, *doorbell, stop);
               } catch (const std::exception &error) {
                   store->report({"Spanreel", "reading", error.what()});
               }
@@ -42,21 +44,33 @@ struct Workspace::Reading {
     {
     }
 
-    void run(Loader::Mode mode, Doorbell &doorbell, const std::stop_token &stop)
+    void run(Watch watch, Doorbell &doorbell, const std::stop_token &stop)
     {
-        do {
+        using Clock = std::chrono::steady_clock;
+        const std::array<Clock::duration, 3> pauses{500ms, 80ms, 2000ms};
+        while (!stop.stop_requested() && !hasChanged) {
             const std::uint64_t rings = doorbell.rings;
-            loader.read(stop);
+            const std::uint64_t bytesBefore = loader.bytesRead();
+            const auto started = Clock::now();
+            if (watch != Watch::ForChanges || !caughtUp) {
+                loader.read(stop);
+            } else if (const auto change = loader.findChange()) {
+                changedFile = change->string();
+                hasChanged = true;
+            }
             caughtUp = true;
+            // Looking at thousands of files in vain must not keep a core busy.
+            const auto wasted = loader.bytesRead() == bytesBefore ? Clock::now() - started : Clock::duration();
             std::unique_lock lock(doorbell.mutex);
-            if (mode != Loader::Mode::Once)
-                doorbell.rung.wait_for(lock, stop, mode == Loader::Mode::FollowAppends ? 2000ms : 80ms,
-                                       [&] { return doorbell.rings != rings; });
-        } while (mode != Loader::Mode::Once && !stop.stop_requested());
+            doorbell.rung.wait_for(lock, stop, pauses.at(static_cast<std::size_t>(watch)) + 20 * wasted,
+                                   [&] { return doorbell.rings != rings; });
+        }
     }
 
     Loader loader;
     std::atomic<bool> caughtUp = false;
+    std::string changedFile; ///< not written once `hasChanged` is set
+    std::atomic<bool> hasChanged = false;
     std::jthread thread;
 };
 
@@ -72,7 +86,7 @@ Workspace::~Workspace() = default;
 void Workspace::open(const QStringList &paths, bool follow)
 {
     const bool wasListening = std::exchange(m_listener, nullptr) != nullptr;
-    read(paths, follow, false);
+    read(paths, follow ? Watch::Files : Watch::ForChanges);
     if (wasListening)
         emit listeningInterrupted();
 }
@@ -85,7 +99,7 @@ void Workspace::close()
 void Workspace::listen(const ListenOptions &options)
 {
     m_listener = std::make_unique<Listener>(options, [doorbell = m_doorbell](const Rejection *) { doorbell->ring(); });
-    read({qs(m_listener->options().out.native())}, false, true);
+    read({qs(m_listener->options().out.native())}, Watch::Capture);
 }
 
 void Workspace::stopListening()
@@ -97,10 +111,10 @@ void Workspace::stopListening()
 void Workspace::startNewCapture()
 {
     m_listener->startNewCapture();
-    read({qs(m_listener->options().out.native())}, false, true);
+    read({qs(m_listener->options().out.native())}, Watch::Capture);
 }
 
-void Workspace::read(const QStringList &paths, bool follow, bool isCapture)
+void Workspace::read(const QStringList &paths, Watch watch)
 {
     m_overviewJob.cancel();
     if (m_reading)
@@ -110,18 +124,15 @@ void Workspace::read(const QStringList &paths, bool follow, bool isCapture)
             std::move(m_reading), std::exchange(m_store, std::make_shared<Store>()),
             std::exchange(m_overview, std::make_shared<Overview>()));
     m_paths = paths;
-    m_following = follow;
+    m_following = watch == Watch::Files;
+    m_changedFile.clear();
     m_loading = isOpen();
     m_paused = m_cancelled = false;
     m_restMs = 0;
     m_sinceOverview.start();
     m_poll.stop();
     if (isOpen()) {
-        m_reading = std::make_shared<Reading>(m_store, nativePaths(paths),
-                                              isCapture ? Loader::Mode::FollowAppends
-                                              : follow  ? Loader::Mode::FollowRotations
-                                                        : Loader::Mode::Once,
-                                              m_doorbell);
+        m_reading = std::make_shared<Reading>(m_store, nativePaths(paths), watch, m_doorbell);
         m_poll.start();
     }
     emit replaced();
@@ -161,7 +172,7 @@ bool Workspace::isSettled() const
 }
 double Workspace::progress() const
 {
-    return m_reading ? m_reading->loader.progress() : 0;
+    return m_reading ? m_reading->loader.progress().value_or(0) : 0;
 }
 
 void Workspace::poll()
@@ -171,6 +182,10 @@ void Workspace::poll()
     const bool wasLoading = std::exchange(m_loading, m_loading && !(caughtUp && upToDate));
     if (const std::uint64_t rings = m_doorbell->rings; std::exchange(m_ringsSeen, rings) != rings || wasLoading)
         emit statusChanged();
+    if (m_reading->hasChanged && m_changedFile.isEmpty()) {
+        m_changedFile = qs(m_reading->changedFile);
+        emit statusChanged();
+    }
     if (upToDate || m_paused || m_overviewJob.isRunning() ||
         (m_sinceOverview.elapsed() < m_restMs && !(m_loading && caughtUp)))
         return;

@@ -42,6 +42,8 @@ public:
     bool isSettled() const;
     double progress() const;
     const QStringList &paths() const { return m_paths; }
+    /// A file that has changed or appeared since the paths were read; empty if none has.
+    const QString &changedFile() const { return m_changedFile; }
     const Listener *listener() const { return m_listener.get(); }
     const std::shared_ptr<Store> &store() const { return m_store; }
     /// Never null.
@@ -63,10 +65,14 @@ signals:
 private:
     struct Reading;
 
-    void read(const QStringList &paths, bool follow, bool isCapture);
+    /// What the reader does once it has caught up.
+    enum class Watch : std::uint8_t { ForChanges, Files, Capture };
+
+    void read(const QStringList &paths, Watch watch);
     void poll();
 
     QStringList m_paths;
+    QString m_changedFile;
     std::shared_ptr<Store> m_store;
     std::shared_ptr<const Overview> m_overview;
     std::shared_ptr<Reading> m_reading;

@@ -115,7 +115,7 @@ Json cacheable(Json result)
 class McpServer {
 public:
     explicit McpServer(const Options &options)
-        : m_lens(lensFor(options)), m_loader(m_store, options.paths, Loader::Mode::FollowAppends)
+        : m_lens(lensFor(options)), m_loader(m_store, options.paths, Loader::Mode::Follow)
     {
     }
 

@@ -1,5 +1,6 @@
 #include "app/commands/support.h"
 
+#include "core/base/format.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/ingest/loader.h"
@@ -25,10 +26,14 @@ void readWithProgress(Loader &loader)
     }
     auto reading = std::async(std::launch::async, [&loader] { loader.read(); });
     bool shown = false;
-    for (; reading.wait_for(std::chrono::milliseconds(300)) != std::future_status::ready; shown = true)
-        std::fprintf(stderr, "\rReading %3.0f%%", loader.progress() * 100);
+    for (; reading.wait_for(std::chrono::milliseconds(300)) != std::future_status::ready; shown = true) {
+        const auto share = loader.progress();
+        const std::string done =
+            share ? std::to_string(static_cast<int>(*share * 100)) + "%" : formatBytes(loader.bytesRead());
+        std::fprintf(stderr, "\rReading %-10s", done.c_str());
+    }
     if (shown)
-        std::fputs("\r            \r", stderr);
+        std::fputs("\r                  \r", stderr);
     reading.get();
 }
 

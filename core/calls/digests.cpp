@@ -72,11 +72,12 @@ bool mayGoOnFromAnother(const Sighting &call)
     }
 }
 
-/// Changes when more of the call's records arrive.
+/// Changes when more of the call's records arrive, or its span is replaced.
 std::uint64_t keyOf(const Sighting &call)
 {
     const std::uint64_t records = call.recording.logs.size() * 1024 + call.nested.size() * 2 + (call.isLog() ? 0 : 1);
-    return hashCombine(call.recording.key.hash(), records);
+    const std::uint32_t checksum = call.recording.row ? call.recording.row->place.checksum : 0;
+    return hashCombine(call.recording.key.hash() + checksum, records);
 }
 
 } // namespace

@@ -72,17 +72,6 @@ std::vector<const ConversationSummary *> Overview::conversationsByTime() const
     return sorted;
 }
 
-void addProblem(std::vector<Problem> &problems, Problem problem)
-{
-    constexpr std::size_t listed = 1000;
-    if (problems.size() < listed)
-        problems.push_back(std::move(problem));
-    else if (problems.size() == listed)
-        problems.push_back(
-            {problem.file, problem.where,
-             "there are more problems from here on; only the first " + std::to_string(listed) + " are listed"});
-}
-
 TraceSummary summariseTrace(SpanTree &tree)
 {
     const SpanTree::Trace &trace = tree.traces().front();
@@ -123,7 +112,7 @@ TraceSummary summariseTrace(SpanTree &tree)
     return summary;
 }
 
-void addUpTraces(Overview &overview)
+void addUpTraces(Overview &overview, ProblemList problems)
 {
     absl::flat_hash_map<std::string_view, std::size_t> indexOf;
     indexOf.reserve(overview.traces.size());
@@ -132,7 +121,7 @@ void addUpTraces(Overview &overview)
         overview.traceCount += trace->totals.spans > 0 ? 1 : 0;
         overview.logs += trace->logs;
         for (const Problem &problem : trace->problems)
-            addProblem(overview.problems, problem);
+            problems.add(problem);
         for (const Unread &unread : trace->unread)
             addUnread(overview.unread, unread);
         overview.totals.spans += trace->totals.spans;
@@ -147,6 +136,7 @@ void addUpTraces(Overview &overview)
             conversation.totals += share.totals;
         }
     }
+    overview.problems = problems.summed();
     for (ConversationSummary &conversation : overview.conversations) {
         std::ranges::sort(conversation.traces, {}, [&](TraceIndex trace) {
             return std::pair(overview.traces[trace]->totals.start, overview.traces[trace]->id);

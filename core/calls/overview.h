@@ -26,6 +26,9 @@ struct TraceSummary {
     // Only in a summary that was made without verdicts.
     std::vector<Sighting> sightings;
     std::forward_list<Facts> completedFacts;
+
+    /// Its records were taken out of the store, but its index stays.
+    bool isEmpty() const { return totals.spans == 0 && logs == 0; }
 };
 
 struct ConversationSummary {
@@ -56,7 +59,6 @@ struct Overview {
 /// Of a tree with one trace, which is good only for `clear` afterwards.
 TraceSummary summariseTrace(SpanTree &tree);
 /// Fills in what follows from `overview.traces`.
-void addUpTraces(Overview &overview);
-void addProblem(std::vector<Problem> &problems, Problem problem);
+void addUpTraces(Overview &overview, ProblemList problems);
 
 } // namespace spanreel

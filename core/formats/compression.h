@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -10,12 +10,10 @@ namespace spanreel {
 /// `Deflate` is zlib's format, or a bare deflate stream as some senders write.
 enum class Compression : std::uint8_t { Gzip, Deflate, Zstd };
 
-/// Gives the next piece of input; empty at the end.
-using ByteSource = std::function<std::string_view()>;
-using ByteSink = std::function<void(std::string_view)>;
+class ByteStream;
 
-/// Streams any number of frames. Throws Error at damage, after handing over all that came before it.
-void decompress(Compression compression, const ByteSource &source, const ByteSink &sink);
+/// Any number of frames. It can go on where it stopped when its input grows.
+std::unique_ptr<ByteStream> decompressed(Compression compression, std::unique_ptr<ByteStream> input);
 
 /// Thrown instead of producing more than was allowed.
 struct TooLarge : std::exception {};

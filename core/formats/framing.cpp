@@ -12,6 +12,8 @@
 namespace spanreel {
 namespace {
 
+using Layout = FrameReader::Layout;
+
 constexpr std::size_t blockSize = 1 << 20;
 constexpr std::size_t npos = std::string_view::npos;
 constexpr std::string_view zstdMagic = "\x28\xB5\x2F\xFD";
@@ -53,17 +55,16 @@ std::optional<Frame::Kind> prefixedKind(std::string_view bytes)
     return first && *first <= bigEndianLength(bytes) ? std::optional(Frame::Kind::Protobuf) : std::nullopt;
 }
 
-FrameReader::Layout sniffLayout(std::string_view head)
+Layout sniffLayout(std::string_view head)
 {
     const auto first = static_cast<unsigned char>(head.front());
     if (first == 0 ||
         (first < 0x80 && !isSpace(head.front()) && first != '\x1E' && first != '\x1B' &&
          head.substr(0, 64).find('\x12') != npos && prefixedKind(head)) ||
         first < '\t')
-        return FrameReader::Layout::LengthPrefixed;
+        return Layout::LengthPrefixed;
     // Protobuf starts with a newline too, but no text holds the tag of its field 2.
-    return first == '\n' && head.substr(0, 1 << 16).find('\x12') != npos ? FrameReader::Layout::Protobuf
-                                                                         : FrameReader::Layout::Text;
+    return first == '\n' && head.substr(0, 1 << 16).find('\x12') != npos ? Layout::Protobuf : Layout::Text;
 }
 
 /// Truncating a file under a writer that keeps its position leaves zeros up to the next record.
@@ -83,34 +84,50 @@ std::size_t leadingHole(std::string_view head)
 /// Cuts the bytes at hand into frames, and stops before one that may go on beyond them.
 class Cutter {
 public:
-    Cutter(std::string_view bytes, std::uint64_t offset, std::uint64_t line, bool atEnd, bool final)
-        : offset(offset), line(line), m_rest(bytes), m_atEnd(atEnd), m_final(final)
+    Cutter(std::string_view bytes, FrameReader::Position &position, bool atEnd, bool final)
+        : m_rest(bytes), m_position(position), m_atEnd(atEnd), m_final(final)
     {
     }
 
-    void cut(FrameReader::Layout layout)
+    std::vector<Frame> cut()
     {
-        m_text = layout == FrameReader::Layout::Text;
-        while (!m_rest.empty() && (m_text                                    ? text()
-                                   : layout == FrameReader::Layout::Protobuf ? bareProtobuf()
-                                                                             : prefixed())) {
+        while (!m_rest.empty() && cutOne()) {
+        }
+        return std::move(m_frames);
+    }
+
+    std::string_view rest() const { return m_rest; }
+
+private:
+    bool cutOne()
+    {
+        switch (m_position.layout) {
+        case Layout::Protobuf: return bareProtobuf();
+        case Layout::LengthPrefixed: return prefixed();
+        case Layout::Csv: return csvRow();
+        default: return text();
         }
     }
 
-    std::vector<Frame> frames;
-    std::uint64_t offset;
-    std::uint64_t line;
+    /// What is no record cannot become one by waiting for its end, which an endless stream never has.
+    bool hasWaitedEnough() const { return m_atEnd || m_rest.size() >= longestWholeDocument; }
 
-private:
+    void countLines(std::string_view text)
+    {
+        m_position.line += static_cast<std::uint64_t>(std::ranges::count(text, '\n'));
+    }
+
     void skip(std::size_t size)
     {
         m_rest.remove_prefix(size);
-        offset += size;
+        m_position.offset += size;
     }
 
     bool emit(Frame::Kind kind, std::size_t size, std::string damage = {})
     {
-        frames.push_back({kind, m_rest.substr(0, size), offset, m_text ? line : 0, std::move(damage)});
+        const bool hasLines = m_position.layout == Layout::Text || m_position.layout == Layout::Csv;
+        m_frames.push_back(
+            {kind, m_rest.substr(0, size), m_position.offset, hasLines ? m_position.line : 0, std::move(damage)});
         skip(size);
         return true;
     }
@@ -124,7 +141,8 @@ private:
             return emit(Frame::Kind::Protobuf, *size);
         if (size || m_rest.size() < longestHeader)
             return cutShort();
-        return m_atEnd && emit(Frame::Kind::Damaged, m_rest.size(), "the rest of the file is not OTLP protobuf");
+        return hasWaitedEnough() &&
+               emit(Frame::Kind::Damaged, m_rest.size(), "the rest of the file is not OTLP protobuf");
     }
 
     bool prefixed()
@@ -146,8 +164,9 @@ private:
         for (std::size_t at = 1; at + prefixSize < m_rest.size(); ++at)
             if (startsRecord(m_rest.substr(at)))
                 return emit(Frame::Kind::Damaged, at, counted(at, "byte") + " are not a record");
-        return unfinished ? cutShort()
-                          : m_atEnd && emit(Frame::Kind::Damaged, m_rest.size(), "the rest of the file is not OTLP");
+        return unfinished
+                   ? cutShort()
+                   : hasWaitedEnough() && emit(Frame::Kind::Damaged, m_rest.size(), "the rest of the file is not OTLP");
     }
 
     /// Strict enough to find the next record in the middle of a damaged one.
@@ -164,22 +183,55 @@ private:
         const char first = m_rest.front();
         if (isSpace(first) || first == ',' || first == '\x1E' || first == '\x1A' ||
             m_rest.starts_with("\xEF\xBB\xBF")) {
-            line += first == '\n' ? 1 : 0;
+            m_position.line += first == '\n' ? 1 : 0;
             skip(first == '\xEF' ? 3 : 1);
             return true;
         }
         const std::size_t newline = m_rest.find('\n');
+        const bool mayBeJson = first == '{' || first == '[';
+        if (newline == npos && !mayBeJson && m_rest.size() >= longestWholeDocument && recordWithin(m_rest) > 1 << 10)
+            return printedLine(m_rest);
         if (newline == npos && !m_atEnd)
             return false;
         const std::string_view current = trimmed(m_rest.substr(0, newline));
         if (first == '{' && newline != npos && current.ends_with('}') && !continues(m_rest.substr(newline)))
-            return emit(Frame::Kind::Json, current.size());
+            return json(current.size());
         if (first == '{' || (first == '[' && opensRecords(m_rest.substr(1))))
             return document();
         const bool mayOpenRecord = current.ends_with('{') && !m_atEnd && m_rest.size() - newline < 2 * longestHeader;
         if ((newline == npos && !m_final) || mayOpenRecord)
             return false;
+        if (auto header = CsvHeader::parse(current)) {
+            m_position.csv = std::move(*header);
+            m_position.layout = Layout::Csv;
+            skip(current.size());
+            return true;
+        }
         return printedLine(current);
+    }
+
+    bool json(std::size_t size)
+    {
+        const bool isFirstLine = m_position.line == 1;
+        emit(Frame::Kind::Json, size);
+        // Among JSON Lines a damaged line is a lost record; a file that is one document deserves more effort.
+        m_frames.back().isDocument = isFirstLine && m_final && m_rest.size() <= 2;
+        return true;
+    }
+
+    bool csvRow()
+    {
+        if (m_rest.starts_with('\n') || m_rest.starts_with('\r')) {
+            countLines(m_rest.substr(0, 1));
+            skip(1);
+            return true;
+        }
+        const auto length = m_position.csv.lengthOfRow(m_rest);
+        if (!length && !m_final)
+            return false;
+        emit(Frame::Kind::CsvRow, length.value_or(m_rest.size()));
+        countLines(m_frames.back().bytes);
+        return true;
     }
 
     /// Whether the next line carries on a document, which makes this line no record of its own.
@@ -200,8 +252,10 @@ private:
         const JsonExtent extent = measureJson(m_rest);
         if (extent.end == JsonExtent::End::Open && !m_final)
             return false;
-        emit(Frame::Kind::Json, extent.length);
-        line += static_cast<std::uint64_t>(std::ranges::count(frames.back().bytes, '\n'));
+        json(extent.length);
+        Frame &frame = m_frames.back();
+        countLines(frame.bytes);
+        frame.isDocument = frame.isDocument || m_position.line > frame.line;
         return true;
     }
 
@@ -221,9 +275,9 @@ private:
     bool printedLine(std::string_view current)
     {
         const std::size_t size = std::max<std::size_t>(1, recordWithin(current));
-        if (!frames.empty() && frames.back().kind == Frame::Kind::Damaged) {
-            frames.back().damage =
-                "lines " + std::to_string(frames.back().line) + " to " + std::to_string(line) + " are not telemetry";
+        if (!m_frames.empty() && m_frames.back().kind == Frame::Kind::Damaged) {
+            m_frames.back().damage = "lines " + std::to_string(m_frames.back().line) + " to " +
+                                     std::to_string(m_position.line) + " are not telemetry";
             skip(size);
             return true;
         }
@@ -231,60 +285,13 @@ private:
     }
 
     std::string_view m_rest;
-    bool m_atEnd;
-    bool m_final;
-    bool m_text = false;
+    FrameReader::Position &m_position;
+    bool m_atEnd; ///< there is no more for now
+    bool m_final; ///< nor will there be
+    std::vector<Frame> m_frames;
 };
 
-/// The position after the string that opens at `open`, or of the newline that breaks it, or npos.
-std::size_t skipString(std::string_view text, std::size_t open)
-{
-    for (std::size_t from = open + 1;;) {
-        const std::size_t quote = text.find('"', from);
-        if (const std::size_t newline = text.substr(0, quote).find('\n', from); newline != npos)
-            return newline;
-        if (quote == npos)
-            return npos;
-        if ((quote - text.find_last_not_of('\\', quote - 1)) % 2 == 1)
-            return quote + 1;
-        from = quote + 1;
-    }
-}
-
 } // namespace
-
-JsonExtent measureJson(std::string_view text)
-{
-    std::size_t depth = 0;
-    char previous = 0;
-    for (std::size_t at = 0; at < text.size();) {
-        const char c = text[at];
-        if (c == '"') {
-            const std::size_t open = at;
-            at = skipString(text, open);
-            if (at == npos)
-                break;
-            if (at == open + 1 || text[at - 1] != '"')
-                return {at, JsonExtent::End::Broken};
-            previous = c;
-            continue;
-        }
-        if (c == '{' && at > 0 && text[at - 1] == '\n') {
-            // A new record at the margin, where this document could not hold one, means that this one was cut.
-            const bool expectsValue = previous == '[' || previous == ',' || previous == ':';
-            if (!expectsValue || (text.starts_with("{\"resource") && text.substr(at).starts_with("{\"resource") &&
-                                  !text.substr(at).starts_with("{\"resource\"")))
-                return {at - 1, JsonExtent::End::Broken};
-        }
-        ++at;
-        if (c == '{' || c == '[')
-            ++depth;
-        else if ((c == '}' || c == ']') && depth-- <= 1)
-            return {at, JsonExtent::End::Closed};
-        previous = isSpace(c) ? previous : c;
-    }
-    return {text.size(), JsonExtent::End::Open};
-}
 
 std::string Frame::where() const
 {
@@ -308,45 +315,93 @@ char *FrameBuffer::reserve(std::size_t size)
     return m_bytes;
 }
 
-std::vector<Frame> FrameReader::next(FrameBuffer &buffer, bool growing)
+void FrameReader::fill(char *bytes, std::size_t &held, std::size_t wanted)
 {
-    const std::uint64_t fileSize = m_file->size();
-    std::size_t held = 0;
-    // What follows a block's last whole record is read twice, so aim just past a whole number of records.
-    const std::size_t usual = std::clamp<std::size_t>(m_lastFrameSize, 1 << 12, 8 * blockSize);
-    for (std::uint64_t wanted = (blockSize / usual + 1) * usual + usual / 8; m_offset < fileSize;) {
-        const std::size_t size = std::min(wanted, fileSize - m_offset);
-        char *bytes = buffer.reserve(size + jsonPadding);
-        held += m_file->readAt(m_offset + held, bytes + held, size - held);
-        std::memset(bytes + held, ' ', jsonPadding);
-        const bool atEnd = held < size || m_offset + held == fileSize;
-        if (m_layout == Layout::Unknown) {
-            if (held == 0 || (growing && held < 4 * longestHeader))
-                break;
-            if (const std::size_t hole = leadingHole({bytes, held}); hole > 0) {
-                m_offset += hole;
-                held = 0;
-                continue;
-            }
-            m_layout = sniffLayout({bytes, held});
+    m_isDrained = !m_damage.empty();
+    try {
+        while (held < wanted && !m_isDrained) {
+            const std::size_t got = m_stream.read(bytes + held, wanted - held);
+            held += got;
+            m_isDrained = got == 0;
         }
-        Cutter cutter({bytes, held}, m_offset, m_line, atEnd, atEnd && !growing);
-        cutter.cut(m_layout);
-        const bool advanced = cutter.offset > m_offset;
-        m_offset = cutter.offset;
-        m_line = cutter.line;
-        if (!cutter.frames.empty())
-            m_lastFrameSize = cutter.frames.back().bytes.size();
-        if (!cutter.frames.empty() || atEnd)
-            return std::move(cutter.frames);
-        if (advanced)
-            held = 0;
-        else if (wanted >= maxRecordBytes)
-            throw Error("a record is larger than the limit of " + std::to_string(maxRecordBytes >> 30) + " GiB");
-        else
-            wanted *= 2;
+    } catch (const Error &error) {
+        m_damage = error.what();
+        m_isDrained = true;
     }
-    return {};
+    std::memset(bytes + held, ' ', jsonPadding);
+}
+
+/// False if it is too early to tell.
+bool FrameReader::findLayout(std::string_view &bytes)
+{
+    const std::size_t hole = leadingHole(bytes);
+    bytes.remove_prefix(hole);
+    m_position.offset += hole;
+    const bool mayBeInHole = hole > 0 && !m_isDrained && bytes.size() <= 2 * prefixSize;
+    if (bytes.empty() || mayBeInHole || (!hasEnded() && bytes.size() < fewestBytesToJudge))
+        return false;
+    m_position.layout = sniffLayout(bytes);
+    return true;
+}
+
+std::vector<Frame> FrameReader::cutPiece(char *start, std::size_t size)
+{
+    const std::string_view text(start, size);
+    const bool isLast = m_isDrained && hasEnded();
+    std::optional<DocumentPiece> piece = cutDocument(text, m_reopening, isLast);
+    if (!piece)
+        return {};
+    const Frame frame{.kind = Frame::Kind::Json,
+                      .bytes = {start, piece->length + piece->closing.size()},
+                      .offset = m_position.offset,
+                      .line = m_position.line,
+                      .continuesDocument = !m_reopening.text.empty(),
+                      .isDocument = true};
+    m_position.line += static_cast<std::uint64_t>(std::ranges::count(text.substr(0, piece->resumeAt), '\n'));
+    m_reopening = std::move(piece->reopening);
+    m_carried = m_reopening.text;
+    m_carried += text.substr(piece->resumeAt);
+    m_position.offset += piece->resumeAt - m_reopening.text.size();
+    piece->closing.copy(start + piece->length, piece->closing.size());
+    return {frame};
+}
+
+std::vector<Frame> FrameReader::next(FrameBuffer &buffer)
+{
+    // What follows a block's last whole record is carried over, so aim just past a whole number of records.
+    const std::size_t usual = std::clamp<std::size_t>(m_lastFrameSize, 1 << 12, longestWholeDocument / 2);
+    std::size_t held = m_carried.size();
+    std::size_t wanted = std::max((blockSize / usual + 1) * usual + usual / 8, held + held / 2);
+    m_carried.copy(buffer.reserve(wanted + 2 * jsonPadding), held);
+    for (;; wanted *= 2) {
+        char *bytes = buffer.reserve(wanted + 2 * jsonPadding);
+        fill(bytes, held, wanted);
+        std::string_view rest(bytes, held);
+        const std::uint64_t before = m_position.offset;
+        std::vector<Frame> frames;
+        if (m_reopening.text.empty() && (m_position.layout != Layout::Unknown || findLayout(rest))) {
+            Cutter cutter(rest, m_position, m_isDrained, m_isDrained && hasEnded());
+            frames = cutter.cut();
+            rest = cutter.rest();
+        }
+        const bool isStuck = m_position.offset == before;
+        const bool isLongDocument =
+            m_cutsDocuments && m_position.layout == Layout::Text && held >= longestWholeDocument;
+        if (isStuck && (isLongDocument || !m_reopening.text.empty()))
+            if (auto piece = cutPiece(bytes, held); !piece.empty()) {
+                m_isExhausted = false;
+                return piece;
+            }
+        if (!isStuck || m_isDrained) {
+            m_carried = std::string(rest);
+            m_isExhausted = m_isDrained;
+            if (!frames.empty())
+                m_lastFrameSize = frames.back().bytes.size();
+            return frames;
+        }
+        if (wanted >= maxRecordBytes)
+            throw Error("a record is larger than the limit of " + std::to_string(maxRecordBytes >> 30) + " GiB");
+    }
 }
 
 } // namespace spanreel

@@ -1,20 +1,25 @@
 #pragma once
 
-#include "core/system/file.h"
+#include "core/formats/byte_stream.h"
+#include "core/formats/csv.h"
+#include "core/formats/json_extent.h"
 
 #include <vector>
 
 namespace spanreel {
 
-/// One export request or JSON document in a file, or a stretch that is none.
+/// One export request, JSON document or row in a stream, or a stretch that is none.
 struct Frame {
-    enum class Kind : std::uint8_t { Json, Protobuf, Zstd, Damaged };
+    enum class Kind : std::uint8_t { Json, Protobuf, Zstd, CsvRow, Damaged };
 
     Kind kind = Kind::Damaged;
     std::string_view bytes; ///< followed by at least `jsonPadding` readable bytes
     std::uint64_t offset = 0;
     std::uint64_t line = 0; ///< 0 in a binary file
     std::string damage{};
+    bool continuesDocument = false; ///< a later piece of a long one; only its records are at their place from `offset`
+    bool isConverted = false;       ///< it was made from what is at `offset`
+    bool isDocument = false;        ///< rather than one line of many
 
     std::string where() const;
 };
@@ -34,34 +39,45 @@ private:
     std::size_t m_capacity = 0;
 };
 
-/// Cuts a plain file into frames, a block at a time. It can go on where it stopped when the file grows.
+/// Cuts a stream into frames, a block at a time. It can go on where it stopped when the stream grows.
 class FrameReader {
 public:
-    enum class Layout : std::uint8_t { Unknown, Text, LengthPrefixed, Protobuf };
+    enum class Layout : std::uint8_t { Unknown, Text, Csv, LengthPrefixed, Protobuf };
 
-    explicit FrameReader(std::shared_ptr<File> file) : m_file(std::move(file)) {}
+    struct Position {
+        Layout layout = Layout::Unknown;
+        std::uint64_t offset = 0;
+        std::uint64_t line = 1;
+        CsvHeader csv{};
+    };
 
-    /// The next frames; none at the end. If the file is `growing`, an unfinished last record is left for later.
-    /// Throws Error at a record that is too large.
-    std::vector<Frame> next(FrameBuffer &buffer, bool growing);
+    FrameReader(ByteStream &stream, bool cutsDocuments) : m_stream(stream), m_cutsDocuments(cutsDocuments) {}
 
-    std::uint64_t offset() const { return m_offset; }
-    Layout layout() const { return m_layout; }
+    /// The next frames, if any. An unfinished last record is left for later unless the stream has ended.
+    /// Throws Error at a record that is too large, and NeedsWholeDocument.
+    std::vector<Frame> next(FrameBuffer &buffer);
+
+    /// Whether the last call took all that there is for now.
+    bool isExhausted() const { return m_isExhausted; }
+    bool hasEnded() const { return m_stream.hasEnded() || !m_damage.empty(); }
+    /// Why the stream ended early; empty if it did not.
+    const std::string &damage() const { return m_damage; }
+    const Position &position() const { return m_position; }
 
 private:
-    std::shared_ptr<File> m_file;
-    Layout m_layout = Layout::Unknown;
-    std::uint64_t m_offset = 0;
-    std::size_t m_lastFrameSize = 0;
-    std::uint64_t m_line = 1;
-};
+    void fill(char *bytes, std::size_t &held, std::size_t wanted);
+    bool findLayout(std::string_view &bytes);
+    std::vector<Frame> cutPiece(char *start, std::size_t size);
 
-/// How far the JSON object or array at the start of `text` reaches.
-struct JsonExtent {
-    enum class End : std::uint8_t { Closed, Broken, Open };
-    std::size_t length = 0;
-    End end = End::Open;
+    ByteStream &m_stream;
+    bool m_cutsDocuments;
+    Position m_position; ///< of the start of `m_carried`
+    std::string m_carried;
+    Reopening m_reopening;
+    std::string m_damage;
+    std::size_t m_lastFrameSize = 0;
+    bool m_isDrained = false;
+    bool m_isExhausted = false;
 };
-JsonExtent measureJson(std::string_view text);
 
 } // namespace spanreel

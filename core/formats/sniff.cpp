@@ -51,10 +51,12 @@ constexpr std::array magics{
     Magic{0,
           "\xFD"
           "7zXZ",
-          "application/x-xz", "xz data, which has to be unpacked first"},
-    Magic{4, "1AY&SY", "application/x-bzip2", "bzip2 data, which has to be unpacked first"},
+          "application/x-xz", "xz data"},
+    Magic{4, "1AY&SY", "application/x-bzip2", "bzip2 data"},
     Magic{0, "SQLite format 3", "application/vnd.sqlite3", "an SQLite database"},
-    Magic{0, "PAR1\x15", "application/vnd.apache.parquet", "a Parquet table"},
+    Magic{0, "PAR1\x15", "application/vnd.apache.parquet",
+          "a Parquet table, which Spanreel does not read. Export JSON Lines or CSV instead; with pandas, "
+          "read_parquet(FILE).to_json(OUT, orient=\"records\", lines=True, date_format=\"iso\", date_unit=\"us\")"},
     Magic{0,
           "\x7F"
           "ELF",

@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/system/file.h"
 
 #include <iconv.h>
 
@@ -62,6 +63,23 @@ std::string TextDecoder::decode(std::string_view bytes)
     text.resize(text.size() - outLeft);
     m_pending.erase(0, m_pending.size() - inLeft);
     return text;
+}
+
+std::string readTextFile(const std::filesystem::path &path)
+{
+    constexpr std::size_t longest = 16 << 20;
+    std::string text;
+    try {
+        const auto file = File::open(path);
+        for (auto piece = file->readStream(); text.size() < longest && (!piece || !piece->empty());
+             piece = file->readStream())
+            text += piece.value_or("");
+    } catch (const std::system_error &error) {
+        throw Error(path.string() + ": " + error.what());
+    }
+    if (auto decoder = TextDecoder::detectWide(text))
+        text = decoder->decode(text);
+    return text.substr(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
 }
 
 RepairedText repairEncoding(std::string_view bytes)

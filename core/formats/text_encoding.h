@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
@@ -22,6 +23,9 @@ private:
     std::size_t m_unitSize;
     std::string m_pending; ///< the start of a character
 };
+
+/// A small file that a person wrote, as UTF-8 without a byte-order mark. Throws Error.
+std::string readTextFile(const std::filesystem::path &path);
 
 struct RepairedText {
     std::string text;

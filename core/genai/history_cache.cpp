@@ -1,6 +1,6 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
-#include "core/formats/framing.h"
+#include "core/formats/json_extent.h"
 #include "core/genai/content.h"
 #include "core/genai/shapes.h"
 

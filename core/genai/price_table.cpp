@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/formats/unpack.h"
+#include "core/formats/text_encoding.h"
 #include "core/genai/model_names.h"
 
 #include <nlohmann/json.hpp>

@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/system/file.h"
+#include "core/system/pooled_file.h"
 
 namespace spanreel {
 namespace {
@@ -33,12 +33,12 @@ std::string readRaw(const Place &place)
 {
     std::string bytes;
     try {
-        bytes = place.origin->file->readAt(place.offset, place.length);
+        bytes = place.origin->file->open()->readAt(place.offset, place.length);
     } catch (const std::system_error &error) {
         fail(place, error.what());
     }
     if (bytes.size() != place.length || checksumOf(bytes) != place.checksum)
-        fail(place, "the file has changed since it was opened; open it again");
+        fail(place, "the file has changed since it was opened; reload it");
     return bytes;
 }
 

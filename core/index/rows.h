@@ -2,26 +2,19 @@
 
 #include "core/genai/facts.h"
 #include "core/genai/signs.h"
+#include "core/index/problem.h"
 
 #include <deque>
 #include <memory>
 
 namespace spanreel {
 
-class File;
-
-struct Problem {
-    std::string file;
-    std::string where;
-    std::string message;
-
-    std::string describe() const { return file + (where == "whole file" ? "" : ", " + where) + ": " + message; }
-};
+class PooledFile;
 
 /// What many records have in common: their file, resource and scope.
 struct Origin {
-    std::shared_ptr<File> file; ///< the input itself, or the spool that holds its conversion
-    std::string label;          ///< the input's name, for people
+    std::shared_ptr<PooledFile> file; ///< the input itself, or the spool that holds its conversion
+    std::string label;                ///< the input's name, for people
     Encoding encoding = Encoding::Json;
     Resource resource;
     Scope scope;
@@ -64,6 +57,9 @@ struct LogRow {
     Signs signs{}; ///< none if it has a role
 };
 
+/// Names batches that can be taken out of the store together.
+using BatchTag = std::uint32_t;
+
 /// The rows of some requests, on their way into the store.
 struct Batch {
     std::vector<SpanRow> spans;
@@ -75,7 +71,7 @@ struct Batch {
     std::deque<std::vector<Nanos>> eventTimes;
     std::vector<Problem> problems;
     std::size_t metrics = 0;
-    bool isTelemetry = false;
+    BatchTag tag = 0;
 };
 
 std::uint32_t checksumOf(std::string_view bytes);

@@ -2,9 +2,6 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/formats/compression.h"
-#include "core/formats/convert.h"
-#include "core/formats/limits.h"
 #include "core/genai/event_names.h"
 
 #include <algorithm>
@@ -22,100 +19,78 @@ Nanos startOf(const Span &span)
 
 } // namespace
 
-Batch Indexer::index(const std::vector<Frame> &frames)
+Batch Indexer::take()
 {
-    m_batch.spans.reserve(m_spansWithOrigin + m_spansWithOrigin / 8); // about as many as in the last block
-    m_batch.spanTraces.reserve(m_batch.spans.capacity());
+    m_batch.problems = m_problems.take();
+    Batch next;
+    next.spans.reserve(m_spansWithOrigin + m_spansWithOrigin / 8); // about as many as in the last block
+    next.spanTraces.reserve(next.spans.capacity());
     m_spansWithOrigin = m_logsWithOrigin = 0;
-    for (const Frame &frame : frames) {
-        m_frame = &frame;
-        try {
-            indexFrame(frame);
-        } catch (const Error &error) {
-            report(error.what() + std::string("; the record was skipped"));
-        } catch (const TooLarge &) {
-            report("a compressed record unpacks to more than the limit of " + std::to_string(maxConvertedBytes >> 20) +
-                   " MiB");
-        }
-    }
-    return std::exchange(m_batch, {});
+    return std::exchange(m_batch, std::move(next));
 }
 
-void Indexer::indexFrame(const Frame &frame)
+bool Indexer::addConverted(std::string request, Encoding encoding, const Frame &source)
 {
-    switch (frame.kind) {
-    case Frame::Kind::Damaged: report(frame.damage); break;
-    case Frame::Kind::Json: indexJson(frame); break;
-    case Frame::Kind::Protobuf: walk(frame.bytes, Encoding::Protobuf, m_input.file, frame.offset); break;
-    case Frame::Kind::Zstd: {
-        std::string bytes = decompress(Compression::Zstd, frame.bytes, maxConvertedBytes);
-        const Encoding encoding = bytes.starts_with('{') ? Encoding::Json : Encoding::Protobuf;
-        indexSpooled(std::move(bytes), encoding);
-        break;
-    }
-    }
+    const std::size_t size = request.size();
+    request.append(jsonPadding, ' ');
+    const Frame::Kind kind = encoding == Encoding::Json ? Frame::Kind::Json : Frame::Kind::Protobuf;
+    return add({.kind = kind,
+                .bytes = {request.data(), size},
+                .offset = source.offset,
+                .line = source.line,
+                .isConverted = true},
+               nullptr);
 }
 
-void Indexer::indexJson(const Frame &frame)
+bool Indexer::add(const Frame &request, std::shared_ptr<PooledFile> file)
 {
-    try {
-        if (walk(frame.bytes, Encoding::Json, m_input.file, frame.offset))
-            return;
-    } catch (const Error &) { // NOLINT(bugprone-empty-catch): the slow path repairs it or names the cause
-    }
-    // Among JSON Lines a damaged line is a lost record; a file that is one document deserves more effort.
-    const bool isDocument = contains(frame.bytes, "\n") ||
-                            (frame.line == 1 && frame.offset + frame.bytes.size() + 2 >= m_input.file->size());
-    Conversion conversion = convertJson(frame.bytes, isDocument);
-    for (std::string &problem : conversion.problems)
-        report(std::move(problem));
-    m_batch.isTelemetry = m_batch.isTelemetry || (conversion.documents.empty() && conversion.problems.empty());
-    for (std::string &document : conversion.documents)
-        indexSpooled(std::move(document), Encoding::Json);
-}
-
-void Indexer::indexSpooled(std::string bytes, Encoding encoding)
-{
-    const std::shared_ptr<File> spool = m_spool();
-    const std::uint64_t offset = spool->append({bytes});
-    bytes.append(jsonPadding, ' ');
-    if (!walk({bytes.data(), bytes.size() - jsonPadding}, encoding, spool, offset))
-        report("this JSON is not telemetry in a format that Spanreel knows");
-}
-
-/// Adds all of the request's rows or, if it throws, none.
-bool Indexer::walk(std::string_view bytes, Encoding encoding, std::shared_ptr<File> file, std::uint64_t offset)
-{
-    if (m_input.keepCopy && file == m_input.file) {
-        file = m_spool();
-        offset = file->append({bytes});
-    }
-    m_bytes = bytes;
-    m_encoding = encoding;
-    m_file = std::move(file);
-    m_offset = offset;
-    const auto before = std::tuple(m_batch.spans.size(), m_batch.logs.size(), m_batch.problems.size(), m_batch.metrics);
-    try {
-        if (encoding == Encoding::Protobuf)
-            walkProtobufRequest(bytes, sniffProtobufSignal(bytes).value_or(Signal::Traces), *this, keyUseForFacts);
-        else if (!walkJsonRequest(bytes, *this, keyUseForFacts))
-            return false;
-    } catch (const Error &) {
-        const auto [spans, logs, problems, metrics] = before;
+    const bool isCopied = !file;
+    m_file = isCopied ? m_spool.file() : std::move(file);
+    const std::size_t spans = m_batch.spans.size();
+    const std::size_t logs = m_batch.logs.size();
+    const std::size_t metrics = m_batch.metrics;
+    const auto takeBack = [&] {
         m_batch.spans.resize(m_spansWithOrigin = spans);
         m_batch.spanTraces.resize(spans);
         m_batch.logs.resize(m_logsWithOrigin = logs);
         m_batch.logTraces.resize(logs);
-        m_batch.problems.resize(problems);
         m_batch.metrics = metrics;
+        m_problemsOfRequest.clear();
         m_scopes.clear();
         m_incomplete.clear();
+    };
+    std::uint64_t offset = request.offset;
+    try {
+        if (!walk(request)) {
+            takeBack();
+            return false;
+        }
+        if (isCopied && (m_batch.spans.size() > spans || m_batch.logs.size() > logs))
+            offset = m_file->open()->append({request.bytes});
+    } catch (const std::exception &) {
+        takeBack();
         throw;
     }
     completeFromPayloads();
-    if (m_batch.logs.size() > std::get<1>(before))
+    for (SpanRow &row : std::span(m_batch.spans).subspan(spans))
+        row.place.offset += offset;
+    for (LogRow &row : std::span(m_batch.logs).subspan(logs))
+        row.place.offset += offset;
+    if (m_batch.logs.size() > logs)
         m_batch.logRequestEnds.push_back(m_batch.logs.size());
-    m_batch.isTelemetry = true;
+    for (Problem &problem : std::exchange(m_problemsOfRequest, {}))
+        m_problems.add(std::move(problem));
+    return true;
+}
+
+/// Leaves each row's offset relative to the frame.
+bool Indexer::walk(const Frame &frame)
+{
+    m_frame = frame;
+    m_encoding = frame.kind == Frame::Kind::Json ? Encoding::Json : Encoding::Protobuf;
+    if (m_encoding == Encoding::Json)
+        return walkJsonRequest(frame.bytes, *this, keyUseForFacts).has_value();
+    walkProtobufRequest(frame.bytes, sniffProtobufSignal(frame.bytes).value_or(Signal::Traces), *this, keyUseForFacts);
     return true;
 }
 
@@ -125,7 +100,7 @@ void Indexer::completeFromPayloads()
     for (const auto &[row, facts] : std::exchange(m_incomplete, {})) {
         const Place &place = m_batch.spans[row].place;
         try {
-            const std::string raw(m_bytes.substr(place.offset - m_offset, place.length));
+            const std::string raw(m_frame.bytes.substr(place.offset, place.length));
             *facts = summarise(decodeSpan(raw, m_encoding)).value_or(*facts);
             applyEmitter(*facts, place.origin->scope);
         } catch (const Error &) { // NOLINT(bugprone-empty-catch): it is reported when someone opens the span
@@ -133,14 +108,14 @@ void Indexer::completeFromPayloads()
     }
 }
 
-void Indexer::report(std::string message)
+void Indexer::report(const Frame &frame, std::string message)
 {
-    addProblem(m_batch.problems, {m_input.label, m_frame->where(), std::move(message)});
+    m_problems.add({m_label, frame.where(), std::move(message)});
 }
 
 Place Indexer::placeOf(std::string_view raw) const
 {
-    return {nullptr, m_offset + static_cast<std::uint64_t>(raw.data() - m_bytes.data()),
+    return {nullptr, static_cast<std::uint64_t>(raw.data() - m_frame.bytes.data()),
             static_cast<std::uint32_t>(raw.size()), checksumOf(raw)};
 }
 
@@ -215,13 +190,14 @@ void Indexer::unreadable(std::string_view raw, const std::string &cause)
 
 void Indexer::reportAt(std::string_view raw, std::string message)
 {
-    Frame place = *m_frame;
-    if (m_bytes.data() == m_frame->bytes.data() && m_batch.problems.size() < 100) {
-        const std::string_view before(m_bytes.data(), raw.data());
+    constexpr std::size_t placedExactly = 100; // counting lines is slow
+    Frame place = m_frame;
+    if (!m_frame.isConverted && m_problemsOfRequest.size() < placedExactly) {
+        const std::string_view before(m_frame.bytes.data(), raw.data());
         place.offset += before.size();
         place.line += place.line > 0 ? static_cast<std::uint64_t>(std::ranges::count(before, '\n')) : 0;
     }
-    addProblem(m_batch.problems, {m_input.label, place.where(), std::move(message)});
+    m_problemsOfRequest.push_back({m_label, place.where(), std::move(message)});
 }
 
 void Indexer::endScope(Scope &&scope)
@@ -237,7 +213,7 @@ void Indexer::endResource(Resource &&resource)
         if (pending.spansEnd == m_spansWithOrigin && pending.logsEnd == m_logsWithOrigin)
             continue;
         const Origin *origin = m_store.intern(Origin{.file = m_file,
-                                                     .label = m_input.label,
+                                                     .label = m_label,
                                                      .encoding = m_encoding,
                                                      .resource = resource,
                                                      .scope = std::move(pending.scope)});

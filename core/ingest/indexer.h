@@ -1,31 +1,27 @@
 #pragma once
 
 #include "core/formats/framing.h"
+#include "core/ingest/spool.h"
 #include "core/store/store.h"
 
 #include <array>
 
 namespace spanreel {
 
-/// A plain file that is being indexed.
-struct Input {
-    std::shared_ptr<File> file;
-    std::string label;
-    /// Copy what is read to the spool, because the file may be truncated later.
-    bool keepCopy = false;
-};
-
-/// Turns frames into rows. One per thread.
+/// Turns OTLP requests into rows. One per thread.
 class Indexer : private RequestVisitor {
 public:
-    using SpoolSource = std::function<std::shared_ptr<File>()>;
-
-    Indexer(Store &store, const Input &input, SpoolSource spool)
-        : m_store(store), m_input(input), m_spool(std::move(spool))
+    Indexer(Store &store, Spool &spool, std::string label) : m_store(store), m_spool(spool), m_label(std::move(label))
     {
     }
 
-    Batch index(const std::vector<Frame> &frames);
+    /// Adds all of the request's rows or, if it throws Error, none. False if JSON holds no request.
+    /// The frame's bytes stay in `file` or, if that is null, are copied to the spool.
+    bool add(const Frame &request, std::shared_ptr<PooledFile> file);
+    /// For a request that was made from `source`.
+    bool addConverted(std::string request, Encoding encoding, const Frame &source);
+    void report(const Frame &frame, std::string message);
+    Batch take();
 
 private:
     struct PendingScope {
@@ -34,12 +30,8 @@ private:
         std::size_t logsEnd;
     };
 
-    void indexFrame(const Frame &frame);
-    void indexJson(const Frame &frame);
-    void indexSpooled(std::string bytes, Encoding encoding);
-    bool walk(std::string_view bytes, Encoding encoding, std::shared_ptr<File> file, std::uint64_t offset);
+    bool walk(const Frame &frame);
     void completeFromPayloads();
-    void report(std::string message);
     void reportAt(std::string_view raw, std::string message);
     Place placeOf(std::string_view raw) const;
     const std::string *intern(std::string_view name);
@@ -53,15 +45,15 @@ private:
     void endResource(Resource &&resource) override;
 
     Store &m_store;
-    const Input &m_input;
-    SpoolSource m_spool;
+    Spool &m_spool;
+    std::string m_label;
     std::array<const std::string *, 256> m_recentNames{};
 
     Batch m_batch;
-    const Frame *m_frame = nullptr;
-    std::string_view m_bytes;
-    std::shared_ptr<File> m_file;
-    std::uint64_t m_offset = 0;
+    ProblemList m_problems;
+    std::vector<Problem> m_problemsOfRequest;
+    Frame m_frame;
+    std::shared_ptr<PooledFile> m_file;
     Encoding m_encoding = Encoding::Json;
     std::vector<PendingScope> m_scopes;
     std::vector<std::pair<std::size_t, Facts *>> m_incomplete; ///< by their place among the batch's spans

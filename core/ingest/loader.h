@@ -4,17 +4,18 @@
 #include "core/system/file.h"
 
 #include <map>
+#include <set>
 
 namespace spanreel {
 
-/// Reads files, folders and standard input ("-") into a store.
+class InputSource;
+struct SourceContext;
+
+/// Reads files, folders and standard input ("-") into a store. It only decides which source is read when.
 class Loader {
 public:
-    enum class Mode : std::uint8_t {
-        Once,
-        FollowAppends,   ///< files only ever grow, as a capture's do
-        FollowRotations, ///< files may also be renamed or truncated
-    };
+    /// Followed files may grow, be renamed or be rewritten, and followed folders may get new files.
+    enum class Mode : std::uint8_t { Once, Follow };
 
     Loader(std::shared_ptr<Store> store, std::vector<std::string> paths, Mode mode = Mode::Once);
     Loader(const Loader &) = delete;
@@ -23,39 +24,37 @@ public:
 
     /// Reads what there is. When following, each later call reads what is new. Trouble goes to the store's problems.
     void read(const std::stop_token &stop = {});
+    /// A file that has changed or appeared since it was read. One that has only gone is no reason to read again.
+    std::optional<std::filesystem::path> findChange() const;
 
     /// Whether some path was missing or held nothing readable.
     bool hasUnreadablePath() const { return m_unreadablePath; }
-    /// From 0 to 1. Any thread may ask.
-    double progress() const;
+    /// From 0 to 1; nothing if the whole is not known, as of a pipe. Any thread may ask these.
+    std::optional<double> progress() const;
+    std::uint64_t bytesRead() const;
 
 private:
-    struct Stream;
     struct Listed {
         std::filesystem::path path;
-        std::size_t argument;
+        std::optional<FileState> state;
     };
 
-    std::vector<Listed> listFiles();
-    bool readFile(const std::filesystem::path &path, const std::stop_token &stop);
-    bool readWhole(const std::shared_ptr<File> &file, const std::string &label, const std::stop_token &stop);
-    void follow(Stream &stream, const std::stop_token &stop);
-    void readStream(Stream &stream, bool growing, const std::stop_token &stop);
-    void explainUnreadable(Stream &stream);
+    std::vector<Listed> list(const std::filesystem::path &path);
+    bool readFile(const Listed &file, const std::stop_token &stop);
+    void readThoseThatMoved(const std::stop_token &stop);
     void reportOnce(const std::string &file, const std::string &message);
-    std::shared_ptr<File> spool();
 
     std::shared_ptr<Store> m_store;
     std::vector<std::string> m_paths;
-    Mode m_mode;
-    bool m_firstPass = true;
-    bool m_unreadablePath = false;
-    std::map<FileIdentity, std::unique_ptr<Stream>> m_files; ///< null once a file is done with
+    std::unique_ptr<SourceContext> m_context;
+    std::map<FileIdentity, std::unique_ptr<InputSource>> m_sources;
+    std::map<FileIdentity, std::filesystem::path> m_listed; ///< in this pass
+    std::set<FileIdentity> m_rotated;
+    std::set<FileIdentity> m_unopened;
+    std::vector<std::filesystem::path> m_companions;
     std::unordered_set<std::string> m_reported;
+    bool m_unreadablePath = false;
     std::atomic<std::uint64_t> m_bytesTotal = 0;
-    std::atomic<std::uint64_t> m_bytesDone = 0;
-    std::mutex m_spoolMutex;
-    std::shared_ptr<File> m_spool;
 };
 
 } // namespace spanreel

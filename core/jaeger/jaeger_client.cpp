@@ -3,7 +3,7 @@
 #include "core/base/error.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
-#include "core/formats/framing.h"
+#include "core/formats/json_extent.h"
 #include "core/formats/limits.h"
 #include "core/formats/sniff.h"
 #include "core/otlp/decode.h"

@@ -1,7 +1,7 @@
 #include "core/privacy/redactor.h"
 
 #include "core/base/json.h"
-#include "core/formats/framing.h"
+#include "core/formats/json_extent.h"
 #include "core/formats/sniff.h"
 #include "core/genai/dialect.h"
 #include "core/genai/event_names.h"

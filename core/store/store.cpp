@@ -54,29 +54,90 @@ TraceRows &Store::traceFor(TraceId id, const std::string *session)
 void Store::add(Batch batch)
 {
     const std::lock_guard lock(m_mutex);
-    for (Problem &problem : batch.problems)
-        addProblem(m_problems, std::move(problem));
+    keep(std::move(batch));
+}
+
+void Store::replace(std::span<const BatchTag> obsolete, std::vector<Batch> batches)
+{
+    const std::lock_guard lock(m_mutex);
+    bool removedLogs = false;
+    m_problems = {};
+    for (KeptBatch &kept : m_batches) {
+        if (!kept.isRemoved && std::ranges::count(obsolete, kept.batch.tag) > 0) {
+            remove(kept);
+            removedLogs = removedLogs || !kept.batch.logs.empty();
+        }
+        for (const Problem &problem : kept.batch.problems)
+            m_problems.add(problem);
+    }
+    if (removedLogs)
+        addAllLogsAgain();
+    for (Batch &batch : batches)
+        keep(std::move(batch));
+    ++m_version;
+}
+
+void Store::keep(Batch batch)
+{
+    if (batch.spans.empty() && batch.logs.empty() && batch.problems.empty() && batch.metrics == 0)
+        return;
+    for (const Problem &problem : batch.problems)
+        m_problems.add(problem);
     m_metrics += batch.metrics;
     ++m_version;
-    if (batch.spans.empty() && batch.logs.empty())
-        return;
-    Batch &kept = m_batches.emplace_back(std::move(batch));
+    KeptBatch &added = m_batches.emplace_back(KeptBatch{std::move(batch), {}});
+    Batch &kept = added.batch;
     kept.spans.shrink_to_fit();
     kept.logs.shrink_to_fit();
     for (std::size_t first = 0, end = 0; first < kept.spans.size(); first = end) {
         while (end < kept.spans.size() && kept.spanTraces[end] == kept.spanTraces[first])
             ++end;
-        auto &spans = traceFor(kept.spanTraces[first], nullptr).spans;
-        if (spans.empty())
-            spans.reserve(end - first);
+        TraceRows &trace = traceFor(kept.spanTraces[first], nullptr);
+        added.traces.push_back(trace.index);
+        if (trace.spans.empty())
+            trace.spans.reserve(end - first);
         for (std::size_t row = first; row < end; ++row)
-            spans.push_back(&kept.spans[row]);
+            trace.spans.push_back(&kept.spans[row]);
     }
-    std::size_t first = 0;
-    for (const std::size_t end : kept.logRequestEnds)
-        addLogs(kept, std::exchange(first, end), end);
+    addLogs(kept);
     kept.spanTraces = std::vector<TraceId>();
-    kept.logTraces = std::vector<TraceId>();
+}
+
+void Store::remove(KeptBatch &kept)
+{
+    const std::span<const SpanRow> rows = kept.batch.spans;
+    const auto isInBatch = [rows](const SpanRow *row) {
+        return !std::less()(row, rows.data()) && std::less()(row, rows.data() + rows.size());
+    };
+    std::ranges::sort(kept.traces);
+    const auto repeats = std::ranges::unique(kept.traces);
+    for (const TraceIndex trace : std::span(kept.traces.begin(), repeats.begin())) {
+        std::erase_if(m_traces[trace].spans, isInBatch);
+        m_changed[trace] = true;
+    }
+    m_metrics -= kept.batch.metrics;
+    kept.batch.problems.clear();
+    kept.isRemoved = true;
+}
+
+/// Some may have been dropped as second deliveries of those that were just taken out.
+void Store::addAllLogsAgain()
+{
+    m_seenLogs.clear();
+    for (TraceRows &trace : m_traces) {
+        m_changed[trace.index] = m_changed[trace.index] || !trace.logs.empty();
+        trace.logs.clear();
+    }
+    for (const KeptBatch &kept : m_batches)
+        if (!kept.isRemoved)
+            addLogs(kept.batch);
+}
+
+void Store::addLogs(const Batch &batch)
+{
+    std::size_t first = 0;
+    for (const std::size_t end : batch.logRequestEnds)
+        addLogs(batch, std::exchange(first, end), end);
 }
 
 /// Logs have no ids, and a history may really hold one message twice. So equal logs within a request all count, and
@@ -106,9 +167,7 @@ void Store::addLogs(const Batch &batch, std::size_t from, std::size_t to)
 
 void Store::report(Problem problem)
 {
-    const std::lock_guard lock(m_mutex);
-    addProblem(m_problems, std::move(problem));
-    ++m_version;
+    add({.problems = {std::move(problem)}});
 }
 
 bool Store::copyRows(TraceIndex trace, TraceRows &into) const
@@ -179,10 +238,11 @@ std::shared_ptr<const Overview> Store::overview()
     auto overview = std::make_shared<Overview>();
     overview->owner = shared_from_this();
     std::vector<TraceIndex> changed;
+    ProblemList problems;
     {
         const std::lock_guard lock(m_mutex);
         overview->version = m_version;
-        overview->problems = m_problems;
+        problems = m_problems;
         overview->metrics = m_metrics;
         m_alone.resize(m_traces.size());
         m_summaries.resize(m_traces.size());
@@ -196,7 +256,7 @@ std::shared_ptr<const Overview> Store::overview()
         m_summaries[trace] = m_alone[trace];
     summarise(judgeTraces(overview->renamings), true, m_summaries);
     overview->traces = m_summaries;
-    addUpTraces(*overview);
+    addUpTraces(*overview, std::move(problems));
     m_overview = overview;
     return overview;
 }

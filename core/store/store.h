@@ -18,14 +18,17 @@ public:
     Store();
     ~Store();
 
+    BatchTag newTag() { return ++m_lastTag; }
     void add(Batch batch);
+    /// Takes out the batches with these tags and adds others, in one step. Snapshots keep the rows that they have.
+    void replace(std::span<const BatchTag> obsolete, std::vector<Batch> batches);
     void report(Problem problem);
 
     /// One copy of each name and origin, which lives as long as the store.
     const std::string *intern(std::string_view text);
     const Origin *intern(Origin origin);
 
-    /// Changes whenever something is added.
+    /// Changes whenever something is added or taken out.
     std::uint64_t version() const { return m_version; }
     /// Takes time in proportion to the traces that changed, so it is not for the UI thread.
     std::shared_ptr<const Overview> overview();
@@ -46,6 +49,16 @@ private:
         using is_transparent = void;
     };
 
+    struct KeptBatch {
+        Batch batch;
+        std::vector<TraceIndex> traces; ///< of its spans
+        bool isRemoved = false;
+    };
+
+    void keep(Batch batch);
+    void remove(KeptBatch &kept);
+    void addAllLogsAgain();
+    void addLogs(const Batch &batch);
     TraceRows &traceFor(TraceId id, const std::string *session);
     void addLogs(const Batch &batch, std::size_t from, std::size_t to);
     bool copyRows(TraceIndex trace, TraceRows &into) const;
@@ -55,13 +68,14 @@ private:
 
     mutable std::mutex m_mutex;
     std::atomic<std::uint64_t> m_version = 0;
-    std::deque<Batch> m_batches;
+    std::atomic<BatchTag> m_lastTag = 0;
+    std::deque<KeptBatch> m_batches;
     std::deque<TraceRows> m_traces;
     std::vector<bool> m_changed;
     std::unique_ptr<TraceTable> m_traceIndex;
     std::unordered_map<const std::string *, TraceIndex> m_sessionIndex;
     std::unordered_set<std::uint64_t> m_seenLogs;
-    std::vector<Problem> m_problems;
+    ProblemList m_problems;
     std::size_t m_metrics = 0;
 
     std::mutex m_internMutex;

@@ -4,8 +4,10 @@
 #include <poll.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
@@ -23,29 +25,44 @@ template <class Call> auto checked(const std::string &what, Call call)
     }
 }
 
-struct stat statusOf(int descriptor)
+std::optional<FileState> stateAt(int descriptor, const char *path, int flags)
 {
-    struct stat status{};
-    checked("cannot read", [&] { return ::fstat(descriptor, &status); });
-    return status;
+    struct statx status{};
+    if (::statx(descriptor, path, flags, STATX_BASIC_STATS | STATX_BTIME, &status) != 0)
+        return std::nullopt;
+    const auto nanos = [](const statx_timestamp &time) {
+        constexpr std::int64_t latestSecond = 9'000'000'000;
+        return std::clamp<std::int64_t>(time.tv_sec, 0, latestSecond) * 1'000'000'000 + time.tv_nsec;
+    };
+    const bool hasBirth = (status.stx_mask & STATX_BTIME) != 0;
+    return FileState{
+        {makedev(status.stx_dev_major, status.stx_dev_minor), status.stx_ino, hasBirth ? nanos(status.stx_btime) : 0},
+        status.stx_size,
+        nanos(status.stx_mtime),
+        S_ISREG(status.stx_mode),
+        status.stx_nlink == 0};
+}
+
+std::optional<FileIdentity> identityIn(const std::optional<FileState> &state)
+{
+    return state ? std::optional(state->identity) : std::nullopt;
 }
 
 } // namespace
 
+std::optional<FileState> stateOf(const std::filesystem::path &path)
+{
+    return stateAt(AT_FDCWD, path.c_str(), 0);
+}
+
 std::optional<FileIdentity> identityOf(const std::filesystem::path &path)
 {
-    struct stat status{};
-    if (::stat(path.c_str(), &status) != 0)
-        return std::nullopt;
-    return FileIdentity{status.st_dev, status.st_ino};
+    return identityIn(stateOf(path));
 }
 
 std::optional<FileIdentity> identityOfDescriptor(int descriptor)
 {
-    struct stat status{};
-    if (::fstat(descriptor, &status) != 0)
-        return std::nullopt;
-    return FileIdentity{status.st_dev, status.st_ino};
+    return identityIn(stateAt(descriptor, "", AT_EMPTY_PATH));
 }
 
 std::shared_ptr<File> File::open(const std::filesystem::path &path)
@@ -81,13 +98,17 @@ File::~File()
 {
     ::close(m_descriptor);
 }
-bool File::isRegular() const
+
+FileState File::state() const
 {
-    return S_ISREG(statusOf(m_descriptor).st_mode);
+    if (const auto found = stateAt(m_descriptor, "", AT_EMPTY_PATH))
+        return *found;
+    throw std::system_error(errno, std::generic_category(), "cannot read");
 }
+
 std::uint64_t File::size() const
 {
-    return static_cast<std::uint64_t>(statusOf(m_descriptor).st_size);
+    return state().size;
 }
 
 std::size_t File::readAt(std::uint64_t offset, char *buffer, std::size_t size) const

@@ -11,12 +11,24 @@
 
 namespace spanreel {
 
-/// Stays the same when a file is renamed.
+/// Stays the same when a file is renamed, and differs for a new file that gets a deleted one's inode.
 struct FileIdentity {
     std::uint64_t device = 0;
     std::uint64_t inode = 0;
+    std::int64_t born = 0; ///< zero where the file system does not say
     auto operator<=>(const FileIdentity &) const = default;
 };
+
+struct FileState {
+    FileIdentity identity;
+    std::uint64_t size = 0;
+    std::int64_t modified = 0; ///< nanoseconds since the epoch
+    bool isRegular = false;
+    bool isDeleted = false;
+    bool operator==(const FileState &) const = default;
+};
+
+std::optional<FileState> stateOf(const std::filesystem::path &path);
 
 std::optional<FileIdentity> identityOf(const std::filesystem::path &path);
 /// Nothing if it has been closed.
@@ -37,13 +49,12 @@ public:
     File &operator=(const File &) = delete;
     ~File();
 
-    /// False for pipes and devices, which only readStream() can read.
-    bool isRegular() const;
+    FileState state() const;
     std::uint64_t size() const;
     /// Fewer bytes than asked for only at the end of the file.
     std::size_t readAt(std::uint64_t offset, char *buffer, std::size_t size) const;
     std::string readAt(std::uint64_t offset, std::size_t size) const;
-    /// The next bytes; nothing if none came within a moment, and empty at the end.
+    /// For pipes and devices. The next bytes; nothing if none came within a moment, and empty at the end.
     std::optional<std::string> readStream() const;
 
     /// Appends all of the pieces or none, and returns where they start.

@@ -122,7 +122,7 @@ private slots:
             const QTemporaryDir folder;
             const std::string path = folder.filePath("live").toStdString();
             const auto store = std::make_shared<Store>();
-            Loader loader(store, {path}, Loader::Mode::FollowAppends);
+            Loader loader(store, {path}, Loader::Mode::Follow);
             Stitcher stitcher;
             std::string latest;
             const QByteArray lines =

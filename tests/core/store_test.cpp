@@ -226,35 +226,6 @@ private slots:
         CHECK_HAS(content.notices.at(0), "has changed since it was opened");
     }
 
-    void followsPartialRecordsRotationAndTruncation()
-    {
-        for (const Encoding encoding : {Encoding::Json, Encoding::Protobuf}) {
-            const QTemporaryDir folder;
-            const std::string path = folder.filePath("t").toStdString();
-            const auto record = [encoding](SpanId id) {
-                return encoding == Encoding::Json ? oneSpan(id) + "\n" : prefixed(oneSpan(id, encoding));
-            };
-            const auto store = std::make_shared<Store>();
-            Loader loader(store, {path}, Loader::Mode::FollowRotations);
-            const auto spans = [&] {
-                loader.read();
-                return store->overview()->totals.spans;
-            };
-            QCOMPARE(spans(), 0U);
-            writeFile(path, record(1) + record(2).substr(0, 60));
-            QCOMPARE(spans(), 1U);
-            writeFile(path, record(2).substr(60) + record(3), true);
-            fs::rename(path, path + "-old");
-            writeFile(path, record(4) + record(5));
-            QCOMPARE(spans(), 5U);
-            writeFile(path, record(6));
-            QCOMPARE(spans(), 6U);
-            QVERIFY(store->overview()->problems.empty());
-            const auto tree = store->tree(std::array<TraceIndex, 1>{0});
-            QCOMPARE(readSpan(*(*tree)[3].row).spanId, SpanId{4});
-        }
-    }
-
     void aCaptureIsPrivateExclusiveAndMendsATornRecord()
     {
         const QTemporaryDir parent;

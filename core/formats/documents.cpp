@@ -1,13 +1,10 @@
-#include "core/formats/convert.h"
+#include "core/formats/documents.h"
 
 #include "core/base/error.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
-#include "core/formats/foreign/foreign.h"
-#include "core/formats/framing.h"
 #include "core/formats/limits.h"
 #include "core/formats/text_encoding.h"
-#include "core/otlp/encode.h"
 
 #include <algorithm>
 
@@ -21,7 +18,8 @@ bool dropLastRecord(Value &value, bool isRecordList)
         return false;
     if (value.isObject()) {
         auto &[key, last] = value.editMembers().back();
-        return dropLastRecord(last, isOneOf(key, {"spans", "logRecords", "log_records", "sessionSpans"}));
+        return dropLastRecord(last, isOneOf(key, {"spans", "logRecords", "log_records", "sessionSpans", "observations",
+                                                  "steps", "messages"}));
     }
     if (!isRecordList)
         return dropLastRecord(value.editItems().back(), false);
@@ -29,7 +27,15 @@ bool dropLastRecord(Value &value, bool isRecordList)
     return true;
 }
 
-std::optional<Value> parseDocument(std::string_view text, bool keepWholeSpans, Conversion &result)
+/// Likewise, from the outermost list that the damage interrupted, whatever its name.
+bool dropLastItem(Value &value)
+{
+    if (value.isObject() && !value.isEmpty())
+        return dropLastItem(value.editMembers().back().value);
+    return value.isArray() && dropLastRecord(value, true);
+}
+
+std::optional<Value> parseDocument(std::string_view text, bool keepWholeSpans, Documents &result)
 {
     if (auto strict = parseJson(text))
         return strict;
@@ -44,47 +50,31 @@ std::optional<Value> parseDocument(std::string_view text, bool keepWholeSpans, C
                                                          : "the JSON is malformed";
     problem +=
         lines > 0 ? " " + counted(lines, "line") + " further down" : " at column " + std::to_string(before.size() + 1);
-    const bool kept = keepWholeSpans && (dropLastRecord(salvage.value, false) || dropLastRecord(salvage.value, true));
+    const bool kept = keepWholeSpans && (dropLastRecord(salvage.value, false) || dropLastItem(salvage.value));
     result.problems.push_back(problem +
                               (kept ? "; only the records before that were read" : "; the record was skipped"));
     return kept ? std::optional(std::move(salvage.value)) : std::nullopt;
 }
 
-void convertDocument(const Value &document, Conversion &result)
-{
-    // Java's `logging-otlp` exporters print one resource at a time, with no request around it.
-    for (const auto &[inner, outer] : {std::pair("scopeSpans", "resourceSpans"),
-                                       {"scopeLogs", "resourceLogs"},
-                                       {"scopeMetrics", "resourceMetrics"}}) {
-        if (document.has(inner)) {
-            result.documents.push_back(toJson(Value::object({{outer, Value::array({document})}})));
-            return;
-        }
-    }
-    ForeignData foreign;
-    if (!readForeign(document, foreign)) {
-        result.documents.push_back(toJson(document));
-        return;
-    }
-    for (const Signal signal : {Signal::Traces, Signal::Logs})
-        if (std::string request = encodeRequest(foreign.request, signal, Encoding::Json); !request.empty())
-            result.documents.push_back(std::move(request));
-    result.problems.insert(result.problems.end(), foreign.problems.begin(), foreign.problems.end());
-}
-
 } // namespace
 
-Conversion convertJson(std::string_view text, bool keepWholeSpans)
+Documents parseDocuments(const Frame &frame, const CsvHeader &header)
 {
+    std::string_view text = frame.bytes;
     if (text.size() > maxConvertedBytes)
         throw Error("a record that is damaged or not OTLP is larger than the limit of " +
                     std::to_string(maxConvertedBytes >> 20) + " MiB");
-    Conversion result;
+    Documents result;
     RepairedText repaired;
     if (!isValidUtf8(text)) {
         repaired = repairEncoding(text);
         result.problems.push_back(repaired.notice);
         text = repaired.text;
+    }
+    if (frame.kind == Frame::Kind::CsvRow) {
+        if (!trimmed(text).empty())
+            result.values.push_back(header.readRow(text));
+        return result;
     }
     for (text = trimmed(text); !text.empty();) {
         if (!text.starts_with('{') && !text.starts_with('[')) {
@@ -92,12 +82,12 @@ Conversion convertJson(std::string_view text, bool keepWholeSpans)
             break;
         }
         const std::size_t length = measureJson(text).length;
-        const auto document = parseDocument(text.substr(0, length), keepWholeSpans, result);
-        if (document)
-            convertDocument(*document, result);
+        auto document = parseDocument(text.substr(0, length), frame.isDocument, result);
         text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n,", length), text.size()));
         if (!document && !text.starts_with('{'))
             break;
+        if (document)
+            result.values.push_back(std::move(*document));
     }
     return result;
 }

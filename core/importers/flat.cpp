@@ -1,6 +1,7 @@
 // Spans and logs whose attributes are a plain object: Python's console exporter and the lists that projects save.
 #include "core/base/json.h"
-#include "core/formats/foreign/foreign.h"
+#include "core/importers/fields.h"
+#include "core/importers/importers.h"
 #include "core/otlp/decode.h"
 
 namespace spanreel {
@@ -19,7 +20,7 @@ const Value &spanIdOf(const Value &json)
     return contextOf(json).first({"span_id", "spanId"});
 }
 
-ScopeGroup &groupOf(const Value &json, ForeignData &data)
+ScopeGroup &groupOf(const Value &json, Imported &data)
 {
     const Value resource = unfolded(json.first({"resource", "resource_attributes"}));
     const Value &scope = json.first({"instrumentation_scope", "instrumentationScope", "scope"});
@@ -44,7 +45,7 @@ int enumeration(const Value &value, int (*fromName)(std::string_view))
 
 } // namespace
 
-bool readFlatSpan(const Value &json, ForeignData &data)
+bool readFlatSpan(const Value &json, Imported &data)
 {
     const Value &start =
         json.first({"start_time", "startTime", "start_time_unix_nano", "startTimeUnixNano", "start_time_ns"});
@@ -80,7 +81,7 @@ bool readFlatSpan(const Value &json, ForeignData &data)
     return true;
 }
 
-bool readPythonConsoleRecord(const Value &json, ForeignData &data)
+bool readPythonConsoleRecord(const Value &json, Imported &data)
 {
     if (json.has("resource_metrics") || (json["type"].text() == "metric" && json.has("dataPoints"))) // or Copilot CLI's
         return true;
@@ -100,7 +101,7 @@ bool readPythonConsoleRecord(const Value &json, ForeignData &data)
     return true;
 }
 
-bool readBareOtlpSpan(const Value &json, ForeignData &data)
+bool readBareOtlpSpan(const Value &json, Imported &data)
 {
     const Value &attributes = json["attributes"];
     const bool typedAttributes = attributes.at(0).has("key") && attributes.at(0)["value"].isObject();

@@ -1,6 +1,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/formats/foreign/foreign.h"
+#include "core/importers/fields.h"
+#include "core/importers/importers.h"
 
 #include <algorithm>
 
@@ -24,7 +25,7 @@ Value readTags(const Value &tags)
     return attributes;
 }
 
-void readSpan(const Value &json, const Value &processes, ForeignData &data)
+void readSpan(const Value &json, const Value &processes, Imported &data)
 {
     Span span;
     span.traceId = foreignTraceId(json["traceID"]);
@@ -64,7 +65,7 @@ void readSpan(const Value &json, const Value &processes, ForeignData &data)
 
 } // namespace
 
-bool readJaegerTrace(const Value &trace, ForeignData &data)
+bool readJaegerTrace(const Value &trace, Imported &data)
 {
     if (!trace["spans"].at(0).has("spanID"))
         return false;

@@ -1,44 +1,13 @@
-#include "core/formats/foreign/foreign.h"
+#include "core/importers/fields.h"
 
 #include "core/base/error.h"
 #include "core/base/text.h"
 
 #include <algorithm>
-#include <array>
 #include <limits>
 
 namespace spanreel {
 namespace {
-
-constexpr std::array readers{readJaegerTrace,         readZipkinSpan,   readGoConsoleSpan, readGoConsoleLog,
-                             readPythonConsoleRecord, readBareOtlpSpan, readFlatSpan};
-
-bool readAt(const Value &value, ForeignData &data, int depth)
-{
-    constexpr int deepestWrapper = 4;
-    if (depth > deepestWrapper ||
-        !value.first({"resourceSpans", "resource_spans", "resourceLogs", "resource_logs", "batches"}).isNull())
-        return false;
-    try {
-        if (value.isObject() && std::ranges::any_of(readers, [&](auto read) { return read(value, data); }))
-            return true;
-    } catch (const Error &error) {
-        data.problems.push_back(std::string("a record was skipped: ") + error.what());
-        return true;
-    }
-    std::size_t read = 0;
-    for (const Value &item : value.items())
-        read += readAt(item, data, depth + 1) ? 1 : 0;
-    if (read > 0 && read < value.items().size())
-        data.problems.push_back(counted(value.items().size() - read, "item") + " among the spans could not be read");
-    const Value *outerId = data.enclosingTraceId;
-    if (const Value &id = value.first({"trace_id", "traceId"}); !id.isNull())
-        data.enclosingTraceId = &id;
-    for (const auto &member : value.members())
-        read += readAt(member.value, data, depth + 1) ? 1 : 0;
-    data.enclosingTraceId = outerId;
-    return read > 0;
-}
 
 TraceId decimalId(const Value &number)
 {
@@ -54,12 +23,7 @@ TraceId decimalId(const Value &number)
 
 } // namespace
 
-bool readForeign(const Value &document, ForeignData &data)
-{
-    return readAt(document, data, 0);
-}
-
-ScopeGroup &ForeignData::group(Value resourceAttributes, std::string_view scopeName, std::string_view scopeVersion)
+ScopeGroup &Imported::group(Value resourceAttributes, std::string_view scopeName, std::string_view scopeVersion)
 {
     if (request.empty() || !(request.back().resource.attributes == resourceAttributes))
         request.emplace_back().resource.attributes = std::move(resourceAttributes);
@@ -73,23 +37,23 @@ ScopeGroup &ForeignData::group(Value resourceAttributes, std::string_view scopeN
 
 TraceId foreignTraceId(const Value &id)
 {
-    if (!id.isString())
-        return decimalId(id);
-    std::string digits(id.text());
-    if (digits.size() == 36) // written as a UUID
-        std::erase(digits, '-');
-    if (const auto parsed = parseTraceId(digits))
-        return *parsed;
-    throw Error("\"" + excerpt(id.text(), 40) + "\" is not a trace id");
+    return id.isString() ? traceIdFor(id.text()) : decimalId(id);
 }
 
 SpanId foreignSpanId(const Value &id)
 {
-    if (!id.isString())
-        return decimalId(id).low;
-    if (const auto parsed = parseSpanId(id.text()))
-        return *parsed;
-    throw Error("\"" + excerpt(id.text(), 40) + "\" is not a span id");
+    return id.isString() ? spanIdFor(id.text()) : decimalId(id).low;
+}
+
+void setIds(Span &span, const Value &traceId, const Value &spanId, const Value &parentId)
+{
+    span.traceId = foreignTraceId(traceId);
+    span.spanId = foreignSpanId(spanId);
+    span.parentId = foreignSpanId(parentId);
+    if (!parseTraceId(traceId.text()) && traceId.isString())
+        addAttribute(span, originalTraceIdKey, traceId);
+    if (!parseSpanId(spanId.text()) && spanId.isString())
+        addAttribute(span, originalSpanIdKey, spanId);
 }
 
 Nanos foreignTime(const Value &time)
@@ -109,6 +73,40 @@ Nanos foreignTime(const Value &time)
     throw Error("\"" + excerpt(time.toString(), 40) + "\" is not a time");
 }
 
+Nanos timeOrZero(const Value &time, Imported &out)
+{
+    try {
+        return foreignTime(time);
+    } catch (const Error &error) {
+        out.problems.push_back(std::string(error.what()) + "; the record is kept without it");
+        return 0;
+    }
+}
+
+void addAttribute(Attributed &owner, std::string_view key, Value value)
+{
+    if (!value.isEmpty() && !owner.attributes.has(key))
+        owner.attributes.add(key, std::move(value));
+}
+
+void keepOtherFields(Attributed &owner, std::string_view prefix, const Value &json,
+                     std::initializer_list<std::string_view> used)
+{
+    for (const auto &[key, value] : json.members())
+        if (!isOneOf(key, used))
+            addAttribute(owner, std::string(prefix) + key, value);
+}
+
+Value asText(const Value &payload)
+{
+    return payload.isEmpty() ? Value() : Value(payload.toString());
+}
+
+Value serviceNamed(std::string_view name)
+{
+    return name.empty() ? Value() : Value::object({{"service.name", name}});
+}
+
 Nanos fromMicroseconds(const Value &count)
 {
     const auto whole = count.toInt();
@@ -117,7 +115,7 @@ Nanos fromMicroseconds(const Value &count)
     return toNanos(count.toDouble().value_or(0), microsecond);
 }
 
-void addTaggedSpan(Span span, Value resourceAttributes, ForeignData &data)
+void addTaggedSpan(Span span, Value resourceAttributes, Imported &data)
 {
     const Value &tags = span.attributes;
     if (span.kind == 0)

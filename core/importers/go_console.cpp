@@ -1,5 +1,6 @@
 #include "core/base/text.h"
-#include "core/formats/foreign/foreign.h"
+#include "core/importers/fields.h"
+#include "core/importers/importers.h"
 
 namespace spanreel {
 namespace {
@@ -35,7 +36,7 @@ std::uint32_t count(const Value &number)
 
 } // namespace
 
-bool readGoConsoleLog(const Value &json, ForeignData &data)
+bool readGoConsoleLog(const Value &json, Imported &data)
 {
     if (!json["Body"].has("Type") || !json.has("Severity") || !json.has("SpanID"))
         return false;
@@ -55,7 +56,7 @@ bool readGoConsoleLog(const Value &json, ForeignData &data)
     return true;
 }
 
-bool readGoConsoleSpan(const Value &json, ForeignData &data)
+bool readGoConsoleSpan(const Value &json, Imported &data)
 {
     if (json.has("ScopeMetrics"))
         return true;

@@ -1,5 +1,6 @@
 #include "core/base/json.h"
-#include "core/formats/foreign/foreign.h"
+#include "core/importers/fields.h"
+#include "core/importers/importers.h"
 
 namespace spanreel {
 namespace {
@@ -27,7 +28,7 @@ Event readAnnotation(const Value &annotation)
 
 } // namespace
 
-bool readZipkinSpan(const Value &json, ForeignData &data)
+bool readZipkinSpan(const Value &json, Imported &data)
 {
     if (!json.has("traceId") || !json.has("id"))
         return false;

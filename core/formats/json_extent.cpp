@@ -1,0 +1,195 @@
+#include "core/formats/json_extent.h"
+
+#include "core/base/text.h"
+#include "core/formats/limits.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+namespace spanreel {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+
+/// The position after the string that opens at `open`, or of the newline that breaks it, or npos.
+std::size_t skipString(std::string_view text, std::size_t open)
+{
+    for (std::size_t from = open + 1;;) {
+        const std::size_t quote = text.find('"', from);
+        if (const std::size_t newline = text.substr(0, quote).find('\n', from); newline != npos)
+            return newline;
+        if (quote == npos)
+            return npos;
+        if ((quote - text.find_last_not_of('\\', quote - 1)) % 2 == 1)
+            return quote + 1;
+        from = quote + 1;
+    }
+}
+
+/// Tells `observer` of each string, bracket and comma.
+template <class Observer> JsonExtent scan(std::string_view text, Observer &observer)
+{
+    std::size_t depth = 0;
+    char previous = 0;
+    for (std::size_t at = 0; at < text.size();) {
+        const char c = text[at];
+        if (c == '"') {
+            const std::size_t open = at;
+            at = skipString(text, open);
+            if (at == npos)
+                break;
+            if (at == open + 1 || text[at - 1] != '"')
+                return {at, JsonExtent::End::Broken};
+            observer.string(open, at, previous);
+            previous = c;
+            continue;
+        }
+        if (c == '{' && at > 0 && text[at - 1] == '\n') {
+            // A new record at the margin, where this document could not hold one, means that this one was cut.
+            const bool expectsValue = previous == '[' || previous == ',' || previous == ':';
+            if (!expectsValue || (text.starts_with("{\"resource") && text.substr(at).starts_with("{\"resource") &&
+                                  !text.substr(at).starts_with("{\"resource\"")))
+                return {at - 1, JsonExtent::End::Broken};
+        }
+        if (c == '{' || c == '[' || c == '}' || c == ']' || c == ',')
+            observer.mark(at);
+        ++at;
+        if (c == '{' || c == '[')
+            ++depth;
+        else if ((c == '}' || c == ']') && depth-- <= 1)
+            return {at, JsonExtent::End::Closed};
+        previous = isSpace(c) ? previous : c;
+    }
+    return {text.size(), JsonExtent::End::Open};
+}
+
+struct NoObserver {
+    void string(std::size_t, std::size_t, char) {}
+    void mark(std::size_t) {}
+};
+
+/// Only these are cut into, since no record has such a key for something of its own.
+bool leadsToRecords(std::string_view key)
+{
+    const bool isOtlpGroup =
+        key.starts_with("resource") || key.starts_with("scope") || key.starts_with("instrumentation");
+    const std::string lower = asciiLower(key);
+    return (isOtlpGroup && (lower.ends_with("spans") || lower.ends_with("logs") || lower.ends_with("metrics"))) ||
+           isOneOf(key, {"batches", "spans", "logRecords", "log_records", "metrics", "result", "data", "trace",
+                         "traces", "runs", "sessionSpans"});
+}
+
+/// Finds the last place to cut at within the outermost list that has one, so that small groups stay whole.
+class CutFinder {
+public:
+    CutFinder(std::string_view text, std::size_t reopenedSize) : m_text(text), m_reopenedSize(reopenedSize) {}
+
+    void string(std::size_t open, std::size_t end, char previous)
+    {
+        if (m_depthBeyond > 0 || m_open.empty() || m_open.back().isList || previous == ':')
+            return;
+        Level &level = m_open.back();
+        level.memberStart = open;
+        level.key = m_text.substr(open + 1, end - open - 2);
+        const bool isLate = level.start < m_reopenedSize && open >= m_reopenedSize;
+        if (isLate &&
+            isOneOf(level.key, {"resource", "scope", "instrumentationLibrary", "instrumentation_library", "processes"}))
+            throw NeedsWholeDocument("\"" + std::string(level.key) +
+                                     "\" comes after the many records that it describes");
+    }
+
+    void mark(std::size_t at)
+    {
+        const char c = m_text[at];
+        if (c == '{' || c == '[')
+            enter(at);
+        else if (m_depthBeyond > 0)
+            m_depthBeyond -= c == ',' ? 0 : 1;
+        else if (c == ',')
+            comma(at);
+        else
+            m_open.pop_back();
+    }
+
+    std::optional<DocumentPiece> piece() const
+    {
+        if (m_atCut.empty())
+            return std::nullopt;
+        DocumentPiece piece{.length = m_cut, .resumeAt = m_cut + 1, .reopening = {.depth = m_atCut.size()}};
+        std::string &reopening = piece.reopening.text;
+        for (const Level &level : m_atCut) {
+            piece.closing.insert(0, level.isList ? "]" : "}");
+            reopening += level.isList ? "[" : "{" + level.keptMembers + "\"" + std::string(level.key) + "\":";
+        }
+        std::ranges::replace(reopening, '\n', ' '); // or its lines would be counted again
+        return piece;
+    }
+
+private:
+    struct Level {
+        std::size_t start = 0;
+        bool isList = false;
+        std::size_t memberStart = 0;
+        std::string_view key{};
+        bool valueIsList = false;
+        std::string keptMembers{}; ///< those so far that may describe the records
+    };
+
+    void enter(std::size_t at)
+    {
+        constexpr std::size_t deepest = 12;
+        const bool isList = m_text[at] == '[';
+        if (m_depthBeyond == 0 && !m_open.empty())
+            m_open.back().valueIsList = isList;
+        const bool isOnPath = m_depthBeyond == 0 && m_open.size() < deepest &&
+                              (m_open.empty() || m_open.back().isList || leadsToRecords(m_open.back().key));
+        if (isOnPath)
+            m_open.push_back({at, isList});
+        else
+            ++m_depthBeyond;
+    }
+
+    void comma(std::size_t at)
+    {
+        constexpr std::size_t longestKept = 64 << 10;
+        Level &level = m_open.back();
+        if (level.isList && (m_atCut.empty() || m_open.size() <= m_atCut.size())) {
+            m_cut = at;
+            m_atCut = m_open;
+        } else if (!level.isList && !std::exchange(level.valueIsList, false) &&
+                   level.keptMembers.size() < longestKept && !leadsToRecords(level.key) && level.memberStart > 0) {
+            level.keptMembers += m_text.substr(level.memberStart, at + 1 - level.memberStart);
+        }
+    }
+
+    std::string_view m_text;
+    std::size_t m_reopenedSize;
+    std::vector<Level> m_open;
+    std::size_t m_depthBeyond = 0; ///< within something that is never cut
+    std::size_t m_cut = 0;
+    std::vector<Level> m_atCut;
+};
+
+} // namespace
+
+JsonExtent measureJson(std::string_view text)
+{
+    NoObserver none;
+    return scan(text, none);
+}
+
+std::optional<DocumentPiece> cutDocument(std::string_view text, const Reopening &reopened, bool isLast)
+{
+    if (!text.starts_with('{') && !text.starts_with('['))
+        return std::nullopt;
+    CutFinder finder(text, reopened.text.size());
+    const JsonExtent extent = scan(text, finder);
+    if (extent.end != JsonExtent::End::Open || isLast)
+        return DocumentPiece{.length = extent.length, .resumeAt = extent.length};
+    auto piece = finder.piece();
+    const bool goesDeeper = piece && piece->reopening.depth > reopened.depth;
+    return goesDeeper && text.size() < longestWholeDocument ? std::nullopt : piece;
+}
+
+} // namespace spanreel
