@@ -165,7 +165,7 @@ private:
                                           node.failed()             ? tr("failed").toStdString()
                                           : span.status == statusOk ? status.toStdString()
                                                                     : "",
-                                          formatDuration(node.duration())}));
+                                          formatTimeTaken(node.start, node.end)}));
         raw(node.row->place, toOtlpJson(span));
         attributes(span);
         origin(*node.row->place.origin);

@@ -103,6 +103,27 @@ void Selection::selectById(SpanId span, std::optional<TraceId> trace)
         });
 }
 
+Reference Selection::reference() const
+{
+    if (m_nodeIndex < 0)
+        return {.conversation = m_place.subject.conversation};
+    return {m_place.subject.conversation, m_tree->traceOf(m_nodeIndex).id, (*m_tree)[m_nodeIndex].key.span};
+}
+
+void Selection::goTo(const Reference &reference)
+{
+    m_lookupJob.run([store = m_workspace.store(),
+                     reference](const std::stop_token &) { return store->findSpan(reference.span, reference.trace); },
+                    [this, reference](std::optional<NodeKey> key) {
+                        if (const ConversationSummary *found =
+                                m_workspace.overview()->conversation(reference.conversation))
+                            open({.conversation = found->id}, key);
+                        else if (key)
+                            open({.trace = key->trace}, key);
+                        emit nodeChanged(Cause::User);
+                    });
+}
+
 void Selection::inspect(const LogRow *log)
 {
     m_lookupJob.run([tree = m_tree, log,

@@ -2,6 +2,7 @@
 
 #include "core/analysis/findings.h"
 #include "core/calls/overview.h"
+#include "core/calls/reference.h"
 #include "core/conversation/timeline.h"
 #include "models/job.h"
 
@@ -38,6 +39,8 @@ public:
     void selectAt(int node);
     /// Looks the span up in the background; emits notFound() if it is not in the data.
     void selectById(SpanId span, std::optional<TraceId> trace = {});
+    /// Opens what is left of it.
+    void goTo(const Reference &reference);
     /// Shows a log of tree() in the inspector.
     void inspect(const LogRow *log);
     /// Likewise for a log of the subject that was just opened, whose tree may still be on its way.
@@ -45,6 +48,7 @@ public:
     bool canGo(int steps) const;
     void go(int steps);
 
+    Reference reference() const;
     const Subject &subject() const { return m_place.subject; }
     const std::optional<NodeKey> &node() const { return m_place.node; }
     /// Never null.

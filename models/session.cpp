@@ -1,9 +1,22 @@
 #include "models/session.h"
+#include <utility>
 
 namespace spanreel {
 
+void Session::reload()
+{
+    const Reference selected = m_beforeReload.value_or(selection.reference());
+    workspace.open(QStringList(workspace.paths()));
+    m_beforeReload = selected;
+}
+
 Session::Session()
 {
+    connect(&workspace, &Workspace::replaced, this, [this] { m_beforeReload.reset(); });
+    connect(&workspace, &Workspace::statusChanged, this, [this] {
+        if (m_beforeReload && !workspace.isLoading())
+            selection.goTo(*std::exchange(m_beforeReload, std::nullopt));
+    });
     connect(&selection, &Selection::storyChanged, this, [this] { player.setTimeline(selection.timeline()); });
     connect(&selection, &Selection::subjectChanged, &player, &Player::leave);
     connect(&selection, &Selection::notFound, this,

@@ -13,6 +13,9 @@ class Session : public QObject {
 public:
     Session();
 
+    /// Reads the paths again, and then goes back to what was selected.
+    void reload();
+
     Workspace workspace;
     Selection selection{workspace};
     Player player;
@@ -22,6 +25,9 @@ signals:
     /// Something for the user to read, for a moment or until it is closed.
     void informed(const QString &message);
     void failed(const QString &message);
+
+private:
+    std::optional<Reference> m_beforeReload;
 };
 
 } // namespace spanreel

@@ -138,10 +138,11 @@ QVariant SpanTreeModel::rowData(int row, int role) const
                                           .arg(qs(toHex(node.key.span)))
                                     : m_workspace.shown(m_tree->nameOf(index));
     if (role == DetailRole)
-        return qs(dotted({node.kind() == Kind::Other ? "" : std::string(kindName(node.kind())),
-                          formatDuration(node.duration()), node.tokens > 0 ? formatCount(node.tokens) + " tokens" : "",
-                          tr("level %1").arg(depthAt(row) + 1).toStdString(),
-                          isParent(row) && isFolded(row) ? tr("folded").toStdString() : ""}));
+        return qs(
+            dotted({node.kind() == Kind::Other ? "" : std::string(kindName(node.kind())),
+                    formatTimeTaken(node.start, node.end), node.tokens > 0 ? formatCount(node.tokens) + " tokens" : "",
+                    tr("level %1").arg(depthAt(row) + 1).toStdString(),
+                    isParent(row) && isFolded(row) ? tr("folded").toStdString() : ""}));
     if (role == AlertRole)
         return node.inCycle           ? tr("cycle")
                : node.sharesId        ? tr("shared id")

@@ -43,22 +43,22 @@ std::vector<std::string> nativePaths(const QStringList &paths)
 
 QString clockTime(Nanos time)
 {
-    return time == 0 ? QString() : localTime(time).toString("HH:mm:ss");
+    return !isKnownTime(time) ? QString() : localTime(time).toString("HH:mm:ss");
 }
 
 QString shortTime(Nanos time)
 {
     const QDateTime local = localTime(time);
     const QDate today = QDate::currentDate();
-    return time == 0 ? QString()
-                     : local.toString(local.date() == today                 ? "HH:mm"
-                                      : local.date().year() == today.year() ? "d MMM HH:mm"
-                                                                            : "d MMM yyyy");
+    return !isKnownTime(time) ? QString()
+                              : local.toString(local.date() == today                 ? "HH:mm"
+                                               : local.date().year() == today.year() ? "d MMM HH:mm"
+                                                                                     : "d MMM yyyy");
 }
 
 QString fullTime(Nanos time)
 {
-    return time == 0 ? QString() : localTime(time).toString("yyyy-MM-dd HH:mm:ss.zzz");
+    return !isKnownTime(time) ? QString() : localTime(time).toString("yyyy-MM-dd HH:mm:ss.zzz");
 }
 
 } // namespace spanreel

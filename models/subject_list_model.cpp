@@ -163,7 +163,7 @@ QVariant SubjectListModel::rowData(int row, int role) const
         return qs(dotted({counted(totals.calls, "call"), tokens, time}));
     return qs(
         dotted({totals.spans > 0 ? counted(totals.spans, "span") : counted(m_list.overview->traces[item]->logs, "log"),
-                formatDuration(totals.duration()), tokens, time}));
+                formatTimeTaken(totals.start, totals.end), tokens, time}));
 }
 
 } // namespace spanreel

@@ -15,10 +15,10 @@ void printCall(const SpanTree &tree, int node, HistoryCache &cache, bool json)
         printJson(callToValue(tree, node, content));
         return;
     }
-    print(terminalSafe(
-        "== " +
-        dotted({std::string(tree.nameOf(node)), tree.spanIdOf(node).toString(), formatIsoTime(tree[node].start)}) +
-        "\n\n"));
+    print(terminalSafe("== " +
+                       dotted({std::string(tree.nameOf(node)), tree.spanIdOf(node).toString(),
+                               isKnownTime(tree[node].start) ? formatIsoTime(tree[node].start) : ""}) +
+                       "\n\n"));
     for (const MessagePtr &message : content.input)
         print(toText(*message, "", 0));
     for (const MessagePtr &message : content.output)

@@ -83,7 +83,7 @@ Value listConversations(Store &store, const Lens &lens, const Value &arguments)
         const Totals &totals = conversations[index]->totals;
         return Value::object({{"id", lens.name(conversations[index]->id)},
                               {"title", lens.title(store, *conversations[index])},
-                              {"start", formatIsoTime(totals.start)},
+                              {"start", isKnownTime(totals.start) ? formatIsoTime(totals.start) : Value()},
                               {"model_calls", std::size_t{totals.calls}},
                               {"tool_runs", std::size_t{totals.tools}},
                               {"failures", std::size_t{totals.failures}},

@@ -25,6 +25,8 @@ struct Salvage {
 
 /// Reads JSON or Python's repr as far as it goes, and closes whatever is still open there.
 Salvage salvageJson(std::string_view text);
+/// Likewise what Node's `console.dir` prints.
+Salvage salvageJavaScript(std::string_view text);
 
 /// If `value` is text that holds a whole JSON object or array, that; else `value`.
 Value unfolded(const Value &value);

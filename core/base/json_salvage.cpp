@@ -11,7 +11,9 @@ namespace {
 /// Once `m_stopped` is set, every level returns what it has.
 class ForgivingParser {
 public:
-    explicit ForgivingParser(std::string_view text) : m_text(text) {}
+    enum class Notation : std::uint8_t { JsonOrPython, JavaScript };
+
+    ForgivingParser(std::string_view text, Notation notation) : m_text(text), m_notation(notation) {}
 
     Salvage run()
     {
@@ -55,6 +57,8 @@ private:
             return object(depth);
         if (take('['))
             return array(depth, ']');
+        if (m_notation == Notation::JavaScript && (peek() == '"' || peek() == '\'' || peek() == '`'))
+            return joinedStrings();
         if (peek() == '"')
             return string();
         if (isDigit(peek()) || (peek() == '-' && m_at + 1 < m_text.size() && isDigit(m_text[m_at + 1])))
@@ -125,8 +129,11 @@ private:
         const std::string_view name = word();
         if (name == "true" || name == "false")
             return Value(name == "true");
-        if (name == "null")
+        if (name == "null" || (name == "undefined" && m_notation == Notation::JavaScript))
             return Value();
+        // A bare key, or what stands for a value that is nested too deeply, as in `[Object]`.
+        if (m_notation == Notation::JavaScript && !name.empty() && (peek() == ':' || peek() == ']'))
+            return Value(name);
         m_result.python = m_result.python || m_at < m_text.size();
         if (name == "True" || name == "False")
             return Value(name == "True");
@@ -183,6 +190,19 @@ private:
             return text;
         m_result.replaced = true;
         return repairUtf8(text);
+    }
+
+    /// Node breaks a long text at its line ends, and marks where it cuts it.
+    Value joinedStrings()
+    {
+        std::string text = string().toString();
+        while (!m_stopped && take('+')) {
+            skipSpace();
+            text += m_at < m_text.size() ? string().toString() : "";
+        }
+        if (m_text.substr(m_at).starts_with("... "))
+            m_at = std::min(m_text.find_first_of(",\n", m_at), m_text.size());
+        return text;
     }
 
     std::string quoted(bool bytes)
@@ -245,6 +265,7 @@ private:
     }
 
     std::string_view m_text;
+    Notation m_notation;
     std::size_t m_at = 0;
     bool m_stopped = false;
     Salvage m_result;
@@ -254,7 +275,12 @@ private:
 
 Salvage salvageJson(std::string_view text)
 {
-    return ForgivingParser(text).run();
+    return ForgivingParser(text, ForgivingParser::Notation::JsonOrPython).run();
+}
+
+Salvage salvageJavaScript(std::string_view text)
+{
+    return ForgivingParser(text, ForgivingParser::Notation::JavaScript).run();
 }
 
 } // namespace spanreel

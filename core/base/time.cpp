@@ -67,6 +67,11 @@ std::string formatIsoTime(Nanos time)
     return absl::FormatTime("%Y-%m-%dT%H:%M:%E9SZ", absl::FromUnixNanos(time), absl::UTCTimeZone());
 }
 
+std::string formatTimeTaken(Nanos start, Nanos end)
+{
+    return isKnownTime(start) || isKnownTime(end) ? formatDuration(end - start) : "";
+}
+
 std::string formatDuration(Nanos duration)
 {
     if (duration < 0)

@@ -59,6 +59,9 @@ Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
 Content readContentToShow(const SpanTree &tree, int node, HistoryCache *cache)
 {
     Content content = readContent(tree, node, cache);
+    if (content.step && tree[node].isCall)
+        content.notices.emplace_back(
+            "This file lists only the messages that were new in this call. The conversation has the earlier ones.");
     if (content.missing == Missing::Nothing || !tree[node].isCall)
         return content;
     const bool isSwitchedOff =

@@ -235,6 +235,10 @@ std::string_view insertedText(std::string_view before, std::string_view after)
 
 Verdict relate(const Contexts &contexts, const Turn &turn)
 {
+    if (const auto &step = turn.content.step) {
+        const auto context = std::ranges::find(contexts, step->history, &Context::historyId);
+        return context == contexts.end() ? Verdict() : Verdict{Relation::Appends, context};
+    }
     if (std::optional<Verdict> match = findResent(contexts, turn)) {
         match->isCutOff = turn.content.damaged && match->abandoned > 0;
         match->relation = relationOfResent(*match, turn);

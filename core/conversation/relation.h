@@ -39,6 +39,15 @@ struct Context {
     bool resends = false;
     bool toldProviderHistory = false;
     bool setAside = false;
+
+    // If its calls list only their new messages.
+    struct Step {
+        std::int64_t position = 0;
+        std::size_t historyBefore = 0;
+    };
+    std::string historyId{};
+    std::vector<Step> steps{};
+    std::shared_ptr<const ToolDefinitions> tools{};
 };
 
 /// The most recent first.
@@ -52,6 +61,7 @@ enum class Relation : std::uint8_t {
     Resumes,   ///< a branch that had been set aside
     TakesOver, ///< another agent goes on with the history
     // It re-sends none.
+    Appends, ///< an importer says that it lists only its new messages
     Follows, ///< it is no call, or its input was not recorded
     Compacted,
     Rewritten, ///< its one prompt is the last one with text added

@@ -113,6 +113,10 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
                     .finishReason = content.finishReason,
                     .cut = content.damaged,
                     .damaged = content.damaged || content.input.empty()};
+    if (const auto &whole = passage.addition.wholeInput) {
+        passage.call.inputSize = static_cast<int>(whole->messages);
+        passage.call.tools = whole->tools;
+    }
     if (!content.cards.empty() && speaker.role != Plan::Role::Opening)
         entries.push_back({.type = Entry::Type::Aside, .message = share({"details", std::move(content.cards)})});
 

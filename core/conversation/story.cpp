@@ -53,7 +53,9 @@ std::string describeNote(const Entry &entry)
     const auto count = static_cast<std::size_t>(entry.count);
     switch (entry.note) {
     case Note::Dropped: return counted(count, "earlier message") + " left the context";
-    case Note::Compacted: return "History compacted: what follows replaces " + counted(count, "earlier message");
+    case Note::Compacted:
+        return "History compacted: what follows replaces " +
+               (count == 0 ? "the earlier messages" : counted(count, "earlier message"));
     case Note::SystemChanged: return "The system prompt changed";
     case Note::Failed: return entry.text.empty() ? "The call failed" : "The call failed: " + entry.text;
     case Note::Retry: return "Retried with the same input (attempt " + std::to_string(count) + ")";

@@ -128,6 +128,37 @@ void addAnswers(Context &context, const Turn &turn, Addition &addition)
     context.end = turn.loose ? 0 : turn.end;
 }
 
+void append(Context &context, const HistoryStep &step, const Turn &turn, Addition &addition)
+{
+    const Content &content = turn.content;
+    context.historyId = step.history;
+    const auto firstAbandoned = std::ranges::find_if(context.steps, [&step](const Context::Step &earlier) {
+        return step.rewindsTo && earlier.position >= *step.rewindsTo;
+    });
+    if (firstAbandoned != context.steps.end()) {
+        const std::size_t kept = std::min(firstAbandoned->historyBefore, context.history.size());
+        addition.entries.push_back(note(Note::Branch, static_cast<std::ptrdiff_t>(context.history.size() - kept)));
+        context.history.resize(kept);
+        context.steps.erase(firstAbandoned, context.steps.end());
+    } else if (context.failures > 0 && content.input.empty()) {
+        addition.entries.push_back(note(Note::Retry, context.failures + 1));
+    }
+    if (content.compacted) {
+        addition.entries.push_back(note(Note::Compacted, std::ssize(context.history)));
+        context.history.clear();
+    }
+    context.steps.push_back({step.position, context.history.size()});
+    for (const MessagePtr &message : content.input) {
+        const auto isTheSame = [&message](const MessagePtr &old) { return old->fingerprint == message->fingerprint; };
+        if (isSystem(message) && std::ranges::any_of(context.history, isTheSame))
+            continue; // each file of a history starts with it
+        addition.entries.push_back({.message = message, .inputIndex = static_cast<int>(context.history.size())});
+        context.history.push_back(message);
+    }
+    context.tools = content.tools ? content.tools : context.tools;
+    addition.wholeInput = {context.history.size(), context.tools};
+}
+
 } // namespace
 
 Addition Threads::add(const Turn &turn)
@@ -137,7 +168,10 @@ Addition Threads::add(const Turn &turn)
     m_contexts.splice(m_contexts.begin(), m_contexts, context);
     Addition addition;
     const MessageSpan input = turn.content.input;
-    if (turn.loose && input.size() == 1 && input.front()->role == role::user && turn.content.output.empty()) {
+    if (const auto &step = turn.content.step) {
+        append(*context, *step, turn, addition);
+        addAnswers(*context, turn, addition);
+    } else if (turn.loose && input.size() == 1 && input.front()->role == role::user && turn.content.output.empty()) {
         addInput(addition, input, 0, 0);
         m_heard.emplace_back(turn.number, input.front());
     } else {

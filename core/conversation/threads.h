@@ -13,9 +13,16 @@ struct Addition {
         MessagePtr message;
     };
 
+    /// Of a call that lists only its new messages.
+    struct WholeInput {
+        std::size_t messages = 0;
+        std::shared_ptr<const ToolDefinitions> tools;
+    };
+
     int thread = 0;
     std::vector<Entry> entries;
     std::optional<LateAnswer> lateAnswer{};
+    std::optional<WholeInput> wholeInput{};
     std::vector<std::size_t> withdrawn{}; ///< turns that reported a prompt which this call now sends
 };
 

@@ -113,17 +113,17 @@ std::string describeMedia(const Part &part)
 std::string describeCall(const Node &node)
 {
     if (!node.facts)
-        return formatDuration(node.duration());
+        return formatTimeTaken(node.start, node.end);
     const auto cost = costOf(*node.facts, node.start);
     return dotted({node.facts->model, formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
-                   node.duration() != 0 ? formatDuration(node.duration()) : ""});
+                   node.duration() != 0 ? formatTimeTaken(node.start, node.end) : ""});
 }
 
 std::string describeEntry(const Story &story, const Entry &entry)
 {
     const Node &node = (*story.tree)[entry.node];
     if (entry.type == Entry::Type::Section)
-        return dotted({formatTotals(story.tree->subtreeTotals(entry.node)), formatDuration(node.duration())});
+        return dotted({formatTotals(story.tree->subtreeTotals(entry.node)), formatTimeTaken(node.start, node.end)});
     const std::string choice =
         entry.choices > 1 ? "choice " + std::to_string(entry.choice + 1) + " of " + std::to_string(entry.choices) : "";
     return dotted({entry.message->name, entry.choice == 0 ? describeCall(node) : "", choice});
@@ -173,12 +173,13 @@ Value toValue(const Story &story)
 Value callToValue(const SpanTree &tree, int node, const Content &content)
 {
     const Facts facts = tree[node].facts ? *tree[node].facts : Facts();
+    const bool isTimed = isKnownTime(tree[node].start) || isKnownTime(tree[node].end);
     Value json = Value::object({{"trace_id", tree.traceIdOf(node)},
                                 {"span_id", tree.spanIdOf(node)},
                                 {"conversation_id", tree.conversationOf(node)},
                                 {"name", tree.nameOf(node)},
-                                {"start", formatIsoTime(tree[node].start)},
-                                {"duration_ms", static_cast<double>(tree[node].duration()) / 1e6},
+                                {"start", isTimed ? formatIsoTime(tree[node].start) : Value()},
+                                {"duration_ms", isTimed ? static_cast<double>(tree[node].duration()) / 1e6 : Value()},
                                 {"operation", Value::orNull(facts.operation)},
                                 {"provider", Value::orNull(facts.provider)},
                                 {"model", Value::orNull(facts.model)},

@@ -32,6 +32,7 @@ std::optional<std::vector<std::string>> cellsOf(std::string_view row, char separ
 {
     std::vector<std::string> cells;
     for (std::size_t start = 0; start <= row.size();) {
+        start = std::min(row.find_first_not_of(' ', start), row.size());
         const std::size_t closed = row.substr(start).starts_with('"') ? skipQuoted(row, start) : start;
         if (closed == npos)
             return std::nullopt;
@@ -65,10 +66,12 @@ std::optional<CsvHeader> CsvHeader::parse(std::string_view line)
 
 std::optional<std::size_t> CsvHeader::lengthOfRow(std::string_view text) const
 {
+    bool startsCell = true;
     for (std::size_t at = 0; at < text.size();) {
-        const bool opensQuote = text[at] == '"' && (at == 0 || text[at - 1] == m_separator);
+        const bool opensQuote = text[at] == '"' && startsCell;
         if (text[at] == '\n' || text[at] == '\r')
             return at;
+        startsCell = text[at] == m_separator || (startsCell && text[at] == ' ');
         at = opensQuote ? skipQuoted(text, at) : at + 1;
     }
     return std::nullopt;

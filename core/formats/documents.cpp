@@ -39,7 +39,7 @@ std::optional<Value> parseDocument(std::string_view text, bool keepWholeSpans, D
 {
     if (auto strict = parseJson(text))
         return strict;
-    Salvage salvage = salvageJson(text);
+    Salvage salvage = isPrintedByNode(text) ? salvageJavaScript(text) : salvageJson(text);
     if (salvage.complete)
         return std::move(salvage.value);
     const std::string_view before = text.substr(0, salvage.stoppedAt);

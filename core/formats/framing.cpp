@@ -20,6 +20,14 @@ constexpr std::string_view zstdMagic = "\x28\xB5\x2F\xFD";
 constexpr std::size_t prefixSize = 4;
 constexpr std::size_t longestHeader = 12; // a length prefix, a tag, a varint and the next tag
 
+std::uint64_t linesIn(std::string_view text)
+{
+    std::uint64_t lines = 0;
+    for (std::size_t at = text.find('\n'); at != npos; at = text.find('\n', at + 1))
+        ++lines;
+    return lines;
+}
+
 std::size_t bigEndianLength(std::string_view bytes)
 {
     std::size_t length = 0;
@@ -112,10 +120,7 @@ private:
     /// What is no record cannot become one by waiting for its end, which an endless stream never has.
     bool hasWaitedEnough() const { return m_atEnd || m_rest.size() >= longestWholeDocument; }
 
-    void countLines(std::string_view text)
-    {
-        m_position.line += static_cast<std::uint64_t>(std::ranges::count(text, '\n'));
-    }
+    void countLines(std::string_view text) { m_position.line += linesIn(text); }
 
     void skip(std::size_t size)
     {
@@ -357,7 +362,7 @@ std::vector<Frame> FrameReader::cutPiece(char *start, std::size_t size)
                       .line = m_position.line,
                       .continuesDocument = !m_reopening.text.empty(),
                       .isDocument = true};
-    m_position.line += static_cast<std::uint64_t>(std::ranges::count(text.substr(0, piece->resumeAt), '\n'));
+    m_position.line += linesIn(text.substr(0, piece->resumeAt));
     m_reopening = std::move(piece->reopening);
     m_carried = m_reopening.text;
     m_carried += text.substr(piece->resumeAt);

@@ -4,27 +4,66 @@
 #include "core/formats/limits.h"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 #include <vector>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 namespace spanreel {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
+constexpr std::size_t blockSize = 64;
+
+/// A bit for each byte of the block that equals `wanted`.
+std::uint64_t bitsOf(const char *block, char wanted)
+{
+    std::uint64_t bits = 0;
+#ifdef __SSE2__
+    // NOLINTBEGIN(portability-simd-intrinsics): the plain loop below is the portable form
+    for (std::size_t at = 0; at < blockSize; at += sizeof(__m128i)) {
+        const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i *>(block + at));
+        bits |= static_cast<std::uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)))) << at;
+    }
+    // NOLINTEND(portability-simd-intrinsics)
+#else
+    for (std::size_t at = 0; at < blockSize; ++at)
+        bits |= std::uint64_t{block[at] == wanted} << at;
+#endif
+    return bits;
+}
+
 /// The position after the string that opens at `open`, or of the newline that breaks it, or npos.
+/// Messages are JSON within JSON, with an escaped quote every few bytes, so it takes a block at a time.
 std::size_t skipString(std::string_view text, std::size_t open)
 {
-    for (std::size_t from = open + 1;;) {
-        const std::size_t quote = text.find('"', from);
-        if (const std::size_t newline = text.substr(0, quote).find('\n', from); newline != npos)
-            return newline;
-        if (quote == npos)
-            return npos;
-        if ((quote - text.find_last_not_of('\\', quote - 1)) % 2 == 1)
-            return quote + 1;
-        from = quote + 1;
+    constexpr std::uint64_t oddBits = 0xAAAAAAAAAAAAAAAA;
+    std::size_t at = open + 1;
+    std::uint64_t firstIsEscaped = 0;
+    for (; at + blockSize <= text.size(); at += blockSize) {
+        const char *block = text.data() + at;
+        const std::uint64_t backslashes = bitsOf(block, '\\') & ~firstIsEscaped;
+        // The borrow runs along each row of backslashes, and marks every other one and what follows an odd row.
+        const std::uint64_t marks = (((backslashes << 1) | oddBits) - backslashes) ^ oddBits;
+        const std::uint64_t escaped = (marks ^ backslashes) | firstIsEscaped;
+        firstIsEscaped = (marks & backslashes) >> (blockSize - 1);
+        if (const std::uint64_t ends = (bitsOf(block, '"') & ~escaped) | bitsOf(block, '\n')) {
+            const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
+            return text[end] == '"' ? end + 1 : end;
+        }
     }
+    for (bool isEscaped = firstIsEscaped != 0; at < text.size(); ++at) {
+        if (text[at] == '\n')
+            return at;
+        if (text[at] == '"' && !isEscaped)
+            return at + 1;
+        isEscaped = text[at] == '\\' && !isEscaped;
+    }
+    return npos;
 }
 
 /// Tells `observer` of each string, bracket and comma.
@@ -173,8 +212,20 @@ private:
 
 } // namespace
 
+bool isPrintedByNode(std::string_view text)
+{
+    const std::string_view inside =
+        text.starts_with("{\n") || text.starts_with("{\r\n") ? text.substr(text.find('\n') + 1) : "";
+    return inside.starts_with("  resource: {") || inside.starts_with("  traceId: '");
+}
+
 JsonExtent measureJson(std::string_view text)
 {
+    if (isPrintedByNode(text)) { // its quotes are of three kinds, but only its last line starts with a brace
+        const std::size_t last = text.find("\n}");
+        return last == npos ? JsonExtent{text.size(), JsonExtent::End::Open}
+                            : JsonExtent{last + 2, JsonExtent::End::Closed};
+    }
     NoObserver none;
     return scan(text, none);
 }

@@ -16,6 +16,8 @@ struct JsonExtent {
     End end = End::Open;
 };
 JsonExtent measureJson(std::string_view text);
+/// Whether the text starts with a span or log as Node prints it, which is not JSON. measureJson() knows these too.
+bool isPrintedByNode(std::string_view text);
 
 /// What makes the rest of a document that was cut a document again: `{"resourceSpans":[{"resource":{…},"scopeSpans":[`.
 struct Reopening {

@@ -186,7 +186,8 @@ bool saysSomething(const Messages &messages)
 
 Missing missingFrom(const Content &content, const Facts &facts)
 {
-    if (saysSomething(content.input))
+    const bool hadNothingNew = content.step && content.input.empty() && !content.output.empty();
+    if (saysSomething(content.input) || hadNothingNew)
         return content.output.empty() && !facts.failed ? Missing::Answer : Missing::Nothing;
     return saysSomething(content.output) ? Missing::Input : Missing::Everything;
 }

@@ -10,6 +10,13 @@ using ToolDefinitions = std::vector<ToolDefinition>;
 /// What a chat call's records lack.
 enum class Missing : std::uint8_t { Nothing, Answer, Input, Everything };
 
+/// The place of a call that lists only the messages that are new in it.
+struct HistoryStep {
+    std::string history;
+    std::int64_t position = 0;
+    std::optional<std::int64_t> rewindsTo; ///< what stood here or later was set aside
+};
+
 /// What a span and its logs say, in one model whatever their dialect.
 struct Content {
     Messages input;
@@ -20,6 +27,7 @@ struct Content {
     std::vector<std::string> notices;
     bool damaged = false;   ///< something was cut or dropped, so the messages may be incomplete
     bool compacted = false; ///< the emitter says that the history was summarised
+    std::optional<HistoryStep> step;
     Missing missing = Missing::Nothing;
     std::string_view captureSwitch; ///< how its emitter is made to record content, if we know
     std::string_view answerSwitch;  ///< likewise, where answers have a switch of their own

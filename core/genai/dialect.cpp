@@ -17,18 +17,18 @@ namespace dialect {
 extern const Dialect conventions, sentry, openInference, openLlmetry, vercel, langfuse, langSmith, pydanticAi, logfire,
     mlflow, googleAdk, strands, genkit, openLit, liteLlm, semanticKernel, springAi, mcp, promptFlow, anyAgent, haystack,
     laminar, agentOps, monocle, ag2, bedrock, liveKit, pipecat, cliEvents, claudeCode, geminiCli, qwenCode, codex,
-    openCode;
+    openCode, histories, openAiAgents, agentCore;
 }
 
 std::span<const Dialect *const> dialects()
 {
     using namespace dialect;
     static constexpr std::array all{
-        &conventions, &sentry,         &openInference, &openLlmetry, &vercel,    &langfuse,   &langSmith, &pydanticAi,
-        &logfire,     &mlflow,         &googleAdk,     &strands,     &genkit,    &openLit,    &liteLlm,   &springAi,
-        &mcp,         &semanticKernel, &promptFlow,    &anyAgent,    &haystack,  &laminar,    &agentOps,  &monocle,
-        &ag2,         &bedrock,        &liveKit,       &pipecat,     &cliEvents, &claudeCode, &geminiCli, &qwenCode,
-        &codex,       &openCode};
+        &conventions, &sentry,         &openInference, &openLlmetry,  &vercel,    &langfuse,   &langSmith, &pydanticAi,
+        &logfire,     &mlflow,         &googleAdk,     &strands,      &genkit,    &openLit,    &liteLlm,   &springAi,
+        &mcp,         &semanticKernel, &promptFlow,    &anyAgent,     &haystack,  &laminar,    &agentOps,  &monocle,
+        &ag2,         &bedrock,        &liveKit,       &pipecat,      &cliEvents, &claudeCode, &geminiCli, &qwenCode,
+        &codex,       &openCode,       &histories,     &openAiAgents, &agentCore};
     static_assert(all.size() <= 64, "FieldSet has one bit for each dialect");
     return all;
 }

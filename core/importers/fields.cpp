@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/genai/event_names.h"
 
 #include <algorithm>
 #include <limits>
@@ -105,6 +106,37 @@ Value asText(const Value &payload)
 Value serviceNamed(std::string_view name)
 {
     return name.empty() ? Value() : Value::object({{"service.name", name}});
+}
+
+void addUsage(Span &span, const Usage &usage)
+{
+    addAttribute(span, "gen_ai.usage.input_tokens", usage.input);
+    addAttribute(span, "gen_ai.usage.output_tokens", usage.output);
+    addAttribute(span, "gen_ai.usage.cache_read.input_tokens", usage.cacheRead);
+    addAttribute(span, "gen_ai.usage.cache_write.input_tokens", usage.cacheWrite);
+    addAttribute(span, "gen_ai.usage.reasoning.output_tokens", usage.reasoning);
+}
+
+void markFailed(Span &span, std::string message)
+{
+    span.status = statusError;
+    span.statusMessage = std::move(message);
+}
+
+Log toLog(const Score &score)
+{
+    Log log;
+    log.eventName = evaluationEvent;
+    log.traceId = score.trace;
+    log.spanId = score.span;
+    log.time = score.time;
+    addAttribute(log, "gen_ai.evaluation.name", score.name);
+    if (const auto number = score.value.toDouble())
+        addAttribute(log, "gen_ai.evaluation.score.value", number);
+    else
+        addAttribute(log, "gen_ai.evaluation.score.label", asText(score.value));
+    addAttribute(log, "gen_ai.evaluation.explanation", score.explanation);
+    return log;
 }
 
 Nanos fromMicroseconds(const Value &count)

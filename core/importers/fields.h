@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/genai/facts.h"
 #include "core/importers/importer.h"
 
 namespace spanreel {
@@ -25,6 +26,19 @@ void keepOtherFields(Attributed &owner, std::string_view prefix, const Value &js
 /// Text as it is, and anything else as JSON text. OTLP's attributes hold payloads so.
 Value asText(const Value &payload);
 Value serviceNamed(std::string_view name);
+void addUsage(Span &span, const Usage &usage);
+void markFailed(Span &span, std::string message);
+
+struct Score {
+    TraceId trace;
+    SpanId span = 0;
+    Nanos time = 0;
+    Value name;
+    Value value; ///< a number, or a label
+    Value explanation;
+};
+/// As the conventions' evaluation event.
+Log toLog(const Score &score);
 
 /// Moves the tags in which Jaeger and Zipkin keep a span's kind, status and scope to their OTLP fields.
 void addTaggedSpan(Span span, Value resourceAttributes, Imported &data);

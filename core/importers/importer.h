@@ -22,6 +22,7 @@ struct Imported {
 /// Where a record stands in its source.
 struct RecordPlace {
     bool isWholeDocument = false;   ///< rather than within a wrapper
+    bool isLine = false;            ///< that, or an item of a document that is an array, as `jq --slurp` makes of lines
     bool continuesDocument = false; ///< it is a later piece of a long one
 };
 
@@ -36,12 +37,15 @@ public:
     virtual void addPending(Imported & /*out*/) const {}
 };
 
-/// `path` is empty for a pipe or a member of an archive.
-using ImporterFactory = std::unique_ptr<Importer> (*)(const std::filesystem::path &path);
+struct ImportSource {
+    std::filesystem::path path; ///< empty for a pipe or a member of an archive
+    std::string label;
+};
+
+using ImporterFactory = std::unique_ptr<Importer> (*)(const ImportSource &source);
 
 /// For a format whose records stand by themselves.
-template <bool (*read)(const Value &, Imported &)>
-std::unique_ptr<Importer> statelessImporter(const std::filesystem::path &)
+template <bool (*read)(const Value &, Imported &)> std::unique_ptr<Importer> statelessImporter(const ImportSource &)
 {
     struct Stateless : Importer {
         bool take(const Value &json, RecordPlace, Imported &out) override { return json.isObject() && read(json, out); }

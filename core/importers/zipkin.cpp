@@ -30,7 +30,9 @@ Event readAnnotation(const Value &annotation)
 
 bool readZipkinSpan(const Value &json, Imported &data)
 {
-    if (!json.has("traceId") || !json.has("id"))
+    // Other systems' records have these two ids too, but say little else in Zipkin's words.
+    const bool speaksZipkin = json["timestamp"].toInt() || json["localEndpoint"].isObject() || json["tags"].isObject();
+    if (!json.has("traceId") || !json.has("id") || !speaksZipkin || json["attributes"].isObject())
         return false;
     Span span;
     span.traceId = foreignTraceId(json["traceId"]);
@@ -40,7 +42,7 @@ bool readZipkinSpan(const Value &json, Imported &data)
     span.kind = spanKindFromName(json["kind"].text());
     span.start = fromMicroseconds(json["timestamp"]);
     span.end = later(span.start, fromMicroseconds(json["duration"]));
-    span.attributes = json.first({"tags", "attributes"});
+    span.attributes = json["tags"];
     for (const auto &[key, value] : json["remoteEndpoint"].members())
         span.attributes.add(key == "serviceName" ? "peer.service"
                             : key == "port"      ? "network.peer.port"

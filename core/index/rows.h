@@ -60,6 +60,12 @@ struct LogRow {
 /// Names batches that can be taken out of the store together.
 using BatchTag = std::uint32_t;
 
+struct MoveOnly {
+    MoveOnly() = default;
+    MoveOnly(MoveOnly &&) = default;
+    MoveOnly &operator=(MoveOnly &&) = default;
+};
+
 /// The rows of some requests, on their way into the store.
 struct Batch {
     std::vector<SpanRow> spans;
@@ -72,6 +78,7 @@ struct Batch {
     std::vector<Problem> problems;
     std::size_t metrics = 0;
     BatchTag tag = 0;
+    MoveOnly pointsIntoItself{};
 };
 
 std::uint32_t checksumOf(std::string_view bytes);

@@ -9,9 +9,10 @@ namespace spanreel {
 
 void Totals::addTime(Nanos from, Nanos to)
 {
-    if (from == 0)
+    if (from == 0 || (isKnownTime(start) && !isKnownTime(from)))
         return;
-    start = start == 0 ? from : std::min(start, from);
+    const bool isFirst = start == 0 || isKnownTime(from) != isKnownTime(start);
+    start = isFirst ? from : std::min(start, from);
     end = std::max({end, from, to});
 }
 

@@ -55,7 +55,7 @@ private:
     BatchTag m_settled;
     std::optional<BatchTag> m_provisional;
     std::vector<BatchTag> m_withdrawn;
-    std::vector<Batch> m_held;
+    std::deque<Batch> m_held; ///< a vector would copy them as it grows
 };
 
 } // namespace spanreel

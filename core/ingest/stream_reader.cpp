@@ -41,7 +41,7 @@ struct StreamReader::Turns {
 
 StreamReader::StreamReader(Store &store, Spool &spool, Delivery &delivery, Input input)
     : m_store(store), m_spool(spool), m_delivery(delivery), m_input(std::move(input)),
-      m_frames(m_input.stream, m_input.cutsDocuments), m_dispatcher(m_input.path)
+      m_frames(m_input.stream, m_input.cutsDocuments), m_dispatcher({m_input.path, m_input.label})
 {
 }
 

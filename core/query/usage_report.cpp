@@ -30,7 +30,7 @@ struct Group {
     {
         totals.calls += counts ? 1 : 0;
         totals.failures += counts && node.failed() ? 1 : 0;
-        if (counts && node.duration() >= 0)
+        if (counts && node.duration() >= 0 && isKnownTime(node.end))
             durations.push_back(node.duration());
         if (node.countsUsage)
             totals.addUsage(*node.facts, node.start);

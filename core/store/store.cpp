@@ -57,7 +57,7 @@ void Store::add(Batch batch)
     keep(std::move(batch));
 }
 
-void Store::replace(std::span<const BatchTag> obsolete, std::vector<Batch> batches)
+void Store::replace(std::span<const BatchTag> obsolete, std::deque<Batch> batches)
 {
     const std::lock_guard lock(m_mutex);
     bool removedLogs = false;

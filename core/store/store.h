@@ -21,7 +21,7 @@ public:
     BatchTag newTag() { return ++m_lastTag; }
     void add(Batch batch);
     /// Takes out the batches with these tags and adds others, in one step. Snapshots keep the rows that they have.
-    void replace(std::span<const BatchTag> obsolete, std::vector<Batch> batches);
+    void replace(std::span<const BatchTag> obsolete, std::deque<Batch> batches);
     void report(Problem problem);
 
     /// One copy of each name and origin, which lives as long as the store.

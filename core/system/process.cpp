@@ -24,12 +24,6 @@ std::string environment(const char *name)
     return value ? value : "";
 }
 
-std::filesystem::path xdgFolder(const char *variable, const char *belowHome)
-{
-    const std::filesystem::path chosen = environment(variable);
-    return (chosen.is_absolute() ? chosen : std::filesystem::path(environment("HOME")) / belowHome) / "spanreel";
-}
-
 } // namespace
 
 void prepareProcess()
@@ -72,13 +66,19 @@ bool hasDisplay()
     return !(environment("DISPLAY") + environment("WAYLAND_DISPLAY") + environment("QT_QPA_PLATFORM")).empty();
 }
 
+std::filesystem::path userFolder(const char *variable, const char *belowHome)
+{
+    const std::filesystem::path chosen = environment(variable);
+    return chosen.is_absolute() ? chosen : std::filesystem::path(environment("HOME")) / belowHome;
+}
+
 std::filesystem::path dataFolder()
 {
-    return xdgFolder("XDG_DATA_HOME", ".local/share");
+    return userFolder("XDG_DATA_HOME", ".local/share") / "spanreel";
 }
 std::filesystem::path configFolder()
 {
-    return xdgFolder("XDG_CONFIG_HOME", ".config");
+    return userFolder("XDG_CONFIG_HOME", ".config") / "spanreel";
 }
 
 } // namespace spanreel

@@ -17,6 +17,8 @@ bool standardErrorIsTerminal();
 /// Whether there is a display to open a window on, or Qt was told to use another platform.
 bool hasDisplay();
 
+/// The folder that `variable` names or, if it is not set, the one below the user's home.
+std::filesystem::path userFolder(const char *variable, const char *belowHome);
 /// Spanreel's folders under the user's XDG data and configuration folders.
 std::filesystem::path dataFolder();
 std::filesystem::path configFolder();

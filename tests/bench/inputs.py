@@ -71,3 +71,21 @@ def protobuf_file(shape, size):
         command = [BIN / "spanreel", "export", json_file(shape, size), "--format", "otlp-proto", "--output", path]
         subprocess.run(command, check=True, capture_output=True)
     return path
+
+
+def document_file(shape, size, packer=None):
+    """The same as one JSON document, perhaps compressed by the program `gzip` or `zstd`."""
+    plain = FOLDER / f"{shape}-{size}.json"
+    if not plain.exists():
+        head, tail = b'{"resourceSpans":[', b"]}\n"
+        with json_file(shape, size).open("rb") as lines, plain.with_suffix(".part").open("wb") as document:
+            for number, line in enumerate(lines):
+                document.write((b"," if number else head) + line[len(head) : -len(tail)])
+            document.write(tail)
+        plain.with_suffix(".part").rename(plain)
+    path = plain.with_suffix(f".{packer}") if packer else plain
+    if not path.exists():
+        with path.with_suffix(".part").open("wb") as packed:
+            subprocess.run([packer, "-1", "--stdout", plain], stdout=packed, check=True)
+        path.with_suffix(".part").rename(path)
+    return path

@@ -13,7 +13,7 @@ import threading
 import time
 from pathlib import Path
 
-from inputs import BIN, FOLDER, json_file, protobuf_file
+from inputs import BIN, FOLDER, document_file, json_file, protobuf_file
 
 AGENTS, MANY = ("agents", 1000), ("many", 1_000_000)
 
@@ -107,6 +107,17 @@ def files():
         against("… as protobuf", as_protobuf, seconds, "JSON", 1)
 
 
+def documents():
+    for packer in [None, "zstd", "gzip"]:
+        path = document_file(*AGENTS, packer)
+        (baseline, _), (seconds, memory) = timed(floor_command(AGENTS), summary(path), runs=3)
+        name = "agents 1000 as one document" + (f" in {packer}" if packer else "")
+        print(f"| `summary`, {name} | {seconds:.2f} s, {seconds / baseline:.2f}× the floor | | |")
+        row("… its memory", f"{memory:.0f} MB", "100 MB", memory <= 100)
+        runs = [measure("bench_window", "load", path) for _ in range(3)]
+        within("… start to first rows", sorted(run["first_rows_at"] - run["started"] for run in runs)[1], 300)
+
+
 def receiving():
     seconds, _, spans = min(receive(json_file(*MANY)) for _ in range(5))
     assert spans == MANY[1]
@@ -182,7 +193,7 @@ def tenfold():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [files, receiving, analysis, window, tenfold]}
+    parts = {part.__name__: part for part in [files, documents, receiving, analysis, window, tenfold]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all but tenfold")
     chosen = parser.parse_args().parts or list(parts)[:-1]

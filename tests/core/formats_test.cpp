@@ -1,5 +1,6 @@
 #include "core/base/json.h"
 #include "core/formats/compression.h"
+#include "core/formats/json_extent.h"
 #include "core/otlp/encode.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
@@ -8,6 +9,7 @@
 #include <QDir>
 
 #include <array>
+#include <clocale>
 #include <random>
 
 using namespace spanreel;
@@ -80,6 +82,11 @@ std::vector<std::pair<const char *, std::vector<std::string>>> containersOf(cons
             {"UTF-16 unmarked", {utf16(lines, false, false)}},
             {"gzip members", {gzipped(spans + "\n") + gzipped(logs)}},
             {"zstd", {zstdPacked(lines)}},
+            {"gzip padded with zeros", {gzipped(lines) + std::string(700, '\0')}},
+            {"xz", {packedWith("xz", lines)}},
+            {"bzip2", {packedWith("bzip2", pretty)}},
+            {"tar in xz", {packedWith("xz", tarred({{"a", gzipped(spans)}, {"b", logBytes}}))}},
+            {"zip in gzip", {gzipped(zipped({{"a", lines}}))}},
             {"bare protobuf", {logBytes, spanBytes}},
             {"prefixed protobuf", {prefixed(spanBytes) + prefixed("") + prefixed(logBytes)}},
             {"zstd around protobuf", {zstdPacked(prefixed(logBytes)) + zstdPacked(prefixed(spanBytes))}},
@@ -260,12 +267,14 @@ private slots:
 
     void saysWhatOtherFilesLookLike()
     {
-        for (const auto &[bytes, looks] : {std::pair("\x89PNG\r\n\x1a\n....", "a PNG image"),
-                                           {"a,b,c\n1,2,3\n", "CSV"},
-                                           {"{\"name\": \"x\"}", "JSON of another kind"},
-                                           {"", "an empty file"},
-                                           {"<html></html>", "an HTML page"},
-                                           {"Dear all\n", "plain text"}}) {
+        for (const auto &[bytes, looks] :
+             {std::pair("\x89PNG\r\n\x1a\n....", "a PNG image"),
+              {"a,b,c\n1,2,3\n", "CSV"},
+              {"PAR1\x15....", "a Parquet table, which Spanreel does not read. Export JSON Lines"},
+              {"{\"name\": \"x\"}", "JSON of another kind"},
+              {"", "an empty file"},
+              {"<html></html>", "an HTML page"},
+              {"Dear all\n", "plain text"}}) {
             const Loaded loaded(Files{bytes});
             QVERIFY(loaded.unreadable);
             CHECK_HAS(loaded.problems(), std::string("file0: not telemetry: it looks like ") + looks);
@@ -300,6 +309,34 @@ private slots:
         CHECK_TEXT(loaded.problems(), "");
         QCOMPARE(loaded.overview->totals.spans, 1U);
         CHECK_HAS(Loaded(Files{span + "\n" + R"({"type": "metric", "name": "m"})"}).problems(), "line 2");
+    }
+
+    void readsZstdWithALongWindow()
+    {
+        Telemetry made;
+        made.span("far");
+        const std::string text = made.jsonLines();
+        const std::size_t block = text.size() << 3 | 1; // raw, and the last
+        const std::string header{
+            '\x28', '\xB5', '\x2F', '\xFD', 0, '\xA8', static_cast<char>(block), static_cast<char>(block >> 8), 0};
+        CHECK_TEXT(Loaded(Files{header + text}).dump(), Loaded(made).dump());
+    }
+
+    void namesAZipMemberInAnyScript()
+    {
+        std::setlocale(LC_ALL, "C");
+        CHECK_HAS(Loaded(Files{zipped({{"東京 é.txt", "Dear all\n"}})}).problems(), "file0: 東京 é.txt: not telemetry");
+    }
+
+    void findsTheEndOfAStringAmongAnyBackslashes()
+    {
+        std::mt19937 random(1);
+        for (int round = 0; round < 3000; ++round) {
+            std::string text(random() % 200, ' ');
+            std::ranges::generate(text, [&] { return "\\\\\\\"]a"[random() % 6]; });
+            const std::string document = toJson(Value::array({text}));
+            QCOMPARE(measureJson(document + std::string(random() % 90, ']')).length, document.size());
+        }
     }
 
     void refusesABomb()

@@ -75,7 +75,9 @@ private slots:
     void readsWhatTheModelSawAndSaid_data()
     {
         QTest::addColumn<QString>("path");
-        const QStringList paths = filesLike("*.expect.json");
+        QStringList paths = filesLike("*.expect.json");
+        paths.removeIf(
+            [](const QString &path) { return path.startsWith("imports/"); }); // they have a suite of their own
         QVERIFY(paths.size() >= 30);
         for (const QString &path : paths)
             QTest::newRow(qPrintable(path)) << path;

@@ -39,8 +39,10 @@ int main(int argc, char **argv)
     if (argc < 2 || !suites().contains(argv[1]))
         qFatal("Give the name of a suite, such as %s", qPrintable(suites().begin()->first));
     const QTemporaryDir home;
-    for (const char *variable : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"})
+    for (const char *variable : {"HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"})
         qputenv(variable, home.path().toLocal8Bit());
+    for (const char *variable : {"CLAUDE_CONFIG_DIR", "CODEX_HOME", "GEMINI_CLI_HOME", "QWEN_HOME"})
+        qunsetenv(variable);
     qputenv("QT_QPA_PLATFORM", "offscreen");
     qputenv("no_proxy", "*");
     spanreel::prepareProcess();

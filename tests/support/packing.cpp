@@ -7,6 +7,7 @@
 #include <archive.h>
 #include <archive_entry.h>
 #define ZLIB_CONST
+#include <clocale>
 #include <zlib.h>
 #include <zstd.h>
 
@@ -46,12 +47,16 @@ std::string zstdPacked(std::string_view bytes)
     return packed;
 }
 
-std::string zipped(const std::vector<std::pair<std::string, std::string>> &members)
+static std::string archived(const char *format, const char *filter,
+                            const std::vector<std::pair<std::string, std::string>> &members)
 {
     std::string packed(4 << 20, '\0');
     std::size_t used = 0;
     archive *writer = archive_write_new();
-    archive_write_set_format_zip(writer);
+    archive_write_set_format_by_name(writer, format);
+    if (filter)
+        archive_write_add_filter_by_name(writer, filter);
+    archive_write_set_bytes_in_last_block(writer, 1);
     archive_write_open_memory(writer, packed.data(), packed.size(), &used);
     for (const auto &[name, bytes] : members) {
         archive_entry *entry = archive_entry_new();
@@ -64,6 +69,26 @@ std::string zipped(const std::vector<std::pair<std::string, std::string>> &membe
     }
     archive_write_free(writer);
     return packed.substr(0, used);
+}
+
+std::string zipped(const std::vector<std::pair<std::string, std::string>> &members)
+{
+    const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr); // so that the names are marked as UTF-8
+    const locale_t before = uselocale(utf8);
+    std::string zip = archived("zip", nullptr, members);
+    uselocale(before);
+    freelocale(utf8);
+    return zip;
+}
+
+std::string tarred(const std::vector<std::pair<std::string, std::string>> &members)
+{
+    return archived("ustar", nullptr, members);
+}
+
+std::string packedWith(const char *filter, const std::string &bytes)
+{
+    return archived("raw", filter, {{"data", bytes}});
 }
 
 std::string prefixed(const std::string &record)

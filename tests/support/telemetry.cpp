@@ -112,7 +112,20 @@ Loaded::Loaded(const std::vector<std::string> &files)
 {
     for (std::size_t index = 0; index < files.size(); ++index)
         writeFile(folder.path().toStdString() + "/file" + std::to_string(index), files[index]);
-    Loader loader(store, {folder.path().toStdString()});
+    if (!files.empty())
+        read(folder.path().toStdString());
+}
+
+Loaded Loaded::fixture(const std::string &path)
+{
+    Loaded loaded(Files{});
+    loaded.read(TEST_DATA "/" + path);
+    return loaded;
+}
+
+void Loaded::read(const std::string &path)
+{
+    Loader loader(store, {path});
     loader.read();
     unreadable = loader.hasUnreadablePath();
     overview = store->overview();

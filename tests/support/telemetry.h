@@ -40,6 +40,11 @@ struct Loaded {
     explicit Loaded(const Files &files);
     explicit Loaded(const Telemetry &telemetry) : Loaded(std::vector{telemetry.jsonLines()}) {}
 
+    /// Of a path below the data folder.
+    static Loaded fixture(const std::string &path);
+
+    /// Reads more into the same store.
+    void read(const std::string &path);
     std::shared_ptr<const SpanTree> tree() const;
     std::shared_ptr<const Story> story(std::size_t index = 0) const;
     std::string problems() const;

@@ -234,7 +234,7 @@ private:
                       .result = m_content.toolResult.isNull() ? nullptr : &m_content.toolResult,
                       .failed = m_node.failed(),
                       .error = describeError(m_content),
-                      .status = qs(formatDuration(m_node.duration())),
+                      .status = qs(formatTimeTaken(m_node.start, m_node.end)),
                       .foldedLines = 40};
         const auto uses = m_storyNode >= 0 ? std::span(m_story->tools) : std::span<const ToolUse>();
         if (const auto use = std::ranges::find(uses, m_storyNode, &ToolUse::node);

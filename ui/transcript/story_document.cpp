@@ -234,7 +234,7 @@ void addRun(const Story &story, const ToolUse &use, ToolCard &card, bool linksTo
     if (use.node < 0)
         return;
     const Node &run = (*story.tree)[use.node];
-    card.status = qs(formatDuration(run.duration()));
+    card.status = qs(formatTimeTaken(run.start, run.end));
     if (linksToSpan)
         card.links.emplace_back(Words::tr("Span"), Action{.type = Action::Type::SelectNode, .node = run.key});
 }

@@ -185,7 +185,8 @@ void SpanTreeView::paintRow(QPainter &painter, const QRect &rect, int row) const
         painter.drawText(QRect(0, rect.top(), at.tokens, rect.height()), rightAligned,
                          qs(node.tokens < 1'000'000 ? formatCount(node.tokens) : formatShortCount(node.tokens)));
     if (!node.isPlaceholder() && node.end != 0)
-        painter.drawText(QRect(0, rect.top(), at.time, rect.height()), rightAligned, columnTime(node.duration()));
+        painter.drawText(QRect(0, rect.top(), at.time, rect.height()), rightAligned,
+                         isKnownTime(node.end) || isKnownTime(node.start) ? columnTime(node.duration()) : QString());
     painter.save();
     painter.setClipRect(at.left - 3, rect.top(), at.right - at.left + 9, rect.height());
     for (const Tick &tick : m_ticks)

@@ -50,7 +50,7 @@ FileCommands::FileCommands(Session &session, Commands &commands, QWidget *window
     });
     commands.addSeparator("file");
     commands.add(
-        "file", "reload", tr("Reload"), "F5", [&workspace] { workspace.open(QStringList(workspace.paths())); },
+        "file", "reload", tr("Reload"), "F5", [&session] { session.reload(); },
         [&workspace] { return workspace.isOpen() && !workspace.isLive() && !workspace.paths().contains("-"); });
     commands.add(
         "file", "cancelLoading", tr("Cancel Loading"), "", [&workspace] { workspace.cancelLoading(); },

@@ -69,8 +69,10 @@ MainWindow::MainWindow(const QString &themeName)
     m_pages->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
     auto *banner = new Banner;
     m_standingBanner = new Banner;
-    setCentralWidget(
-        makeColumn({makeToolBar(), m_standingBanner, banner, m_pages, new StatusBar(m_session, commands)}));
+    m_changeBanner = new Banner(makeButton(commands["reload"], tr("Reload")));
+    m_changeBanner->setObjectName("changeBanner");
+    setCentralWidget(makeColumn(
+        {makeToolBar(), m_standingBanner, m_changeBanner, banner, m_pages, new StatusBar(m_session, commands)}));
 
     const auto tell = [banner](const QString &message, bool isAlert) {
         banner->setMessage({});
@@ -90,6 +92,7 @@ MainWindow::MainWindow(const QString &themeName)
         m_workbench->searchResults().chooseFirstWhenFound();
     });
     connect(welcome, &WelcomePage::openWanted, this, [this](const QString &path) { m_files->open({path}); });
+    connect(welcome, &WelcomePage::followWanted, this, [this](const QString &path) { m_files->open({path}, true); });
     connect(&m_session.workspace, &Workspace::replaced, this, [this] { m_search->searchFor({}); });
     connect(m_compare, &CompareView::activeChanged, this, &MainWindow::refresh);
     for (const auto changed : {&Workspace::statusChanged, &Workspace::overviewChanged, &Workspace::redactionChanged})
@@ -235,6 +238,11 @@ void MainWindow::refresh()
     const QString name =
         listener ? tr("Listening") : workspace.shown(QFileInfo(workspace.paths().value(0)).fileName().toStdString());
     setWindowTitle(name.isEmpty() ? "Spanreel" : name + " – Spanreel");
+    const QString changed = workspace.shown(QFileInfo(workspace.changedFile()).fileName().toStdString());
+    m_changeBanner->setMessage(
+        changed.isEmpty() ? QString()
+                          : tr("%1 has changed on disk. What is shown may be out of date or incomplete.").arg(changed),
+        false);
     const std::string writeError = listener ? listener->stats().writeError : "";
     if (!writeError.empty())
         m_standingBanner->setMessage(

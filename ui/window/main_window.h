@@ -52,6 +52,7 @@ private:
     FileCommands *m_files = nullptr;
     CaptureCommands *m_capture = nullptr;
     SearchBox *m_search = nullptr;
+    Banner *m_changeBanner = nullptr;
     Banner *m_standingBanner = nullptr;
     QStackedWidget *m_pages = nullptr;
     Workbench *m_workbench = nullptr;

@@ -86,7 +86,7 @@ QWidget *RunPane::makeTitleRow(const Commands &commands)
         const Nanos elapsed = player.isReplaying() ? player.position() - player.timeline()->start() : sum.duration();
         const std::string figures = formatTotals(sum);
         totals->setText(qs(dotted({figures.empty() && sum.spans > 0 ? counted(sum.spans, "span") : figures,
-                                   formatDuration(elapsed / microsecond * microsecond)})));
+                                   isKnownTime(sum.end) ? formatDuration(elapsed / microsecond * microsecond) : ""})));
         totals->setToolTip(plainTip(qs(describeCost(sum))));
     };
     const auto refresh = [this, title, findings, showTotals] {

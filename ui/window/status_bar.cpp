@@ -96,7 +96,7 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
     });
 }
 
-Banner::Banner(QWidget *parent) : QWidget(parent), m_label(makeLabel({}, "", true))
+Banner::Banner(QWidget *remedy) : m_label(makeLabel({}, "", true))
 {
     m_label->setObjectName("banner");
     m_label->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Preferred);
@@ -104,6 +104,8 @@ Banner::Banner(QWidget *parent) : QWidget(parent), m_label(makeLabel({}, "", tru
     setSizePolicy(QSizePolicy::Preferred, QSizePolicy::Maximum);
     setLayout(lay(QBoxLayout::LeftToRight,
                   {m_label, makeIconButton("close", tr("Dismiss"), "quiet", [this] { hide(); })}, {12, 5, 8, 6}, 8));
+    if (remedy)
+        static_cast<QBoxLayout *>(layout())->insertWidget(1, remedy);
     hide();
 }
 

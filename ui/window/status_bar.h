@@ -20,7 +20,8 @@ public:
 class Banner : public QWidget {
     Q_OBJECT
 public:
-    explicit Banner(QWidget *parent = nullptr);
+    /// `remedy` is a button that stands beside the text.
+    explicit Banner(QWidget *remedy = nullptr);
 
     /// Empty text takes it away. Text that the user has dismissed does not come back until it changes.
     void setMessage(const QString &text, bool isAlert = true);

@@ -29,16 +29,17 @@ WelcomePage::WelcomePage(Session &session, const Commands &commands, QWidget *pa
                                 makeButton(commands["listen"], tr("Listen for OTLP")),
                                 makeButton(commands["sample"], tr("Open the sample")),
                                 makeButton(commands["jaeger"], tr("Open from Jaeger…")), nullptr});
-    QWidget *lists = makeRow({makeRecentList(), makeCaptureList()}, {0, 10, 0, 0}, 20);
+    QWidget *lists = makeRow({makeRecentList(), makeHistoryList(), makeCaptureList()}, {0, 10, 0, 0}, 20);
     lists->setMaximumHeight(380);
-    QWidget *column = makeColumn({nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
-                                  makeLabel(tr("Or drop files here, or paste JSON. OTLP, Jaeger, Zipkin, Tempo and "
-                                               "console output all open, and nothing leaves this machine."),
-                                            "muted", true),
-                                  lists, nullptr},
-                                 {24, 16, 24, 24}, 16);
+    QWidget *column =
+        makeColumn({nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
+                    makeLabel(tr("Or drop files here, or paste JSON: OTLP, the exports of tracing services, coding "
+                                 "agents' histories or plain chats. Nothing leaves this machine."),
+                              "muted", true),
+                    lists, nullptr},
+                   {24, 16, 24, 24}, 16);
     static_cast<QBoxLayout *>(column->layout())->setStretchFactor(lists, 6);
-    column->setMaximumWidth(900);
+    column->setMaximumWidth(1060);
     setSurface(this, "page");
     setLayout(lay(QBoxLayout::LeftToRight, {column}));
     connect(&m_job, &Job::failed, &session, &Session::failed);
@@ -58,6 +59,34 @@ QWidget *WelcomePage::makeRecentList()
         refresh();
     });
     return makeColumn({makeRow({makeLabel(tr("Recent files"), "strong"), nullptr, forget}), list}, {}, 6);
+}
+
+QWidget *WelcomePage::makeHistoryList()
+{
+    auto *list = new RowView(&m_historyModel, tr("Coding agents' sessions"));
+    list->setProperty("boxed", true);
+    // It may still be running.
+    const auto follow = [this](int row) {
+        emit followWanted(qs(m_histories.at(static_cast<std::size_t>(row)).path.native()));
+    };
+    connect(list, &RowView::opened, this, follow);
+    connect(list, &RowView::clicked, this, [follow](const QModelIndex &index) { follow(index.row()); });
+    QPushButton *again = makeButton(tr("Look again"), "link", [this] { refresh(); });
+    m_historyList =
+        makeColumn({makeRow({makeLabel(tr("Coding agents' sessions"), "strong"), nullptr, again}), list}, {}, 6);
+    m_historyList->hide();
+    return m_historyList;
+}
+
+void WelcomePage::showHistories(std::vector<HistoryFile> histories)
+{
+    m_histories = std::move(histories);
+    std::vector<TextListModel::Row> rows;
+    for (const HistoryFile &history : m_histories)
+        rows.push_back({qs(dotted({std::string(history.program), shortTime(history.modified).toStdString()})),
+                        m_session.workspace.shown(dotted({formatBytes(history.bytes), history.project}))});
+    m_historyModel.setRows(std::move(rows));
+    m_historyList->setVisible(!m_histories.empty());
 }
 
 QWidget *WelcomePage::makeCaptureList()
@@ -105,6 +134,9 @@ void WelcomePage::refresh()
              tr("%1, in the folder %2").arg(qs(formatBytes(capture.bytes)), qs(capture.folder.filename().string()))});
     m_captureModel.setRows(std::move(rows));
     m_refreshButtons();
+    constexpr std::size_t mostHistories = 200;
+    m_historyJob.run([](const std::stop_token &stop) { return findHistories(mostHistories, stop); },
+                     [this](std::vector<HistoryFile> found) { showHistories(std::move(found)); });
 }
 
 void WelcomePage::saveCapture(const std::filesystem::path &folder)

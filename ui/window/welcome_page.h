@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/importers/history_folders.h"
 #include "core/store/capture.h"
 #include "models/job.h"
 #include "models/text_list_model.h"
@@ -20,6 +21,7 @@ public:
 
 signals:
     void openWanted(const QString &path);
+    void followWanted(const QString &path);
 
 protected:
     void showEvent(QShowEvent *) override { refresh(); }
@@ -27,7 +29,9 @@ protected:
 private:
     QWidget *makeRecentList();
     QWidget *makeCaptureList();
+    QWidget *makeHistoryList();
     void refresh();
+    void showHistories(std::vector<HistoryFile> histories);
     void saveCapture(const std::filesystem::path &folder);
     void removeCapture(const CaptureInfo &capture);
 
@@ -37,6 +41,10 @@ private:
     TextListModel m_recentModel;
     TextListModel m_captureModel;
     std::function<void()> m_refreshButtons;
+    std::vector<HistoryFile> m_histories;
+    TextListModel m_historyModel;
+    QWidget *m_historyList = nullptr;
+    Job m_historyJob;
     Job m_job;
 };
 

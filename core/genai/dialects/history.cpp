@@ -1,0 +1,46 @@
+// What the importers of chats and of coding CLIs' histories add to the conventions.
+#include "core/genai/dialect.h"
+#include "core/genai/history_keys.h"
+#include "core/genai/reading.h"
+
+#include <array>
+
+namespace spanreel::dialect {
+namespace {
+
+constexpr auto rules = std::to_array<Rule>({
+    {history::idKey, Field::Hint},
+    {history::positionKey, Field::OwnDetail},
+    {history::rewindsToKey, Field::OwnDetail},
+    {history::unsentKey, Field::Hint},
+    {history::noticesKey, Field::OwnContent},
+    {history::usageKey, Field::UsageJson},
+});
+
+void refine(const Record &record, Facts &facts)
+{
+    if (record.has(history::unsentKey))
+        facts.kind = Kind::Message;
+}
+
+void read(const Record &record, Reading &reading)
+{
+    if (!record.has(history::idKey))
+        return;
+    reading.content.step = {record[history::idKey].toString(), record[history::positionKey].toInt().value_or(0),
+                            record[history::rewindsToKey].toInt()};
+    for (const Value &notice : record[history::noticesKey].items())
+        reading.notice(notice.toString());
+}
+
+} // namespace
+
+extern const Dialect histories{
+    .name = "Imported history",
+    .rules = rules,
+    .scope = history::scope,
+    .refine = refine,
+    .read = read,
+};
+
+} // namespace spanreel::dialect

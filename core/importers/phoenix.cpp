@@ -1,0 +1,62 @@
+// Phoenix's spans: as its API and its download give them, and as rows of its dataframe in JSON or CSV.
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/importers/fields.h"
+#include "core/importers/importers.h"
+
+namespace spanreel {
+namespace {
+
+/// Phoenix nests what OpenInference had written flat, as in `llm.input_messages.0.message.role`.
+void addFlattened(Attributed &owner, const std::string &key, const Value &value)
+{
+    if (value.isObject() && key != "metadata") {
+        for (const auto &[name, member] : value.members())
+            addFlattened(owner, key.empty() ? name : key + "." + name, member);
+    } else if (value.at(0).isObject()) {
+        for (std::size_t index = 0; index < value.items().size(); ++index)
+            addFlattened(owner, key + "." + std::to_string(index), value.at(index));
+    } else {
+        addAttribute(owner, key, value);
+    }
+}
+
+/// In CSV, a cell that held a list or an object is Python's repr of it. Payloads were text to begin with.
+Value fromCell(std::string_view key, const Value &cell)
+{
+    const std::string_view text = cell.text();
+    const bool isRepr = text.starts_with("[{'") || text.starts_with("{'") || text.starts_with("['");
+    Salvage read = isRepr && !key.ends_with(".value") ? salvageJson(text) : Salvage();
+    return read.complete ? std::move(read.value) : cell;
+}
+
+} // namespace
+
+bool readPhoenixSpan(const Value &json, Imported &out)
+{
+    constexpr std::string_view prefix = "attributes.";
+    const bool isRow = json.has("context.span_id") || json.has("context.trace_id");
+    if (!isRow && !(json.has("span_kind") && json["context"].isObject()))
+        return false;
+    Attributed attributes;
+    Value flat;
+    for (const auto &[key, cell] : json.members()) {
+        if (key == "attributes")
+            addFlattened(attributes, "", unfolded(cell));
+        else if (key.starts_with(prefix))
+            addFlattened(attributes, key.substr(prefix.size()), fromCell(key, cell));
+        else if (key.starts_with("context."))
+            flat.slot("context").add(key.substr(key.find('.') + 1), cell);
+        else
+            flat.add(key, key == "events" ? unfolded(fromCell(key, cell)) : cell);
+    }
+    for (const auto &[key, value] : attributes.attributes.members())
+        if (key.starts_with("llm.token_count.") && !value.toInt())
+            out.problems.push_back(key + " is \"" + excerpt(value.toString(), 40) + "\", which is no whole number");
+    if (json["span_kind"].text() != "UNKNOWN")
+        addAttribute(attributes, "openinference.span.kind", json["span_kind"]);
+    flat.add("attributes", std::move(attributes.attributes));
+    return readFlatSpan(flat, out);
+}
+
+} // namespace spanreel
