@@ -181,6 +181,7 @@ private:
             endOpenChat(out);
             ChatReader chat(uniqueName(json), holder);
             Span &root = chat.writer().beginTurn("", 0, out);
+            root.name = "conversation";
             keepOtherFields(
                 root, "chat.", holder,
                 {key, "system", "instructions", "systemInstruction", "system_instruction", "tools", "response"});

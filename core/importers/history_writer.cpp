@@ -192,7 +192,8 @@ void HistoryWriter::addInput(const Message &message)
 
 void HistoryWriter::hear(const Value &payload, Nanos time, Imported &out)
 {
-    if (!m_turn)
+    // What a program says before the first prompt is no turn of its own. A sub-agent's work starts with it.
+    if (!m_turn && m_agentSpan)
         beginTurn("first", time, out);
     advance(time);
     for (const Message &message : readMessages(payload, role::user).messages) {

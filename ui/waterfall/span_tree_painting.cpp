@@ -84,8 +84,9 @@ std::vector<SpanTreeView::Tick> SpanTreeView::ticks() const
     const auto [from, to] = visibleRange();
     const Nanos origin = m_axis.stretches().front().start;
     std::vector<Tick> result;
-    for (const TimeAxis::Stretch &stretch :
-         m_model.tree().size() > 0 ? std::span(m_axis.stretches()) : std::span<const TimeAxis::Stretch>()) {
+    if (m_model.tree().size() == 0 || !isKnownTime(origin))
+        return result;
+    for (const TimeAxis::Stretch &stretch : m_axis.stretches()) {
         const Nanos first = std::max(from, stretch.start) - origin;
         for (Nanos offset = first / step * step; offset <= std::min(to, stretch.end) - origin;
              offset = later(offset, step))
