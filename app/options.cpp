@@ -128,6 +128,16 @@ private:
         diff.add_option("--a", m_options.selectA, "A conversation, trace or span of the first path")->type_name("ID");
         diff.add_option("--b", m_options.selectB, "Likewise of the second")->type_name("ID");
 
+        CLI::App &outline = withPaths(command("outline", "Print a line for each step of a run", runOutline));
+        json(outline);
+        outline.add_option("--conversation", m_options.conversation, "Only this conversation")->type_name("ID");
+        redaction(outline);
+
+        CLI::App &context = withPaths(command("context", "Print what a call's input is made of", runContext));
+        json(context);
+        context.add_option("--span", m_options.span, "The model call")->type_name("ID")->required();
+        redaction(context);
+
         CLI::App &check = withPaths(command("check", "Print what went wrong", runCheck));
         json(check);
         check.add_option("--rule", m_options.rules, "Only this rule; may be repeated")
@@ -191,6 +201,12 @@ private:
 std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
 {
     Options options;
+    // Before these were commands, `spanreel outline` opened a file or folder of that name.
+    if (std::error_code error;
+        argc == 2 && isOneOf(argv[1], {"outline", "context"}) && std::filesystem::exists(argv[1], error)) {
+        options.paths = {argv[1]};
+        return options;
+    }
     Grammar grammar(options);
     try {
         grammar.root.parse(argc, argv);

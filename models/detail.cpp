@@ -9,6 +9,7 @@
 #include "core/genai/glossary.h"
 #include "core/genai/prices.h"
 #include "core/otlp/encode.h"
+#include "models/key_groups.h"
 #include "models/strings.h"
 
 #include <QCoreApplication>
@@ -183,9 +184,9 @@ private:
         row(state, tr("warning"), node.runsBackwards() ? tr("it ends before it starts") : QString());
         row(identity(span.traceId, span.spanId, span.parentId), tr("trace state"), oneLine(span.traceState));
         for (Event &event : span.events)
-            members(section(m_detail.events, oneLine(event.name),
-                            qs((event.time < span.start ? "" : "+") + formatDuration(event.time - span.start))),
-                    std::move(event.attributes));
+            attributeRows(section(m_detail.events, oneLine(event.name),
+                                  qs((event.time < span.start ? "" : "+") + formatDuration(event.time - span.start))),
+                          std::move(event.attributes));
         for (Link &linked : span.links)
             members(link(tr("Link %1").arg(m_detail.links.children.size() + 1), linked.traceId, linked.spanId),
                     std::move(linked.attributes));
@@ -202,7 +203,7 @@ private:
     {
         InspectorItem &all =
             section(m_detail.attributes, tr("All attributes"), QString::number(owner.attributes.members().size()));
-        members(all, std::move(owner.attributes));
+        attributeRows(all, std::move(owner.attributes));
         row(all, tr("dropped by the SDK"),
             owner.droppedAttributes > 0 ? QString::number(owner.droppedAttributes) : QString());
     }
@@ -211,7 +212,7 @@ private:
     {
         Resource resource = m_lens.resource(origin);
         Scope scope = m_lens.scope(origin);
-        members(section(m_detail.attributes, tr("Resource")), std::move(resource.attributes));
+        attributeRows(section(m_detail.attributes, tr("Resource")), std::move(resource.attributes));
         InspectorItem &library = section(m_detail.attributes, tr("Scope"));
         row(library, tr("name"), shown(scope.name));
         row(library, tr("version"), shown(scope.version));
@@ -244,6 +245,14 @@ private:
             group.children.push_back(item(key, value, 0));
             group.children.back().tip = qs(explainKey(key));
         }
+    }
+
+    void attributeRows(InspectorItem &group, Value attributes)
+    {
+        members(group, std::move(attributes));
+        for (InspectorItem &child : group.children)
+            child.attribute = child.key;
+        nestByKey(group.children);
     }
 
     static QString binary(std::string_view head, std::size_t size)

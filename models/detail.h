@@ -18,6 +18,8 @@ struct InspectorItem {
     std::optional<std::pair<TraceId, SpanId>> link{};
     std::vector<InspectorItem> children{};
     const InspectorItem *parent = nullptr;
+    QString attribute{};     ///< the whole key, if the row is an attribute
+    bool isKeyGroup = false; ///< it stands for the start that the keys of its children share
 };
 
 /// All that the panes show of one span or log, read and prepared in the background. It is never copied or moved.

@@ -34,8 +34,20 @@ QString InspectorModel::valueAt(const QModelIndex &index) const
 
 bool InspectorModel::matches(const InspectorItem &item, const QString &text)
 {
-    return item.key.contains(text, Qt::CaseInsensitive) || item.text.contains(text, Qt::CaseInsensitive) ||
+    return item.key.contains(text, Qt::CaseInsensitive) || item.attribute.contains(text, Qt::CaseInsensitive) ||
+           item.text.contains(text, Qt::CaseInsensitive) ||
            std::ranges::any_of(item.children, [&text](const InspectorItem &child) { return matches(child, text); });
+}
+
+QString InspectorModel::queryFor(const InspectorItem &item)
+{
+    constexpr std::size_t longest = 500;
+    const Value *value = item.value;
+    const bool isPlain = value && !value->isNull() && !value->isArray() && !value->isObject() && !value->isBytes();
+    if (!isPlain || item.attribute.isEmpty() || item.attribute.contains(' ') || value->text().size() > longest ||
+        contains(value->text(), "\n"))
+        return {};
+    return fieldQuery(item.attribute.toStdString() + "=", value->toString(), value->isString());
 }
 
 QModelIndex InspectorModel::index(int row, int column, const QModelIndex &parent) const
@@ -66,7 +78,8 @@ QVariant InspectorModel::data(const QModelIndex &index, int role) const
         return index.column() == 0 ? item.key : item.text;
     if (role != Qt::ToolTipRole)
         return {};
-    const QString heading = item.type.isEmpty() ? item.key : item.key + " (" + item.type + ")";
+    const QString key = item.attribute.isEmpty() ? item.key : item.attribute;
+    const QString heading = item.type.isEmpty() ? key : key + " (" + item.type + ")";
     return plainTip((heading + "\n" + (index.column() == 0 && !item.tip.isEmpty() ? item.tip : item.text)).trimmed());
 }
 

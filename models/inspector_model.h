@@ -19,6 +19,8 @@ public:
     QString valueAt(const QModelIndex &index) const;
     /// Whether its key or value, or one beneath it, has the text.
     static bool matches(const InspectorItem &item, const QString &text);
+    /// The search for spans whose attribute has this value. Empty unless the item is an attribute with a short one.
+    static QString queryFor(const InspectorItem &item);
 
     QModelIndex index(int row, int column, const QModelIndex &parent = {}) const override;
     QModelIndex parent(const QModelIndex &child) const override;

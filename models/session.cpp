@@ -1,18 +1,82 @@
 #include "models/session.h"
+
+#include "core/ingest/loader.h"
+#include "models/strings.h"
+
+#include <QFileInfo>
+
+#include <algorithm>
+#include <future>
 #include <utility>
 
 namespace spanreel {
+namespace {
+
+/// Reads up to the first record. Nothing if there is one, and otherwise why not.
+std::optional<std::string> tryToRead(const std::vector<std::string> &paths, const std::stop_token &stop)
+{
+    const auto store = std::make_shared<Store>();
+    Loader loader(store, paths);
+    std::stop_source enough;
+    auto reading = std::async(std::launch::async, [&loader, token = enough.get_token()] { loader.read(token); });
+    while (reading.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready)
+        if (stop.stop_requested() || !store->overview()->traces.empty())
+            enough.request_stop();
+    reading.get();
+    const auto overview = store->overview();
+    if (!overview->traces.empty())
+        return std::nullopt;
+    return overview->problems.empty() ? "There are no spans or logs in it" : overview->problems.front().describe();
+}
+
+/// A trial would use up what is in a pipe.
+bool canBeReadOnlyOnce(const QString &path)
+{
+    const QFileInfo file(path);
+    return path == "-" || (file.exists() && !file.isFile() && !file.isDir());
+}
+
+} // namespace
 
 void Session::reload()
 {
+    add({});
+}
+
+void Session::add(const QStringList &paths)
+{
     const Reference selected = m_beforeReload.value_or(selection.reference());
-    workspace.open(QStringList(workspace.paths()));
+    QStringList all = workspace.paths() + paths;
+    all.removeDuplicates();
+    workspace.open(all);
     m_beforeReload = selected;
+}
+
+void Session::open(const QStringList &paths, bool follow)
+{
+    const bool hasSomethingToLose = workspace.listener() || !workspace.overview()->traces.empty();
+    // A followed file may well be empty at first.
+    if (!hasSomethingToLose || follow || std::ranges::any_of(paths, canBeReadOnlyOnce)) {
+        workspace.open(paths, follow);
+        return;
+    }
+    m_trial.run([native = nativePaths(paths)](const std::stop_token &stop) { return tryToRead(native, stop); },
+                [this, paths](const std::optional<std::string> &trouble) {
+                    if (trouble)
+                        emit failed(
+                            tr("Nothing could be read, so what was open stays. %1").arg(workspace.shown(*trouble)));
+                    else
+                        workspace.open(paths);
+                });
 }
 
 Session::Session()
 {
-    connect(&workspace, &Workspace::replaced, this, [this] { m_beforeReload.reset(); });
+    connect(&workspace, &Workspace::replaced, this, [this] {
+        m_beforeReload.reset();
+        m_trial.cancel();
+    });
+    connect(&m_trial, &Job::failed, this, &Session::failed);
     connect(&workspace, &Workspace::statusChanged, this, [this] {
         if (m_beforeReload && !workspace.isLoading())
             selection.goTo(*std::exchange(m_beforeReload, std::nullopt));
@@ -21,8 +85,16 @@ Session::Session()
     connect(&selection, &Selection::subjectChanged, &player, &Player::leave);
     connect(&selection, &Selection::notFound, this,
             [this](const QString &id) { emit failed(tr("Span %1 is not in this data.").arg(id)); });
-    connect(&player, &Player::changed, this, [this] {
-        const int node = player.isReplaying() ? player.timeline()->currentNode(player.position()) : -1;
+    // Replay would take the selection back at its next frame.
+    connect(&selection, &Selection::nodeChanged, this, [this](Selection::Cause cause) {
+        if (player.isPlaying() && (cause == Selection::Cause::User || cause == Selection::Cause::Transcript))
+            player.togglePlaying();
+    });
+    connect(&player, &Player::changed, this, [this, followed = std::optional<Nanos>()]() mutable {
+        const auto position = player.isReplaying() ? std::optional(player.position()) : std::nullopt;
+        const bool hasMoved = position != followed;
+        followed = position;
+        const int node = position && hasMoved ? player.timeline()->currentNode(*position) : -1;
         if (node < 0)
             return;
         // While one trace is open, replay must not open another.

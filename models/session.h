@@ -15,6 +15,10 @@ public:
 
     /// Reads the paths again, and then goes back to what was selected.
     void reload();
+    /// Likewise, with these paths as well.
+    void add(const QStringList &paths);
+    /// Opens the paths in place of what is open, unless nothing can be read from them.
+    void open(const QStringList &paths, bool follow = false);
 
     Workspace workspace;
     Selection selection{workspace};
@@ -28,6 +32,7 @@ signals:
 
 private:
     std::optional<Reference> m_beforeReload;
+    Job m_trial;
 };
 
 } // namespace spanreel

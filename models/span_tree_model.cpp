@@ -1,6 +1,7 @@
 #include "models/span_tree_model.h"
 
 #include "core/base/format.h"
+#include "core/base/text.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -8,6 +9,14 @@
 #include <numeric>
 
 namespace spanreel {
+namespace {
+
+std::string_view subjectOf(const Facts &facts)
+{
+    return isModelKind(facts.kind) ? facts.model : facts.subject;
+}
+
+} // namespace
 
 SpanTreeModel::SpanTreeModel(const Workspace &workspace, QObject *parent)
     : RowModel(parent), m_workspace(workspace), m_tree(std::make_shared<SpanTree>())
@@ -126,22 +135,38 @@ bool SpanTreeModel::isParent(int row) const
     return isFolded(row) || !m_genAiOnly ? end > node + 1 : nodeAt(row + 1) >= 0 && nodeAt(row + 1) < end;
 }
 
+void SpanTreeModel::setArguments(std::unordered_map<NodeKey, QString, NodeKeyHash> arguments)
+{
+    m_arguments = std::move(arguments);
+    refreshRows();
+}
+
+QString SpanTreeModel::labelOf(int index) const
+{
+    const Node &node = (*m_tree)[index];
+    if (node.isPlaceholder())
+        return (m_workspace.isLive() ? tr("Waiting for span %1") : tr("Missing span %1")).arg(qs(toHex(node.key.span)));
+    std::string name(m_tree->nameOf(index));
+    if (node.isEvent) // a CLI's logs have one name for every tool and model
+        return m_workspace.shown(dotted({node.isCall ? node.facts->model : node.facts->subject, name}));
+    const std::string_view subject = node.isCall || node.isToolRun ? subjectOf(*node.facts) : "";
+    if (const auto argument = m_arguments.find(node.key); argument != m_arguments.end() && !subject.empty())
+        return m_workspace.shown(subject) + " " + argument->second; // the dot's colour says that it is a tool
+    if (!contains(name, subject))
+        name = dotted({name, std::string(subject)});
+    return m_workspace.shown(name);
+}
+
 QVariant SpanTreeModel::rowData(int row, int role) const
 {
     const int index = nodeAt(row);
     const Node &node = (*m_tree)[index];
-    if (role == Qt::DisplayRole && node.isEvent) // a CLI's logs have one name for every tool and model
-        return m_workspace.shown(
-            dotted({node.isCall ? node.facts->model : node.facts->subject, std::string(m_tree->nameOf(index))}));
     if (role == Qt::DisplayRole)
-        return node.isPlaceholder() ? (m_workspace.isLive() ? tr("Waiting for span %1") : tr("Missing span %1"))
-                                          .arg(qs(toHex(node.key.span)))
-                                    : m_workspace.shown(m_tree->nameOf(index));
+        return labelOf(index);
     if (role == DetailRole)
         return qs(
             dotted({node.kind() == Kind::Other ? "" : std::string(kindName(node.kind())),
                     formatTimeTaken(node.start, node.end), node.tokens > 0 ? formatCount(node.tokens) + " tokens" : "",
-                    tr("level %1").arg(depthAt(row) + 1).toStdString(),
                     isParent(row) && isFolded(row) ? tr("folded").toStdString() : ""}));
     if (role == AlertRole)
         return node.inCycle           ? tr("cycle")

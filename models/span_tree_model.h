@@ -3,6 +3,7 @@
 #include "core/calls/span_tree.h"
 #include "models/row_model.h"
 
+#include <unordered_map>
 #include <unordered_set>
 
 namespace spanreel {
@@ -20,6 +21,8 @@ public:
     /// Hides other spans; GenAI spans stay nested within those above them.
     void setGenAiOnly(bool only);
     void setFolded(int row, bool folded);
+    /// The main arguments of tool runs, as they may be shown.
+    void setArguments(std::unordered_map<NodeKey, QString, NodeKeyHash> arguments);
     void setAllFolded(bool folded);
     /// Unfolds what hides the node, and gives its row; -1 if it is filtered out.
     int reveal(int node);
@@ -40,6 +43,7 @@ protected:
 private:
     bool isListed(const Node &node) const { return !m_genAiOnly || node.kind() != Kind::Other; }
     std::vector<int> visibleNodes(const SpanTree &tree, int from, int to) const;
+    QString labelOf(int index) const;
     void rebuild(std::shared_ptr<const SpanTree> tree);
 
     const Workspace &m_workspace;
@@ -47,6 +51,7 @@ private:
     std::vector<int> m_rows;
     std::vector<int> m_filteredDepths;
     std::unordered_set<NodeKey, NodeKeyHash> m_folded;
+    std::unordered_map<NodeKey, QString, NodeKeyHash> m_arguments;
     bool m_genAiOnly = false;
 };
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write resources/sample.jsonl: an invented support agent whose answers are scripted.
+"""Write the sample in resources: the invented agents of a shop, whose answers are scripted.
 
 Needs espeak-ng, sox and ImageMagick.
 """
@@ -301,9 +301,38 @@ def short_chats() -> None:
     )
 
 
-def main() -> None:
-    crushed_parcel()
-    short_chats()
+def stock_check() -> None:
+    """A long run: one huge result fills the context, and then the agent repeats a call that fails."""
+    tools = [
+        definition("count_stock", "Count the units of an item in the warehouse.", item="string"),
+        definition("read_file", "Read a file of the warehouse system.", path="string"),
+        definition("correct_stock", "Set the units of an item.", item="string", units="integer"),
+        definition("email_supplier", "Write to a supplier.", supplier="string", body="string"),
+    ]
+    clerk = Agent("stock-clerk", "conv_2d88", -5400, "You keep the warehouse's counts right.", tools=tools)
+    scans = "".join(f"06:{n // 60:02}:{n % 60:02} scanner {n % 7} moved 1 unit to bay {n % 23}\n" for n in range(480))
+    counts = {"stool": 41, "bench": 12, "shelf": 30, "mirror": 8, "rug": 19, "desk": 5, "armchair": 14, "bookcase": -3}
+    steps: list[tuple[Json, Json, str]] = [
+        *((call("count_stock", item=item), {"units": units}, "") for item, units in counts.items()),
+        (call("read_file", path="logs/scanner.log"), scans, ""),
+        *((call("correct_stock", item="bookcase", units=0), "The item is locked", "LockError") for _ in range(4)),
+        (call("read_file", path="locks/bookcase"), "Locked by the night import until 12:33", ""),
+        (call("count_stock", item="bookcase"), {"units": 6}, ""),
+    ]
+
+    def tokens(output: int) -> tuple[int, int, int]:
+        return 180 + len(json.dumps(clerk.history)) // 4, 0, output
+
+    clerk.turn((0, 4 * len(steps) + 2), text("Check this morning's stock, and correct what is wrong."))
+    for number, (step, result, error) in enumerate(steps):
+        asked = step | {"id": f"call_stock_{number}"}
+        clerk.chat((4 * number + 0.1, 4 * number + 1.5), tokens(22), asked)
+        clerk.run((4 * number + 1.6, 4 * number + (3.9 if error else 2.1)), asked, result, error)
+    answer = text("Only the bookcases were off, while the night import ran. They now stand at **6**.")
+    clerk.chat((4 * len(steps) + 0.1, 4 * len(steps) + 1.9), tokens(27), answer)
+
+
+def write(name: str, spans: list[Json], logs: list[Json]) -> None:
     resource = {
         "attributes": key_values(
             {
@@ -314,14 +343,22 @@ def main() -> None:
         )
     }
     scope = {"name": "spanreel.sample"}
-    requests = [
-        {"resourceSpans": [{"resource": resource, "scopeSpans": [{"scope": scope, "spans": SPANS}]}]},
-        {"resourceLogs": [{"resource": resource, "scopeLogs": [{"scope": scope, "logRecords": LOGS}]}]},
-    ]
-    target = Path(__file__).resolve().parent.parent / "resources" / "sample.jsonl"
+    requests: list[Json] = [{"resourceSpans": [{"resource": resource, "scopeSpans": [{"scope": scope, "spans": spans}]}]}]
+    if logs:
+        requests.append({"resourceLogs": [{"resource": resource, "scopeLogs": [{"scope": scope, "logRecords": logs}]}]})
+    target = Path(__file__).resolve().parent.parent / "resources" / name
     target.write_text(
         "".join(json.dumps(request, ensure_ascii=False, separators=(",", ":")) + "\n" for request in requests)
     )
+
+
+def main() -> None:
+    crushed_parcel()
+    short_chats()
+    write("sample.jsonl", SPANS, LOGS)
+    written = len(SPANS)
+    stock_check()
+    write("sample-long-run.jsonl", SPANS[written:], [])
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ int runWindow(const Options &options);
 int runSummary(const Options &options);
 int runCalls(const Options &options);
 int runTranscript(const Options &options);
+int runOutline(const Options &options);
+int runContext(const Options &options);
 int runListen(const Options &options);
 int runSearch(const Options &options);
 int runUsage(const Options &options);

@@ -1,7 +1,9 @@
 #include "app/commands/mcp_tools.h"
 
+#include "app/commands/context.h"
 #include "app/commands/support.h"
 #include "core/analysis/findings.h"
+#include "core/analysis/outline.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/export/transcript.h"
@@ -107,6 +109,28 @@ Value getTranscript(Store &store, const Lens &lens, const Value &arguments)
     });
 }
 
+Value outline(Store &store, const Lens &lens, const Value &arguments)
+{
+    const CheckedStory checked =
+        lens.checkedStory(store, conversationIn(*store.overview(), lens, arguments["conversation_id"]));
+    const std::vector<OutlineStep> steps = outlineOf(*checked.story, checked.findings);
+    return page("steps", steps.size(), arguments,
+                [&](std::size_t index) { return toValue(steps[index], *checked.story); });
+}
+
+Value context(Store &store, const Lens &lens, const Value &arguments)
+{
+    const ContextOfCall found = readContextOfCall(store, lens, arguments["span_id"].toString());
+    const std::vector<ContextPart> parts = partsOf(found.run, found.call);
+    Value result =
+        page("parts", parts.size(), arguments, [&](std::size_t index) { return toValue(parts[index], found.run); });
+    result.add("input_tokens", found.call.tokens);
+    result.add("method", describeEstimate(found.call));
+    result.add("largest", parts.empty() ? "" : describeResending(found.run, parts.front()));
+    result.add("never_called", describeUnusedTools(found.run, found.call));
+    return result;
+}
+
 Value getSpan(Store &store, const Lens &lens, const Value &arguments)
 {
     const auto id = parseSpanId(arguments["span_id"].text());
@@ -199,6 +223,14 @@ std::span<const McpTool> mcpTools()
          "caches.",
          {{"conversation_id", "string", "Only this conversation."}, offset, limit},
          findings},
+        {"outline",
+         "One line for each step of a conversation, with its outcome. The quickest way into a long run.",
+         {{"conversation_id", "string", "From list_conversations.", true}, offset, limit},
+         outline},
+        {"context",
+         "What a model call's input is made of, largest first, in estimated tokens.",
+         {{"span_id", "string", "A model call, such as a step's call_span_id.", true}, offset, limit},
+         context},
     };
     return tools;
 }

@@ -121,10 +121,11 @@ public:
 
     bool take(const Value &line, RecordPlace place, Imported &out) override
     {
-        if (line["sessionId"].isString() && line.has("projectHash"))
-            begin(line, out);
-        else if (m_session.isNull() || !place.isLine)
+        const bool isHeader = line["sessionId"].isString() && line.has("projectHash");
+        if (!isHeader && (m_session.isNull() || !place.isLine))
             return false;
+        if (isHeader)
+            begin(line, out);
         else if (line.has("id") && line.has("type"))
             add(line, out);
         else if (line.has("$rewindTo"))

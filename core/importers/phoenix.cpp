@@ -27,7 +27,9 @@ Value fromCell(std::string_view key, const Value &cell)
     const std::string_view text = cell.text();
     const bool isRepr = text.starts_with("[{'") || text.starts_with("{'") || text.starts_with("['");
     Salvage read = isRepr && !key.ends_with(".value") ? salvageJson(text) : Salvage();
-    return read.complete ? std::move(read.value) : cell;
+    if (!read.complete)
+        return cell;
+    return std::move(read.value);
 }
 
 } // namespace

@@ -178,6 +178,11 @@ def window():
     found = measure("bench_window", "transcript", json_file("calls", 1000))
     within("First screen of a 1,000-call conversation", found["first_screen"], 300)
     within("… p95 frame, scrubbing", found["scrub"], 16)
+    found = measure("bench_window", "glance", json_file("calls", 1000))
+    within("… first rows of its outline", found["outline"], 300)
+    within("… first bars of its context chart", found["chart"], 300)
+    within("… both, whole", found["whole"], 300)
+    within("… p95 frame, scrubbing with both", found["scrub"], 16)
     within("Longest stall, receiving 20,000 spans/s", stall_while_receiving(20_000, 200_000), 100)
     for shape, size, what in [("prose", 10, "message"), ("line", 10, "unbroken line"), ("image", 20, "image")]:
         stall = measure("bench_window", "large", json_file(shape, size))["stall"]

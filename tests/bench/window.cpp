@@ -1,4 +1,5 @@
-// bench_window load|tree|transcript|large FILE, or listen SPANS: times, in milliseconds, the real window.
+// bench_window load|tree|transcript|glance|large FILE, or listen SPANS: times, in milliseconds, the real window.
+#include "models/context_model.h"
 #include "tests/bench/measure.h"
 #include "ui/capture/capture_commands.h"
 #include "ui/common/commands.h"
@@ -117,6 +118,29 @@ void transcript(Bench &bench)
     });
 }
 
+/// The outline and the context chart, from the choice of the conversation until they are whole.
+void glance(Bench &bench)
+{
+    Session &session = bench.window.session();
+    auto &outline = bench.find<RowView>("Outline");
+    const ContextModel &context = *bench.window.findChild<ContextModel *>();
+    const Subject subject = session.selection.subject();
+    for (const char *command : {"showOutline", "showContext"})
+        bench.window.findChild<QAction *>(command)->trigger();
+    session.selection.open({});
+    bench.settle();
+    const double start = nowMs();
+    session.selection.open(subject);
+    bench.waitFor([&] { return outline.model()->rowCount() > 0; });
+    report("outline", nowMs() - start);
+    bench.waitFor([&] { return context.context() != nullptr; });
+    report("chart", nowMs() - start);
+    bench.settle();
+    report("whole", nowMs() - start);
+    const TimeAxis &axis = session.player.timeline()->axis();
+    bench.frames("scrub", [&](int) { session.player.seek(axis.timeAt(axis.length() * bench.below(1000) / 1000)); });
+}
+
 void large(Bench &bench)
 {
     auto &view = bench.find<DocumentView>("Conversation");
@@ -158,6 +182,8 @@ int main(int argc, char **argv)
     if (mode == "large")
         large(bench);
     report("stall", bench.longestStall);
+    if (mode == "glance")
+        glance(bench);
     if (mode == "tree")
         tree(bench);
     if (mode == "transcript") {

@@ -30,7 +30,7 @@ async def ask(session, tool, **arguments):
 def test_every_tool():
     async def exchange(session):
         offered = {tool.name for tool in (await session.list_tools()).tools}
-        assert offered == {"list_conversations", "get_transcript", "get_span", "search", "usage", "findings"}
+        assert offered >= {"list_conversations", "get_transcript", "get_span", "search", "usage", "findings"}
         listed = (await ask(session, "list_conversations"))["conversations"]
         longest = max(listed, key=lambda conversation: conversation["model_calls"])
         roles, offset = [], 0
@@ -49,6 +49,21 @@ def test_every_tool():
         assert (await session.call_tool("get_transcript", {"conversation_id": "none"})).is_error
 
     converse(SAMPLE, exchange)
+
+
+def test_a_long_run():
+    path = SAMPLE.with_name("sample-long-run.jsonl")
+
+    async def exchange(session):
+        steps = (await ask(session, "outline", conversation_id="conv_2d88"))["steps"]
+        assert steps == spanreel("outline", path)
+        assert [step["text"] for step in steps if step["failed"]] == ["correct_stock bookcase"] * 4
+        parts = (await ask(session, "context", span_id=steps[-1]["call_span_id"]))["parts"]
+        assert parts == spanreel("context", path, "--span", steps[-1]["call_span_id"])
+        assert parts[0]["label"] == "read_file logs/scanner.log"
+        assert sum(part["tokens"] for part in parts) == steps[-1]["input_tokens"]
+
+    converse(path, exchange)
 
 
 def test_a_capture_that_is_still_growing(listener):
@@ -74,6 +89,8 @@ def test_each_era_of_the_protocol_with_content_redacted(mode):
                 hit,
                 await ask(client, "list_conversations"),
                 await ask(client, "get_span", span_id=hit["span_id"]),
+                await ask(client, "outline", conversation_id=hit["conversation_id"]),
+                await ask(client, "context", span_id=hit["span_id"]),
                 await ask(client, "get_transcript", conversation_id=hit["conversation_id"]),
             ]
             assert "lacquered" not in json.dumps(answers) and "[TEXT-" in json.dumps(answers[-1])

@@ -47,8 +47,10 @@ std::string zstdPacked(std::string_view bytes)
     return packed;
 }
 
-static std::string archived(const char *format, const char *filter,
-                            const std::vector<std::pair<std::string, std::string>> &members)
+namespace {
+
+std::string archived(const char *format, const char *filter,
+                     const std::vector<std::pair<std::string, std::string>> &members)
 {
     std::string packed(4 << 20, '\0');
     std::size_t used = 0;
@@ -70,6 +72,8 @@ static std::string archived(const char *format, const char *filter,
     archive_write_free(writer);
     return packed.substr(0, used);
 }
+
+} // namespace
 
 std::string zipped(const std::vector<std::pair<std::string, std::string>> &members)
 {

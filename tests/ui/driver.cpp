@@ -1,5 +1,6 @@
 #include "tests/ui/driver.h"
 
+#include "models/settings.h"
 #include "ui/capture/capture_commands.h"
 #include "ui/window/file_commands.h"
 
@@ -34,6 +35,7 @@ Driver::~Driver()
 {
     session.workspace.close();
     Job::waitForAll();
+    Settings().remove("view"); // or the next test would find its panes hidden
 }
 
 void Driver::settle() const

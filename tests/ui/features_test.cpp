@@ -204,7 +204,7 @@ private slots:
         QCOMPARE(table.model()->index(0, 3).data(), "2,870");
         QTest::mouseClick(table.viewport(), Qt::LeftButton, {}, table.visualRect(table.model()->index(1, 0)).center());
         app.settle();
-        QCOMPARE(app.session.search.rowCount(), 7);
+        QCOMPARE(app.session.search.rowCount(), 23);
         QVERIFY(app.session.selection.node() == app.session.search.hits().front().key);
     }
 

@@ -66,7 +66,7 @@ private:
         // These wait for a file to be chosen, or restyle everything, which is slow under a sanitizer.
         const bool isSlow =
             action->parent() == app.window.commands().menu("view/theme") || action->objectName().endsWith("Text");
-        if (!QStringList{"open", "openFolder", "follow", "quit"}.contains(action->objectName()) &&
+        if (!QStringList{"open", "openFolder", "addFiles", "follow", "quit"}.contains(action->objectName()) &&
             (!isSlow || below(8) == 0))
             action->trigger();
     }
@@ -137,7 +137,7 @@ private slots:
             for (int step = 0; step < 500; ++step)
                 monkey.act();
             monkey.app.openSample();
-            QCOMPARE(monkey.app.session.workspace.overview()->totals.spans, 20U);
+            QCOMPARE(monkey.app.session.workspace.overview()->totals.spans, 52U);
             QVERIFY(monkey.app.session.selection.detail());
             monkey.app.window.files().open(paths); // and quit while that loads
         }

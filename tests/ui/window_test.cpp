@@ -12,6 +12,8 @@
 #include <QTreeView>
 #include <QtTest/qtest_widgets.h>
 
+#include <QLabel>
+#include <algorithm>
 #include <cmath>
 
 using namespace spanreel;
@@ -67,9 +69,9 @@ private slots:
         app.open(made);
         CHECK_HAS(Driver::text(app.spans()), "Missing span 0000000000000063");
         app.run("genAiOnly");
-        CHECK_TEXT(
-            Driver::text(app.spans()),
-            "invoke_agent a, agent · 5.8 s · 110 tokens · level 1\nchat m1, chat · 800 ms · 110 tokens · level 2");
+        CHECK_TEXT(Driver::text(app.spans()),
+                   "invoke_agent a, agent · 5.8 s · 110 tokens\nchat m1, chat · 800 ms · 110 tokens");
+        QCOMPARE(app.spans().accessibleLevel(1), 2);
         app.run("genAiOnly");
         app.run("foldAll");
         QCOMPARE(app.spans().model()->rowCount(), 2);
@@ -91,7 +93,8 @@ private slots:
     void listsSort()
     {
         Driver app;
-        app.openSample();
+        app.window.files().open({TEST_DATA "/../../resources/sample.jsonl"});
+        app.settle();
         app.run("showTraces");
         const auto first = [&app] { return app.find<RowView>("Traces").accessibleText(0).toStdString(); };
         CHECK_HAS(first(), "3.4 s");
@@ -160,6 +163,13 @@ private slots:
         QApplication::sendEvent(&app.window, &enter);
         QApplication::sendEvent(&app.window, &drop);
         app.settle();
+        QVERIFY(std::ranges::any_of(app.window.findChildren<QLabel *>("banner"), [](const QLabel *banner) {
+            return banner->isVisible() && banner->text().contains("notes.txt: not telemetry");
+        }));
+        CHECK_TEXT(app.label("inspectorTitle"), "pasted");
+        app.run("close");
+        app.window.files().openData(dropped);
+        app.settle();
         CHECK_HAS(app.label("waitingReason"), "notes.txt: not telemetry: it looks like plain text");
         app.run("close");
         CHECK_HAS(Driver::text(app.find<RowView>("Recent files")), "notes.txt");
@@ -182,6 +192,8 @@ private slots:
         app.openSample();
         QSet<QKeySequence> used;
         for (const auto &[menu, action] : app.window.commands().all()) {
+            if (action->objectName() == "closeComparison")
+                continue; // it shares Esc with replay, whose commands are off in a comparison
             for (const QKeySequence &keys : action->shortcuts()) {
                 QVERIFY2(!keys.toString().isEmpty() && !used.contains(keys), qPrintable(action->text()));
                 used << keys;

@@ -50,10 +50,10 @@ void CaptureCommands::listenWith(ListenOptions options)
         m_session.workspace.listen(options);
         m_options.out.clear();
     } catch (const PortInUse &error) {
-        (error.port == options.httpPort ? options.httpPort : options.grpcPort) = 0;
+        options.httpPort = options.grpcPort = 0; // whoever has one of them mostly has the other
         confirm(m_window,
-                tr("Port %1 is in use, perhaps by a Collector or another Spanreel.\n\nListen on a free port instead? "
-                   "Your app then needs that port's number, which is shown next.")
+                tr("Port %1 is in use, perhaps by a Collector or another Spanreel.\n\nListen on free ports instead? "
+                   "Your app then needs their numbers, which are shown next.")
                     .arg(error.port),
                 tr("Use another port"), Stakes::Low, [this, options] { listenWith(options); });
     } catch (const Error &error) {

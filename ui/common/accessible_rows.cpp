@@ -7,7 +7,7 @@
 namespace spanreel {
 namespace {
 
-class Row : public QAccessibleInterface {
+class Row : public QAccessibleInterface, public QAccessibleActionInterface {
 public:
     Row(QAccessibleInterface *list, int row) : m_list(list), m_row(row) {}
 
@@ -22,6 +22,8 @@ public:
     int indexOfChild(const QAccessibleInterface *) const override { return -1; }
     QString text(QAccessible::Text kind) const override
     {
+        if (kind == QAccessible::Description && isValid() && rows()->accessibleLevel(m_row) > 0)
+            return QWidget::tr("level %1").arg(rows()->accessibleLevel(m_row));
         return kind == QAccessible::Name && isValid() ? rows()->accessibleText(m_row) : QString();
     }
     void setText(QAccessible::Text, const QString &) override {}
@@ -35,11 +37,43 @@ public:
         state.selected = isValid() && rows()->accessibleCurrent() == m_row;
         state.focused = state.selected && m_list->state().focused;
         state.offscreen = rect().isEmpty();
+        const std::optional<bool> unfolded = isUnfolded();
+        state.expandable = unfolded.has_value();
+        state.expanded = unfolded.value_or(false);
+        state.collapsed = !unfolded.value_or(true);
         return state;
     }
 
+    void *interface_cast(QAccessible::InterfaceType type) override
+    {
+        return type == QAccessible::ActionInterface ? static_cast<QAccessibleActionInterface *>(this) : nullptr;
+    }
+
+    QStringList actionNames() const override
+    {
+        QStringList names;
+        if (isValid() && rows()->accessibleCanPress())
+            names << pressAction();
+        if (isUnfolded().has_value())
+            names << toggleAction();
+        return names;
+    }
+
+    void doAction(const QString &name) override
+    {
+        if (!actionNames().contains(name))
+            return;
+        if (name == pressAction())
+            rows()->accessiblePress(m_row);
+        else
+            rows()->accessibleToggle(m_row);
+    }
+
+    QStringList keyBindingsForAction(const QString &) const override { return {}; }
+
 private:
-    const AccessibleRows *rows() const { return dynamic_cast<const AccessibleRows *>(m_list->object()); }
+    AccessibleRows *rows() const { return dynamic_cast<AccessibleRows *>(m_list->object()); }
+    std::optional<bool> isUnfolded() const { return isValid() ? rows()->accessibleIsUnfolded(m_row) : std::nullopt; }
 
     QAccessibleInterface *m_list;
     int m_row;
@@ -90,6 +124,21 @@ QAccessibleInterface *create(const QString &, QObject *object)
 AccessibleRows::AccessibleRows()
 {
     QAccessible::installFactory(create);
+}
+
+void AccessibleRows::announceFold(QWidget *view, int row)
+{
+    if (!QAccessible::isActive() || row < 0)
+        return;
+    QAccessible::State changed;
+    changed.expanded = changed.collapsed = true;
+    QAccessibleStateChangeEvent state(view, changed);
+    state.setChild(row);
+    QAccessible::updateAccessibility(&state);
+    // Qt 6.4 passes on no change of `expanded` to AT-SPI, but it does pass on a new name, which says "folded".
+    QAccessibleEvent name(view, QAccessible::NameChanged);
+    name.setChild(row);
+    QAccessible::updateAccessibility(&name);
 }
 
 void AccessibleRows::announceCurrent(QWidget *view, int row)

@@ -34,6 +34,19 @@ RowView::RowView(QAbstractItemModel *model, const QString &description, QWidget 
     });
     for (const auto changed : {&QAbstractItemModel::rowsInserted, &QAbstractItemModel::rowsRemoved})
         connect(model, changed, this, &RowView::updateGeometries);
+    connect(verticalScrollBar(), &QScrollBar::rangeChanged, this, [this, endBefore = 0](int, int end) mutable {
+        if (m_followsEnd && verticalOffset() >= endBefore)
+            QMetaObject::invokeMethod(this, &RowView::scrollToBottom,
+                                      Qt::QueuedConnection); // after the selection's turn
+        endBefore = end;
+    });
+}
+
+void RowView::setFollowsEnd(bool follows)
+{
+    m_followsEnd = follows;
+    if (follows)
+        scrollToBottom();
 }
 
 void RowView::setEmptyText(const QString &text)
@@ -86,6 +99,13 @@ QString RowView::accessibleText(int row) const
 QRect RowView::accessibleRect(int row) const
 {
     return (visualRect(model()->index(row, 0)) & viewport()->rect()).translated(viewport()->mapToGlobal(QPoint()));
+}
+
+void RowView::accessiblePress(int row)
+{
+    setCurrentRow(row);
+    emit chosen(row);
+    emit opened(row);
 }
 
 void RowView::updateGeometries()
@@ -166,6 +186,7 @@ void RowView::changeEvent(QEvent *event)
 void RowView::paintEvent(QPaintEvent *)
 {
     QPainter painter(viewport());
+    painter.setLayoutDirection(Qt::LayoutDirectionAuto); // by each text's own script
     const Theme &colours = theme();
     painter.fillRect(viewport()->rect(), property("surface") == "panel" ? colours.panel : colours.page);
     for (int row = verticalOffset() / rowHeight(); row < model()->rowCount(); ++row) {

@@ -17,6 +17,8 @@ public:
     void setEmptyText(const QString &text);
     /// Gives each row's text two lines.
     void setWraps() { m_wraps = true; }
+    /// Keeps the last row in view as rows arrive, unless the reader has scrolled away from it.
+    void setFollowsEnd(bool follows);
     /// Without emitting chosen().
     void setCurrentRow(int row, bool scroll = true);
     int currentRow() const { return currentIndex().row(); }
@@ -31,6 +33,8 @@ public:
     QString accessibleText(int row) const override;
     QRect accessibleRect(int row) const override;
     int accessibleCurrent() const override { return currentRow(); }
+    bool accessibleCanPress() const override { return true; }
+    void accessiblePress(int row) override;
 
 signals:
     /// The user moved to a row, by mouse or key.
@@ -64,6 +68,7 @@ protected:
 private:
     QString m_emptyText;
     bool m_wraps = false;
+    bool m_followsEnd = false;
     QPersistentModelIndex m_anchor;
     int m_hovered = -1;
 };

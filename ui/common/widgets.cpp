@@ -64,7 +64,7 @@ QTabBar *makeTabBar(const QString &description, const QStringList &titles)
     bar->setAccessibleName(description);
     bar->setExpanding(false);
     bar->setUsesScrollButtons(false);
-    bar->setElideMode(Qt::ElideNone);
+    bar->setElideMode(Qt::ElideRight);
     for (const QString &title : titles)
         bar->addTab(title);
     return bar;
@@ -144,6 +144,7 @@ void ElidedLabel::setLine(const QString &text)
 void ElidedLabel::paintEvent(QPaintEvent *)
 {
     QPainter painter(this);
+    painter.setLayoutDirection(Qt::LayoutDirectionAuto); // by the text's own script
     painter.setPen(palette().color(foregroundRole()));
     painter.drawText(contentsRect(), static_cast<int>(alignment()),
                      fontMetrics().elidedText(text(), Qt::ElideRight, contentsRect().width() + 1));

@@ -20,6 +20,7 @@ struct ViewState {
     enum class Mode : std::uint8_t { Rendered, Plain, Json };
 
     Mode mode = Mode::Rendered;
+    bool foldsResults = false; ///< a tool call that did not fail takes one line
     std::unordered_map<std::uint64_t, bool> open;
     std::unordered_map<std::uint64_t, int> choices;
     /// Whatever holds a match is unfolded.

@@ -29,7 +29,9 @@ std::unique_ptr<QTextLayout> layoutOf(const Rich &rich, bool wraps, Qt::Alignmen
     auto layout =
         std::make_unique<QTextLayout>(QString(rich.text).replace('\n', QChar::LineSeparator), fontOf(rich.base));
     const bool rightToLeft = wraps && !rich.base.mono && rich.text.isRightToLeft();
-    QTextOption option(alignment ? alignment | Qt::AlignAbsolute : Qt::Alignment(Qt::AlignLeading));
+    // QTextLayout does not mirror Qt::AlignLeading.
+    const Qt::Alignment leading = rightToLeft && wraps ? Qt::AlignRight : Qt::AlignLeft;
+    QTextOption option((alignment ? alignment : leading) | Qt::AlignAbsolute);
     option.setTextDirection(rightToLeft ? Qt::RightToLeft : Qt::LeftToRight);
     option.setWrapMode(wraps ? QTextOption::WrapAtWordBoundaryOrAnywhere : QTextOption::NoWrap);
     option.setTabStopDistance(theme().px(29));

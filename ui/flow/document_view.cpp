@@ -55,6 +55,12 @@ void DocumentView::setMode(ViewState::Mode mode)
     rewrite();
 }
 
+void DocumentView::setFoldsResults(bool folds)
+{
+    m_state.foldsResults = folds;
+    rewrite();
+}
+
 void DocumentView::setPatterns(std::vector<TextPattern> patterns)
 {
     if (patterns.empty() && m_state.patterns.empty())

@@ -20,6 +20,8 @@ public:
     /// Forgets those too.
     void clear();
     void setMode(ViewState::Mode mode);
+    void setFoldsResults(bool folds);
+    bool foldsResults() const { return m_state.foldsResults; }
     void setPatterns(std::vector<TextPattern> patterns);
     /// Gives whether the document has to be written again for it.
     bool openFold(std::uint64_t fold);

@@ -159,6 +159,10 @@ void FlowView::keyPressEvent(QKeyEvent *event)
 
 void FlowView::mousePressEvent(QMouseEvent *event)
 {
+    // The context menu acts on the selected span.
+    if (event->button() == Qt::RightButton && m_flow.size() > 0)
+        if (const auto node = m_flow.block(positionAt(event->pos()).block).node)
+            emit nodeClicked(*node);
     if (event->button() != Qt::LeftButton)
         return;
     m_pressedAt = event->pos();

@@ -2,6 +2,7 @@
 
 #include "models/session.h"
 #include "ui/common/widgets.h"
+#include "ui/context/context_page.h"
 #include "ui/flow/document_view.h"
 #include "ui/inspector/inspector_tree.h"
 
@@ -9,17 +10,19 @@
 #include <QStackedWidget>
 #include <QTabBar>
 
+#include <QSplitter>
 #include <array>
 
 namespace spanreel {
 
-Inspector::Inspector(Session &session, QWidget *parent)
-    : QWidget(parent), m_tabs(makeTabBar(tr("Inspector"), {tr("Attributes"), tr("Events"), tr("Links"), tr("Raw")})),
+Inspector::Inspector(Session &session, ContextModel &context, QWidget *parent)
+    : QWidget(parent),
+      m_tabs(makeTabBar(tr("Inspector"), {tr("Attributes"), tr("Events"), tr("Links"), tr("Raw"), tr("Context")})),
       m_title(new ElidedLabel("title")), m_subtitle(makeLabel({}, "muted", true)), m_filter(new QLineEdit),
       m_trees{new InspectorTree(tr("Attributes"), tr("Select a span to see its attributes.")),
               new InspectorTree(tr("Events"), tr("This span has no events.")),
               new InspectorTree(tr("Links"), tr("This span has no links."))},
-      m_raw(new DocumentView(tr("Raw record")))
+      m_raw(new DocumentView(tr("Raw record"))), m_value(new DocumentView(tr("Selected value")))
 {
     m_title->setObjectName("inspectorTitle");
     m_filter->setPlaceholderText(tr("Filter attributes"));
@@ -30,19 +33,34 @@ Inspector::Inspector(Session &session, QWidget *parent)
     for (InspectorTree *tree : m_trees) {
         pages->addWidget(tree);
         connect(m_filter, &QLineEdit::textChanged, tree, &InspectorTree::setFilter);
+        connect(tree, &InspectorTree::valueSelected, this, &Inspector::showValue);
+        connect(tree, &InspectorTree::searchWanted, this, &Inspector::searchWanted);
         connect(tree, &InspectorTree::linkFollowed, this,
                 [&session](TraceId trace, SpanId span) { session.selection.selectById(span, trace); });
     }
     pages->addWidget(m_raw);
+    auto *contextPage = new ContextPage(session, context);
+    pages->addWidget(contextPage);
+    connect(contextPage, &ContextPage::entryWanted, this, &Inspector::entryWanted);
+    auto *body = new QSplitter(Qt::Vertical);
+    body->setHandleWidth(1);
+    body->setChildrenCollapsible(false);
+    body->addWidget(pages);
+    body->addWidget(m_value);
+    body->setSizes({400, 220});
+    body->setSizePolicy(QSizePolicy::Preferred, QSizePolicy::Expanding);
+    m_value->setSideMargin(10);
+    m_value->hide();
     connect(m_tabs, &QTabBar::currentChanged, this, [this, pages](int page) {
         pages->setCurrentIndex(page);
-        m_filter->setVisible(pages->currentWidget() != m_raw);
+        m_filter->setVisible(page < std::ssize(m_trees));
+        showValue({});
         showRaw();
     });
     QWidget *tabRow = makeRow({m_tabs, nullptr});
     setSurface(tabRow, "panel", "bottom");
     QWidget *head = makeColumn({m_title, m_subtitle, m_filter}, {12, 10, 12, 2}, 6);
-    setLayout(lay(QBoxLayout::TopToBottom, {tabRow, head, pages}));
+    setLayout(lay(QBoxLayout::TopToBottom, {tabRow, head, body}));
 
     connect(&session.selection, &Selection::detailChanged, this,
             [this, &session] { show(session.selection.detail()); });
@@ -58,6 +76,23 @@ void Inspector::openRawTab()
     m_tabs->setCurrentIndex(static_cast<int>(m_trees.size()));
 }
 
+void Inspector::openContextTab()
+{
+    m_tabs->setCurrentIndex(m_tabs->count() - 1);
+}
+
+void Inspector::showValue(const QString &value)
+{
+    m_value->clear();
+    m_value->setVisible(!value.isEmpty());
+    if (value.isEmpty())
+        return;
+    const bool isJson = value.startsWith('{') || value.startsWith('[');
+    m_value->setSource([text = shareText(value.toStdString()), isJson](BlockWriter &writer) {
+        writer.code({.text = text, .language = isJson ? "json" : ""}, 0);
+    });
+}
+
 void Inspector::focusFilter()
 {
     m_tabs->setCurrentIndex(std::min(m_tabs->currentIndex(), 2));
@@ -67,6 +102,7 @@ void Inspector::focusFilter()
 void Inspector::show(const std::shared_ptr<const Detail> &detail)
 {
     m_detail = detail;
+    showValue({});
     m_title->setLine(detail ? detail->title : QString());
     m_subtitle->setText(detail ? detail->subtitle : QString());
     const std::array roots{&Detail::attributes, &Detail::events, &Detail::links};

@@ -1,5 +1,6 @@
 #include "ui/inspector/inspector_tree.h"
 
+#include "models/strings.h"
 #include "ui/theme/theme.h"
 
 #include <QApplication>
@@ -39,8 +40,10 @@ InspectorTree::InspectorTree(const QString &description, QString emptyText, QWid
     setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
     setProperty("usesArrows", true);
     connect(this, &QTreeView::clicked, this, &InspectorTree::activate);
-    connect(this, &QTreeView::expanded, this,
-            [this](const QModelIndex &index) { m_closedSections.remove(m_model.itemAt(index)->key); });
+    connect(this, &QTreeView::expanded, this, [this](const QModelIndex &index) {
+        if (!index.parent().isValid())
+            m_closedSections.remove(m_model.itemAt(index)->key);
+    });
     connect(this, &QTreeView::collapsed, this, [this](const QModelIndex &index) {
         if (!index.parent().isValid())
             m_closedSections.insert(m_model.itemAt(index)->key);
@@ -50,8 +53,11 @@ InspectorTree::InspectorTree(const QString &description, QString emptyText, QWid
 void InspectorTree::setRoot(std::shared_ptr<const InspectorItem> root)
 {
     m_model.setRoot(std::move(root));
-    for (int row = 0; row < m_model.rowCount(); ++row)
-        setExpanded(m_model.index(row, 0), !m_closedSections.contains(m_model.itemAt(m_model.index(row, 0))->key));
+    for (int row = 0; row < m_model.rowCount(); ++row) {
+        const QModelIndex section = m_model.index(row, 0);
+        setExpanded(section, !m_closedSections.contains(m_model.itemAt(section)->key));
+        unfoldGroups(section);
+    }
     if (!m_filter.isEmpty())
         setFilter(m_filter);
 }
@@ -59,15 +65,43 @@ void InspectorTree::setRoot(std::shared_ptr<const InspectorItem> root)
 void InspectorTree::setFilter(const QString &text)
 {
     m_filter = text;
-    for (int section = 0; section < m_model.rowCount(); ++section) {
-        const QModelIndex parent = m_model.index(section, 0);
-        const InspectorItem &group = *m_model.itemAt(parent);
-        const bool whole = group.key.contains(text, Qt::CaseInsensitive);
-        setRowHidden(section, {}, !InspectorModel::matches(group, text));
-        for (int row = 0; row < m_model.rowCount(parent); ++row)
-            setRowHidden(row, parent,
-                         !whole && !InspectorModel::matches(group.children[static_cast<std::size_t>(row)], text));
+    filterRows({}, text.isEmpty());
+}
+
+/// A row whose own key matches shows all that is within it.
+void InspectorTree::filterRows(const QModelIndex &parent, bool showsAll)
+{
+    for (int row = 0; row < m_model.rowCount(parent); ++row) {
+        const QModelIndex index = m_model.index(row, 0, parent);
+        const InspectorItem &item = *m_model.itemAt(index);
+        const bool matches = showsAll || InspectorModel::matches(item, m_filter);
+        setRowHidden(row, parent, !matches);
+        if (parent.isValid() && !item.isKeyGroup)
+            continue;
+        filterRows(index, showsAll || item.key.contains(m_filter, Qt::CaseInsensitive));
+        if (matches && item.isKeyGroup && !m_filter.isEmpty())
+            expand(index);
     }
+}
+
+/// Lists stay folded, since a history has hundreds of keys.
+void InspectorTree::unfoldGroups(const QModelIndex &parent)
+{
+    for (int row = 0; row < m_model.rowCount(parent); ++row) {
+        const QModelIndex index = m_model.index(row, 0, parent);
+        const InspectorItem &item = *m_model.itemAt(index);
+        if (item.isKeyGroup && item.children.front().key != "0") {
+            expand(index);
+            unfoldGroups(index);
+        }
+    }
+}
+
+void InspectorTree::currentChanged(const QModelIndex &current, const QModelIndex &previous)
+{
+    QTreeView::currentChanged(current, previous);
+    const bool hasValue = current.parent().isValid() && !m_model.itemAt(current)->isKeyGroup;
+    emit valueSelected(hasValue ? m_model.valueAt(current) : QString());
 }
 
 void InspectorTree::activate(const QModelIndex &index)
@@ -99,8 +133,13 @@ void InspectorTree::contextMenuEvent(QContextMenuEvent *event)
     auto *menu = new QMenu(this);
     menu->setAttribute(Qt::WA_DeleteOnClose);
     menu->addAction(tr("Copy Value"), this, &InspectorTree::copyValue);
-    menu->addAction(tr("Copy Key"), this,
-                    [key = m_model.itemAt(currentIndex())->key] { QApplication::clipboard()->setText(key.trimmed()); });
+    const InspectorItem &item = *m_model.itemAt(currentIndex());
+    menu->addAction(tr("Copy Key"), this, [key = item.attribute.isEmpty() ? item.key.trimmed() : item.attribute] {
+        QApplication::clipboard()->setText(key);
+    });
+    const QString query = InspectorModel::queryFor(item);
+    menu->addAction(tr("Filter by This Value"), this, [this, query] { emit searchWanted(query); })
+        ->setEnabled(!query.isEmpty());
     menu->popup(event->globalPos());
 }
 

@@ -19,14 +19,20 @@ public:
 
 signals:
     void linkFollowed(spanreel::TraceId trace, spanreel::SpanId span);
+    /// The whole of it; empty for a row that has none.
+    void valueSelected(const QString &value);
+    void searchWanted(const QString &query);
 
 protected:
+    void currentChanged(const QModelIndex &current, const QModelIndex &previous) override;
     void drawRow(QPainter *painter, const QStyleOptionViewItem &option, const QModelIndex &index) const override;
     void paintEvent(QPaintEvent *event) override;
     void contextMenuEvent(QContextMenuEvent *event) override;
     void keyPressEvent(QKeyEvent *event) override;
 
 private:
+    void filterRows(const QModelIndex &parent, bool showsAll);
+    void unfoldGroups(const QModelIndex &parent);
     void activate(const QModelIndex &index);
 
     InspectorModel m_model;

@@ -108,7 +108,8 @@ void MediaStore::load(const MediaRef &ref)
         m_playback.durationMs = std::max(m_playback.durationMs, m_player->duration());
         m_playback.positionMs = ended ? m_playback.durationMs : m_player->position();
         if (m_player->error() != QMediaPlayer::NoError)
-            m_playback.error = m_player->errorString();
+            m_playback.error =
+                QMediaDevices::audioOutputs().isEmpty() ? tr("no sound device was found") : m_player->errorString();
         emit changed();
     };
     connect(m_player, &QMediaPlayer::playbackStateChanged, m_player, update);

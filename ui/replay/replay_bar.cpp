@@ -9,7 +9,29 @@
 #include <QCheckBox>
 #include <QComboBox>
 
+#include <algorithm>
+#include <utility>
+
 namespace spanreel {
+namespace {
+
+/// The first that ends after the selected span began, or that follows it if it is an error itself.
+bool selectNextError(Selection &selection)
+{
+    const SpanTree &tree = *selection.timeline()->story().tree;
+    const auto &moments = selection.timeline()->moments();
+    const int selected = selection.node() ? tree.find(*selection.node()) : -1;
+    const auto own = std::find_if(moments.rbegin(), moments.rend(),
+                                  [selected](const Moment &one) { return one.isError && one.node == selected; });
+    const auto next = std::find_if(own.base(), moments.end(), [&](const Moment &one) {
+        return one.isError && (selected < 0 || one.time >= tree[selected].start);
+    });
+    if (next != moments.end())
+        selection.select(tree[next->node].key);
+    return next != moments.end();
+}
+
+} // namespace
 
 ReplayBar::ReplayBar(Session &session, Commands &commands, QWidget *parent) : QWidget(parent)
 {
@@ -53,8 +75,15 @@ ReplayBar::ReplayBar(Session &session, Commands &commands, QWidget *parent) : QW
     connect(&player, &Player::changed, this, refresh);
     refresh();
     setSurface(this, "panel", "top");
-    setLayout(lay(QBoxLayout::LeftToRight, {back, play, forward, new Scrubber(session), step, speed, skip},
-                  {12, 6, 12, 5}, 8));
+    m_extras = makeRow({speed, skip});
+    setLayout(
+        lay(QBoxLayout::LeftToRight, {back, play, forward, new Scrubber(session), step, m_extras}, {12, 6, 12, 5}, 8));
+    setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+}
+
+void ReplayBar::resizeEvent(QResizeEvent *)
+{
+    m_extras->setVisible(width() >= theme().px(640));
 }
 
 void ReplayBar::addCommands(Session &session, Commands &commands)
@@ -74,14 +103,21 @@ void ReplayBar::addCommands(Session &session, Commands &commands)
     commands.add(
         "replay", "nextError", tr("Next Error"), "E",
         [&session] {
-            if (!session.player.jump(1, &Moment::isError))
+            const bool found = session.player.isReplaying() ? session.player.jump(1, &Moment::isError)
+                                                            : selectNextError(session.selection);
+            if (!found)
                 emit session.informed(tr("There is no later error in this conversation."));
         },
         hasSteps);
     commands.add(
         "replay", "replayStart", tr("Go to the Start"), "Ctrl+Home", [&player] { player.seekStep(0); }, hasSteps);
     commands.add(
-        "replay", "replayEnd", tr("Show the Whole Conversation"), "Ctrl+End", [&player] { player.leave(); }, hasSteps);
+        "replay", "replayEnd", tr("Show the Whole Conversation"), "Esc; Ctrl+End", [&player] { player.leave(); },
+        [&player] { return player.isReplaying(); });
+    connect(&player, &Player::changed, &commands, [&player, &commands, wasReplaying = false]() mutable {
+        if (std::exchange(wasReplaying, player.isReplaying()) != player.isReplaying())
+            commands.refresh();
+    });
     commands.addSeparator("replay");
     commands.add("replay", "faster", tr("Faster"), "]", [&player] { player.setSpeed(player.speed() * 2); });
     commands.add("replay", "slower", tr("Slower"), "[", [&player] { player.setSpeed(player.speed() / 2); });

@@ -13,8 +13,13 @@ class ReplayBar : public QWidget {
 public:
     ReplayBar(Session &session, Commands &commands, QWidget *parent = nullptr);
 
+protected:
+    void resizeEvent(QResizeEvent *event) override;
+
 private:
     void addCommands(Session &session, Commands &commands);
+
+    QWidget *m_extras = nullptr; ///< they give way to the scrubber, and are in the menu too
 };
 
 } // namespace spanreel

@@ -19,6 +19,9 @@ Scrubber::Scrubber(Session &session, QWidget *parent) : QAbstractSlider(parent),
 {
     setOrientation(Qt::Horizontal);
     setAccessibleName(tr("Replay position"));
+    setToolTip(
+        tr("Click or drag to replay from there. Bars are calls, by the size of their input; marks are findings."));
+    setMinimumWidth(80);
     setFocusPolicy(Qt::TabFocus);
     setCursor(Qt::PointingHandCursor);
     setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Fixed);

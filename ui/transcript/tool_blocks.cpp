@@ -1,5 +1,6 @@
 #include "ui/transcript/tool_blocks.h"
 
+#include "core/analysis/gist.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/export/transcript.h"
@@ -96,10 +97,29 @@ void writeHeading(BlockWriter &writer, const Heading &heading)
         writer.countMatches((heading.title + "  " + heading.inlineText).toStdString());
 }
 
+void writeFoldedCard(BlockWriter &writer, const ToolCard &card, std::uint64_t fold)
+{
+    writer.gap(5);
+    writer.current.toolUse = card.toolUse;
+    writer.current.anchor = card.anchor;
+    writeHeading(writer, {.title = card.name.empty() ? Cards::tr("tool") : oneLine(card.name, 80),
+                          .inlineText = card.arguments ? oneLine(mainArgument(*card.arguments)) : QString(),
+                          .status = card.status,
+                          .links = {{Cards::tr("Show"), {.type = Action::Type::SetOpen, .key = fold, .number = 1}}},
+                          .isTool = true});
+    writer.current.toolUse = -1;
+}
+
 } // namespace
 
 void writeToolCard(BlockWriter &writer, const ToolCard &card, int number)
 {
+    const std::uint64_t fold = hashCombine(writer.foldKey(number * 4), 1);
+    const bool isSearching = !writer.state.patterns.empty();
+    if (writer.state.foldsResults && !card.failed && !isSearching && !writer.isOpen(fold, false)) {
+        writeFoldedCard(writer, card, fold);
+        return;
+    }
     const bool hasArguments = card.arguments && !card.arguments->isNull();
     const Body arguments = bodyOf(hasArguments ? *card.arguments : Value());
     const bool argumentsInline = arguments.text->size() <= 60 && arguments.isShort;

@@ -6,6 +6,7 @@
 #include "ui/common/commands.h"
 #include "ui/common/row_view.h"
 #include "ui/common/widgets.h"
+#include "ui/outline/outline_view.h"
 #include "ui/transcript/find_bar.h"
 #include "ui/transcript/transcript_view.h"
 
@@ -18,24 +19,25 @@
 
 namespace spanreel {
 
-TranscriptPane::TranscriptPane(Session &session, Commands &commands, QWidget *parent)
+TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineModel &outline, QWidget *parent)
     : QWidget(parent), m_session(session), m_logs(session.workspace),
-      m_tabs(makeTabBar(tr("Transcript"), {tr("Conversation"), tr("This call"), tr("Logs"), tr("Findings")})),
+      m_tabs(makeTabBar(tr("Transcript"),
+                        {tr("Conversation"), tr("Outline"), tr("This call"), tr("Logs"), tr("Findings")})),
       m_find(new FindBar), m_views{new TranscriptView(session, TranscriptView::Scope::Conversation, m_media),
                                    new TranscriptView(session, TranscriptView::Scope::Call, m_media)},
-      m_logList(new RowView(&m_logs, tr("Logs"))), m_findingList(new RowView(&m_findings, tr("Findings"))),
-      m_onlySpanLogs(new QCheckBox(tr("Selected span only")))
+      m_outline(new OutlineView(session, outline)), m_logList(new RowView(&m_logs, tr("Logs"))),
+      m_findingList(new RowView(&m_findings, tr("Findings"))), m_onlySpanLogs(new QCheckBox(tr("Selected span only")))
 {
     addCommands(commands);
     m_findingList->setWraps();
     auto *pages = new QStackedWidget;
-    for (QWidget *page : std::initializer_list<QWidget *>{m_views[0], m_views[1], m_logList, m_findingList})
+    for (QWidget *page : std::initializer_list<QWidget *>{m_views[0], m_outline, m_views[1], m_logList, m_findingList})
         pages->addWidget(page);
     for (TranscriptView *one : m_views) {
         one->setContextMenuPolicy(Qt::CustomContextMenu);
         connect(one, &QWidget::customContextMenuRequested, this, [&commands, one](const QPoint &at) {
             commands.popUp(one, one->viewport()->mapToGlobal(at),
-                           {"copy", "selectAll", "find", "", "copyMarkdown", "copyRequest", "export"});
+                           {"copy", "selectAll", "find", "foldResults", "", "copyMarkdown", "copyRequest", "export"});
         });
     }
     QWidget *modes = makeRow({makeButton(commands["rendered"], tr("Rendered"), "quiet"),
@@ -51,7 +53,7 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, QWidget *pa
 
     connect(m_tabs, &QTabBar::currentChanged, this, [this, pages, modes](int page) {
         pages->setCurrentIndex(page);
-        modes->setVisible(tab() <= Tab::Call);
+        modes->setVisible(tab() == Tab::Conversation || tab() == Tab::Call);
         m_onlySpanLogs->setVisible(tab() == Tab::Logs);
         m_find->setView(view());
     });
@@ -67,14 +69,16 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, QWidget *pa
     });
     connect(m_onlySpanLogs, &QCheckBox::toggled, this, &TranscriptPane::updateLogs);
     connect(&m_logs, &LogListModel::rowsUpdated, this, [this] {
-        m_tabs->setTabText(2, m_logs.rowCount() > 0 ? tr("Logs %1").arg(qs(formatShortCount(m_logs.rowCount())))
-                                                    : tr("Logs"));
+        m_tabs->setTabText(static_cast<int>(Tab::Logs), m_logs.rowCount() > 0
+                                                            ? tr("Logs %1").arg(qs(formatShortCount(m_logs.rowCount())))
+                                                            : tr("Logs"));
     });
     connect(m_logList, &RowView::chosen, this, [this](int row) { m_session.selection.inspect(m_logs.logAt(row)); });
+    connect(m_outline, &OutlineView::stepOpened, this, &TranscriptPane::showEntry);
     connect(m_findingList, &RowView::chosen, this, &TranscriptPane::showFinding);
     connect(m_findingList, &RowView::opened, this, [this] { setTab(Tab::Conversation); });
     connect(&session.player, &Player::changed, this, [this, wasReplaying = false]() mutable {
-        if (!std::exchange(wasReplaying, m_session.player.isReplaying()) && wasReplaying)
+        if (!std::exchange(wasReplaying, m_session.player.isReplaying()) && wasReplaying && tab() != Tab::Outline)
             setTab(Tab::Conversation);
     });
 }
@@ -98,11 +102,16 @@ void TranscriptPane::addCommands(Commands &commands)
         commands.addToggle(
             "view", id, text, "", [this, mode = mode](bool) { setMode(mode); },
             [this, mode = mode] { return m_mode == mode; });
+    commands.addToggle(
+        "view", "foldResults", tr("Fold All Tool Results"), "Ctrl+Shift+R",
+        [this](bool folds) { conversationView()->setFoldsResults(folds); },
+        [this] { return conversationView()->foldsResults(); });
     commands.addSeparator("view");
     for (const auto &[id, keys, page] : {std::tuple("showConversation", "Ctrl+1", 0),
-                                         {"showCall", "Ctrl+2", 1},
-                                         {"showLogs", "Ctrl+3", 2},
-                                         {"showFindings", "Ctrl+4", 3}})
+                                         {"showOutline", "Ctrl+7", 1},
+                                         {"showCall", "Ctrl+2", 2},
+                                         {"showLogs", "Ctrl+3", 3},
+                                         {"showFindings", "Ctrl+4", 4}})
         commands.add(
             "go", id, m_tabs->tabText(page), keys,
             [this, page = page] {
@@ -129,6 +138,19 @@ void TranscriptPane::setTab(Tab tab)
 void TranscriptPane::focusTab()
 {
     findChild<QStackedWidget *>()->currentWidget()->setFocus();
+}
+
+void TranscriptPane::showEntry(quint64 key)
+{
+    setTab(Tab::Conversation);
+    conversationView()->showEntry(key);
+    focusTab();
+}
+
+void TranscriptPane::setFollowsEnd(bool follows)
+{
+    m_outline->setFollowsEnd(follows);
+    conversationView()->setFollowsEnd(follows);
 }
 
 void TranscriptPane::setMode(ViewState::Mode mode)
@@ -169,7 +191,8 @@ void TranscriptPane::updateFindings()
              m_session.workspace.shown(tree.nameOf(finding.node)) + " · " + clockTime(tree[finding.node].start),
              qs(finding.rule)});
     }
-    m_tabs->setTabText(3, rows.empty() ? tr("Findings") : tr("Findings %1").arg(rows.size()));
+    m_tabs->setTabText(static_cast<int>(Tab::Findings),
+                       rows.empty() ? tr("Findings") : tr("Findings %1").arg(rows.size()));
     m_findings.setRows(std::move(rows));
     m_findingList->setEmptyText(
         m_session.selection.totals().failures > 0

@@ -16,6 +16,8 @@ namespace spanreel {
 
 class Commands;
 class FindBar;
+class OutlineModel;
+class OutlineView;
 class RowView;
 class Session;
 class TranscriptView;
@@ -24,9 +26,9 @@ class TranscriptView;
 class TranscriptPane : public QWidget {
     Q_OBJECT
 public:
-    enum class Tab : std::uint8_t { Conversation, Call, Logs, Findings };
+    enum class Tab : std::uint8_t { Conversation, Outline, Call, Logs, Findings };
 
-    TranscriptPane(Session &session, Commands &commands, QWidget *parent = nullptr);
+    TranscriptPane(Session &session, Commands &commands, OutlineModel &outline, QWidget *parent = nullptr);
 
     Tab tab() const;
     void setTab(Tab tab);
@@ -34,6 +36,9 @@ public:
     TranscriptView *view() const { return m_views[tab() == Tab::Call ? 1 : 0]; }
     TranscriptView *conversationView() const { return m_views[0]; }
     void focusTab();
+    /// Brings the conversation to the front, at the entry with this key.
+    void showEntry(quint64 key);
+    void setFollowsEnd(bool follows);
 
 private:
     void addCommands(Commands &commands);
@@ -50,6 +55,7 @@ private:
     QTabBar *m_tabs;
     FindBar *m_find;
     std::array<TranscriptView *, 2> m_views;
+    OutlineView *m_outline;
     RowView *m_logList;
     RowView *m_findingList;
     QCheckBox *m_onlySpanLogs;

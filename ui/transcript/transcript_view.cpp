@@ -11,6 +11,7 @@
 #include <QDesktopServices>
 #include <QUrl>
 
+#include <QScrollBar>
 #include <algorithm>
 #include <utility>
 
@@ -70,6 +71,8 @@ void TranscriptView::updateSource()
     m_stale = !isVisible(); // nobody would see it
     if (isEmpty || m_stale)
         return;
+    if (!isWriting())
+        m_wasAtEnd = verticalScrollBar()->maximum() - verticalScrollBar()->value() <= viewport()->height() / 4;
     if (m_scope == Scope::Call)
         setSource(
             [detail, story = selection.story()](BlockWriter &writer) { writeCall(writer, *detail, story.get()); });
@@ -98,6 +101,13 @@ void TranscriptView::followReplay()
     while (last >= 0 && !isShown(static_cast<int>(last)))
         --last;
     reveal(static_cast<int>(last), static_cast<int>(last));
+}
+
+void TranscriptView::setFollowsEnd(bool follows)
+{
+    m_followsEnd = follows;
+    if (follows && !document().blocks.empty())
+        scrollToEnd();
 }
 
 void TranscriptView::showEntry(std::uint64_t key)
@@ -135,8 +145,9 @@ void TranscriptView::goToTarget()
 {
     if (!m_target && m_replaying)
         followReplay();
-    else if (!m_target && m_followsEnd)
+    else if (!m_target && m_followsEnd && m_wasAtEnd)
         scrollToEnd();
+    m_wasAtEnd = m_wasAtEnd && isWriting();
     if (!m_target || isWriting() || m_stale || document().blocks.empty())
         return;
     const Target target = *m_target;

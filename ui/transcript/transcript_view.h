@@ -17,7 +17,8 @@ public:
 
     /// Goes to the entry of the conversation with this key, or to its first match, as soon as it is there.
     void showEntry(std::uint64_t key);
-    void setFollowsEnd(bool follows) { m_followsEnd = follows; }
+    /// Keeps the end in view as messages arrive, unless the reader has scrolled away from it.
+    void setFollowsEnd(bool follows);
 
 protected:
     void showEvent(QShowEvent *event) override;
@@ -48,6 +49,7 @@ private:
     bool m_stale = false;
     bool m_replaying = false;
     bool m_followsEnd = false;
+    bool m_wasAtEnd = false; ///< when the document that is being written was begun
 };
 
 } // namespace spanreel

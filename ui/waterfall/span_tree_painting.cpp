@@ -108,11 +108,14 @@ void SpanTreeView::paintRuler()
     painter.drawText(QRect(12, 0, at.name, height), Qt::AlignVCenter, tr("Span"));
     painter.drawText(QRect(0, 0, at.tokens, height), rightAligned, tr("Tokens"));
     painter.drawText(QRect(0, 0, at.time, height), rightAligned, tr("Time"));
+    int freeFrom = at.left;
     for (const Tick &tick : m_ticks) {
         const int width = painter.fontMetrics().horizontalAdvance(tick.label);
-        painter.drawText(
-            QRect(std::max(at.left, std::min(qRound(tick.x) - width / 2, at.right - width)), 0, width + 2, height),
-            Qt::AlignVCenter, tick.label);
+        const int left = std::max(at.left, std::min(qRound(tick.x) - width / 2, at.right - width));
+        if (left < freeFrom)
+            continue;
+        painter.drawText(QRect(left, 0, width + 2, height), Qt::AlignVCenter, tick.label);
+        freeFrom = left + width + theme().px(8);
     }
 }
 

@@ -21,8 +21,7 @@ SpanTreeView::SpanTreeView(Session &session, SpanTreeModel &model, QWidget *pare
     setProperty("usesArrows", true);
     Selection &selection = session.selection;
     connect(this, &RowView::chosen, this, [this](int row) { m_session.selection.selectAt(m_model.nodeAt(row)); });
-    connect(this, &RowView::opened, this,
-            [this](int row) { m_model.setFolded(row, row >= 0 && !m_model.isFolded(row)); });
+    connect(this, &RowView::opened, this, &SpanTreeView::accessibleToggle);
     connect(&selection, &Selection::treeChanged, this, &SpanTreeView::treeChanged);
     connect(&selection, &Selection::nodeChanged, this, &SpanTreeView::showSelected);
     connect(&session.player, &Player::changed, viewport(), qOverload<>(&QWidget::update));
@@ -32,6 +31,22 @@ SpanTreeView::SpanTreeView(Session &session, SpanTreeModel &model, QWidget *pare
             m_withFindings.insert((*m_session.selection.story()->tree)[finding.node].key);
         viewport()->update();
     });
+}
+
+int SpanTreeView::accessibleLevel(int row) const
+{
+    return m_model.depthAt(row) + 1;
+}
+
+std::optional<bool> SpanTreeView::accessibleIsUnfolded(int row) const
+{
+    return m_model.isParent(row) ? std::optional(!m_model.isFolded(row)) : std::nullopt;
+}
+
+void SpanTreeView::accessibleToggle(int row)
+{
+    m_model.setFolded(row, row >= 0 && !m_model.isFolded(row));
+    announceFold(this, row);
 }
 
 void SpanTreeView::treeChanged()
@@ -121,7 +136,7 @@ void SpanTreeView::keyPressEvent(QKeyEvent *event)
     if (row < 0 || (!isLeft && event->key() != Qt::Key_Right)) {
         RowView::keyPressEvent(event);
     } else if (m_model.isParent(row) && m_model.isFolded(row) != isLeft) {
-        m_model.setFolded(row, isLeft);
+        accessibleToggle(row);
     } else if (const int next = isLeft                  ? m_model.rowNear(m_model.tree()[m_model.nodeAt(row)].parent)
                                 : m_model.isParent(row) ? row + 1
                                                         : -1;
@@ -137,7 +152,7 @@ void SpanTreeView::mousePressEvent(QMouseEvent *event)
     m_dragX = x >= columns().left ? std::optional(x) : std::nullopt;
     if (row >= 0 && event->button() == Qt::LeftButton && m_model.isParent(row) && x >= indentOf(row) - 6 &&
         x < indentOf(row) + theme().px(16))
-        m_model.setFolded(row, !m_model.isFolded(row));
+        accessibleToggle(row);
     else
         RowView::mousePressEvent(event);
 }

@@ -24,6 +24,10 @@ public:
     Interval visibleRange() const;
     void showSelected();
 
+    int accessibleLevel(int row) const override;
+    std::optional<bool> accessibleIsUnfolded(int row) const override;
+    void accessibleToggle(int row) override;
+
 protected:
     int rowHeight() const override;
     void paintRow(QPainter &painter, const QRect &rect, int row) const override;

@@ -25,6 +25,18 @@ FileCommands::FileCommands(Session &session, Commands &commands, QWidget *window
             !folder.isEmpty())
             open({folder});
     });
+    const auto canReadAgain = [&workspace] {
+        return workspace.isOpen() && !workspace.isLive() && !workspace.paths().contains("-");
+    };
+    commands.add(
+        "file", "addFiles", tr("Add Files…"), "",
+        [this, &workspace] {
+            const QStringList paths = QFileDialog::getOpenFileNames(m_window, tr("Add to what is open"),
+                                                                    QFileInfo(workspace.paths().value(0)).path());
+            if (!paths.isEmpty())
+                m_session.add(paths);
+        },
+        canReadAgain);
     commands.add("file", "follow", tr("Follow a Growing File…"), "", [this] { choose(true); });
     commands.add("file", "jaeger", tr("Open from Jaeger…"), "", [this] {
         auto *dialog = new JaegerDialog(m_window);
@@ -49,9 +61,7 @@ FileCommands::FileCommands(Session &session, Commands &commands, QWidget *window
             recent->addAction(tr("None yet"))->setEnabled(false);
     });
     commands.addSeparator("file");
-    commands.add(
-        "file", "reload", tr("Reload"), "F5", [&session] { session.reload(); },
-        [&workspace] { return workspace.isOpen() && !workspace.isLive() && !workspace.paths().contains("-"); });
+    commands.add("file", "reload", tr("Reload"), "F5", [&session] { session.reload(); }, canReadAgain);
     commands.add(
         "file", "cancelLoading", tr("Cancel Loading"), "", [&workspace] { workspace.cancelLoading(); },
         [&workspace] { return workspace.isLoading() && !workspace.listener(); });
@@ -84,14 +94,32 @@ void FileCommands::open(const QStringList &paths, bool follow)
     for (const QString &path : paths.mid(0, 10))
         if (QFileInfo(path).isFile() || QFileInfo(path).isDir())
             Settings().addRecentPath(path);
-    m_session.workspace.open(paths, follow);
+    m_session.open(paths, follow);
 }
 
 void FileCommands::openSample()
 {
-    QFile sample(":/sample.jsonl");
-    sample.open(QIODevice::ReadOnly);
-    openBytes("sample.jsonl", sample.readAll());
+    QByteArray bytes;
+    for (const char *name : {":/sample.jsonl", ":/sample-long-run.jsonl"}) {
+        QFile part(name);
+        part.open(QIODevice::ReadOnly);
+        bytes += part.readAll();
+    }
+    const QString path = writeScratch("sample.jsonl", bytes);
+    if (path.isEmpty())
+        return;
+    Workspace &workspace = m_session.workspace;
+    workspace.open({path});
+    // The long run is the fullest, but the crushed parcel is the better start.
+    auto *untilLoaded = new QObject(this);
+    connect(&workspace, &Workspace::statusChanged, untilLoaded, [this, &workspace, untilLoaded, path] {
+        if (workspace.isLoading())
+            return;
+        workspace.disconnect(untilLoaded);
+        untilLoaded->deleteLater();
+        if (workspace.paths().contains(path))
+            m_session.selection.goTo({.conversation = "conv_7f3a"});
+    });
     emit m_session.informed(tr("The sample is invented, and its answers are scripted."));
 }
 
@@ -101,21 +129,25 @@ bool FileCommands::openData(const QMimeData &data)
     for (const QUrl &url : data.urls())
         if (url.isLocalFile())
             paths << url.toLocalFile();
-    if (!paths.isEmpty())
+    if (!paths.isEmpty()) {
         open(paths);
-    else if (data.text().contains('{'))
-        openBytes("pasted.json", data.text().toUtf8());
-    return !paths.isEmpty() || data.text().contains('{');
+        return true;
+    }
+    if (!data.text().contains('{'))
+        return false;
+    if (const QString path = writeScratch("pasted.json", data.text().toUtf8()); !path.isEmpty())
+        m_session.open({path});
+    return true;
 }
 
-void FileCommands::openBytes(const QString &name, const QByteArray &bytes)
+QString FileCommands::writeScratch(const QString &name, const QByteArray &bytes)
 {
-    m_scratch = std::make_unique<QTemporaryDir>();
-    QFile file(m_scratch->filePath(name));
-    if (m_scratch->isValid() && file.open(QIODevice::WriteOnly) && file.write(bytes) == bytes.size() && file.flush())
-        m_session.workspace.open({file.fileName()});
-    else
-        emit m_session.failed(tr("Cannot write a scratch file in %1.").arg(QDir::tempPath()));
+    const QTemporaryDir &scratch = m_scratch.emplace_back();
+    QFile file(scratch.filePath(name));
+    if (scratch.isValid() && file.open(QIODevice::WriteOnly) && file.write(bytes) == bytes.size() && file.flush())
+        return file.fileName();
+    emit m_session.failed(tr("Cannot write a scratch file in %1.").arg(QDir::tempPath()));
+    return {};
 }
 
 } // namespace spanreel

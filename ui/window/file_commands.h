@@ -27,12 +27,13 @@ signals:
     void noticed(const QString &message);
 
 private:
-    void openBytes(const QString &name, const QByteArray &bytes);
+    /// Gives its path, or reports the failure and gives none.
+    QString writeScratch(const QString &name, const QByteArray &bytes);
     void choose(bool follow);
 
     Session &m_session;
     QWidget *m_window;
-    std::unique_ptr<QTemporaryDir> m_scratch;
+    std::vector<QTemporaryDir> m_scratch; ///< an earlier one stays in use if a later paste cannot be read
 };
 
 } // namespace spanreel

@@ -3,21 +3,33 @@
 #include "core/base/text.h"
 #include "core/calls/figures.h"
 #include "core/export/usage_table.h"
+#include "models/outline_model.h"
 #include "models/session.h"
+#include "models/settings.h"
 #include "models/strings.h"
 #include "ui/common/commands.h"
 #include "ui/common/widgets.h"
+#include "ui/context/context_chart.h"
+#include "ui/graph/graph_view.h"
 #include "ui/replay/replay_bar.h"
 #include "ui/theme/theme.h"
 #include "ui/transcript/transcript_pane.h"
 #include "ui/waterfall/span_tree_view.h"
 
+#include <QStackedWidget>
+
 namespace spanreel {
 
-RunPane::RunPane(Session &session, Commands &commands, QWidget *parent)
+RunPane::RunPane(Session &session, Commands &commands, ContextModel &context, QWidget *parent)
     : QSplitter(Qt::Vertical, parent), m_session(session), m_model(session.workspace),
-      m_spans(new SpanTreeView(session, m_model)), m_transcript(new TranscriptPane(session, commands))
+      m_outline(new OutlineModel(session.selection, this)), m_pictures(new QStackedWidget),
+      m_spans(new SpanTreeView(session, m_model)), m_transcript(new TranscriptPane(session, commands, *m_outline))
 {
+    auto *chart = new ContextChart(session, context);
+    for (QWidget *picture : std::initializer_list<QWidget *>{m_spans, chart, new GraphView(session)})
+        m_pictures->addWidget(picture);
+    connect(chart, &ContextChart::callChosen, this, &RunPane::callChosen);
+    connect(m_outline, &OutlineModel::stepsChanged, this, &RunPane::showArguments);
     addCommands(commands);
     auto *replay = new ReplayBar(session, commands);
     replay->hide();
@@ -27,9 +39,12 @@ RunPane::RunPane(Session &session, Commands &commands, QWidget *parent)
     });
     setHandleWidth(1);
     setChildrenCollapsible(false);
-    addWidget(makeColumn({makeTitleRow(commands), m_spans}));
-    addWidget(makeColumn({m_transcript, replay}));
-    setSizes({280, 520});
+    addWidget(makeColumn({makeTitleRow(commands), makePictureRow(commands), m_pictures}));
+    addWidget(makeColumn({m_transcript, makeReplayNotice(commands), replay}));
+    setSizes({300, 500});
+    setPicturesShown(Settings().value("view/pictures", true).toBool());
+    m_genAiOnly = Settings().value("view/genAiOnly").toBool();
+    m_model.setGenAiOnly(m_genAiOnly);
     m_spans->setContextMenuPolicy(Qt::CustomContextMenu);
     connect(m_spans, &QWidget::customContextMenuRequested, this, [this, &commands](const QPoint &at) {
         commands.popUp(m_spans, m_spans->viewport()->mapToGlobal(at),
@@ -38,13 +53,94 @@ RunPane::RunPane(Session &session, Commands &commands, QWidget *parent)
     });
 }
 
+void RunPane::showArguments()
+{
+    std::unordered_map<NodeKey, QString, NodeKeyHash> arguments;
+    for (const OutlineStep &step : m_outline->steps())
+        if (const Node &node = (*m_outline->timeline()->story().tree)[step.node]; step.use >= 0 && node.isToolRun)
+            arguments[node.key] = oneLine(step.text);
+    m_model.setArguments(std::move(arguments));
+}
+
+bool RunPane::shows(Picture picture) const
+{
+    return m_showsPictures && m_pictures->currentIndex() == static_cast<int>(picture);
+}
+
+void RunPane::showSpans()
+{
+    setPicture(Picture::Spans);
+}
+
+void RunPane::setPicture(Picture picture)
+{
+    m_pictures->setCurrentIndex(static_cast<int>(picture));
+    setPicturesShown(true);
+    m_pictures->currentWidget()->setFocus();
+}
+
+void RunPane::setPicturesShown(bool shown)
+{
+    if (shown == m_showsPictures)
+        return;
+    m_showsPictures = shown;
+    Settings().setValue("view/pictures", shown);
+    m_pictures->setVisible(shown);
+    // Without its picture, the upper part is only as tall as its title.
+    widget(0)->setSizePolicy(QSizePolicy::Preferred, shown ? QSizePolicy::Preferred : QSizePolicy::Maximum);
+    setSizes({shown ? height() * 3 / 8 : 1, height() * 5 / 8});
+}
+
+QWidget *RunPane::makePictureRow(const Commands &commands)
+{
+    QPushButton *fold = makeButton(commands["foldAll"], {}, "quiet");
+    QPushButton *unfold = makeButton(commands["unfoldAll"], {}, "quiet");
+    fold->setIcon(icon("fold", &Theme::muted));
+    unfold->setIcon(icon("unfold", &Theme::muted));
+    QWidget *forSpans = makeRow({makeButton(commands["genAiOnly"], tr("GenAI only"), "quiet"), fold, unfold}, {}, 0);
+    connect(commands["showSpans"], &QAction::toggled, forSpans, &QWidget::setVisible);
+    forSpans->hide();
+    QWidget *row = makeRow({makeButton(commands["showSpans"], tr("Spans"), "quiet"),
+                            makeButton(commands["showContext"], tr("Context"), "quiet"),
+                            makeButton(commands["showGraph"], tr("Graph"), "quiet"), nullptr, forSpans},
+                           {8, 2, 6, 2}, 2);
+    setSurface(row, "page");
+    return row;
+}
+
+QWidget *RunPane::makeReplayNotice(const Commands &commands)
+{
+    auto *words = new ElidedLabel("title");
+    words->setLine(tr("Replay: later messages and their totals are not shown yet"));
+    QWidget *notice =
+        makeRow({words, nullptr, makeButton(commands["replayEnd"], tr("Leave replay (Esc)"), "link")}, {12, 4, 12, 4});
+    notice->setObjectName("replayNotice");
+    setSurface(notice, "panel", "top");
+    notice->hide();
+    connect(&m_session.player, &Player::changed, notice,
+            [this, notice] { notice->setVisible(m_session.player.isReplaying()); });
+    return notice;
+}
+
 void RunPane::addCommands(Commands &commands)
 {
     const auto hasSpans = [this] { return m_model.tree().size() > 0; };
+    for (const auto &[id, title, keys, picture] : {std::tuple("showSpans", tr("Spans"), "", Picture::Spans),
+                                                   {"showContext", tr("Context Chart"), "Ctrl+8", Picture::Context},
+                                                   {"showGraph", tr("Graph"), "Ctrl+9", Picture::Graph}})
+        commands.addToggle(
+            "view", id, title, keys, [this, picture = picture](bool) { setPicture(picture); },
+            [this, picture = picture] { return shows(picture); });
+    commands.addToggle(
+        "view", "pictures", tr("Tree, Chart or Graph"), "Ctrl+Shift+T", [this](bool shown) { setPicturesShown(shown); },
+        [this] { return m_showsPictures; });
+    commands.addSeparator("view");
     commands.addToggle(
         "view", "genAiOnly", tr("GenAI Spans Only"), "Ctrl+G",
         [this](bool only) {
-            m_model.setGenAiOnly(m_genAiOnly = only);
+            m_genAiOnly = only;
+            Settings().setValue("view/genAiOnly", only);
+            m_model.setGenAiOnly(only);
             m_spans->showSelected();
         },
         [this] { return m_genAiOnly; });
@@ -68,14 +164,7 @@ QWidget *RunPane::makeTitleRow(const Commands &commands)
     auto *totals = new ElidedLabel("muted");
     totals->setObjectName("runTotals");
     QPushButton *findings = makeButton(commands["showFindings"], {}, "alert");
-    QPushButton *fold = makeButton(commands["foldAll"], {}, "quiet");
-    QPushButton *unfold = makeButton(commands["unfoldAll"], {}, "quiet");
-    fold->setIcon(icon("fold", &Theme::muted));
-    unfold->setIcon(icon("unfold", &Theme::muted));
-    QWidget *row =
-        makeRow({title, totals, findings,
-                 makeRow({makeButton(commands["genAiOnly"], tr("GenAI only"), "quiet"), fold, unfold}, {}, 0)},
-                {12, 8, 6, 2}, 10);
+    QWidget *row = makeRow({title, totals, findings}, {12, 8, 12, 2}, 10);
     static_cast<QBoxLayout *>(row->layout())->setStretch(0, 1);
     setSurface(row, "page");
 

@@ -1,6 +1,8 @@
 #include "ui/window/workbench.h"
 
+#include "models/context_model.h"
 #include "models/session.h"
+#include "models/settings.h"
 #include "ui/common/commands.h"
 #include "ui/inspector/inspector.h"
 #include "ui/search/search_box.h"
@@ -17,9 +19,10 @@
 namespace spanreel {
 
 Workbench::Workbench(Session &session, Commands &commands, UsageModel &usage, QWidget *parent)
-    : QSplitter(parent), m_session(session), m_results(new SearchResults(session.search)),
-      m_sidebar(new Sidebar(session, commands, usage, m_results)), m_run(new RunPane(session, commands)),
-      m_inspector(new Inspector(session)), m_middle(new QStackedWidget)
+    : QSplitter(parent), m_session(session), m_context(new ContextModel(session.selection, this)),
+      m_results(new SearchResults(session.search)), m_sidebar(new Sidebar(session, commands, usage, m_results)),
+      m_run(new RunPane(session, commands, *m_context)), m_inspector(new Inspector(session, *m_context)),
+      m_middle(new QStackedWidget)
 {
     auto *usageView = new UsageView(usage, commands);
     m_middle->addWidget(m_run);
@@ -39,16 +42,18 @@ Workbench::Workbench(Session &session, Commands &commands, UsageModel &usage, QW
         m_inspector->setVisible(!showsUsage && m_wantsInspector);
     });
     connect(m_sidebar, &Sidebar::followingChanged, this, [this, &commands] {
-        m_run->transcript().conversationView()->setFollowsEnd(m_sidebar->followsLatest());
+        m_run->transcript().setFollowsEnd(m_sidebar->followsLatest());
+        m_run->spans().setFollowsEnd(m_sidebar->followsLatest());
         commands.refresh();
     });
-    connect(
-        &session.selection, &Selection::treeChanged, this,
-        [this] {
-            if (m_sidebar->followsLatest())
-                m_run->spans().scrollToBottom();
-        },
-        Qt::QueuedConnection);
+    connect(m_run, &RunPane::callChosen, m_inspector, &Inspector::openContextTab);
+    connect(m_inspector, &Inspector::entryWanted, &m_run->transcript(), &TranscriptPane::showEntry);
+    connect(m_inspector, &Inspector::searchWanted, this, &Workbench::searchWanted);
+    // The results of a search are in the sidebar.
+    connect(&session.search, &SearchModel::queryChanged, this,
+            [this] { m_sidebar->setVisible(m_wantsSidebar || m_session.search.isActive()); });
+    setWantsInspector(Settings().value("view/inspector", true).toBool());
+    setWantsSidebar(Settings().value("view/sidebar", true).toBool());
     connect(usageView, &UsageView::searchWanted, this, [this](const QString &query) {
         showRun();
         emit searchWanted(query);
@@ -63,6 +68,22 @@ void Workbench::showRun()
         m_sidebar->setTab(m_session.selection.subject().trace ? Sidebar::Tab::Traces : Sidebar::Tab::Conversations);
 }
 
+void Workbench::setWantsInspector(bool wants)
+{
+    m_wantsInspector = wants;
+    Settings().setValue("view/inspector", wants);
+    m_inspector->setVisible(wants && m_middle->currentWidget() == m_run);
+}
+
+void Workbench::setWantsSidebar(bool wants)
+{
+    m_wantsSidebar = wants;
+    Settings().setValue("view/sidebar", wants);
+    m_sidebar->setVisible(wants);
+    if (!wants)
+        showRun();
+}
+
 void Workbench::addCommands(Commands &commands)
 {
     const auto hasData = [this] { return !m_session.workspace.overview()->traces.empty(); };
@@ -74,6 +95,7 @@ void Workbench::addCommands(Commands &commands)
         commands.add(
             "go", id, title, keys,
             [this, tab = tab] {
+                setWantsSidebar(true);
                 m_sidebar->setTab(tab);
                 m_sidebar->focusList();
             },
@@ -82,14 +104,14 @@ void Workbench::addCommands(Commands &commands)
         "go", "focusSpans", tr("Span Tree"), "Ctrl+T",
         [this] {
             showRun();
-            m_run->spans().setFocus();
+            m_run->showSpans();
         },
         hasData);
     commands.add(
         "go", "focusInspector", tr("Filter Attributes"), "Ctrl+I",
         [this] {
             showRun();
-            m_inspector->setVisible(m_wantsInspector = true);
+            setWantsInspector(true);
             m_inspector->focusFilter();
         },
         hasData);
@@ -107,12 +129,11 @@ void Workbench::addCommands(Commands &commands)
             [this, order](bool) { m_sidebar->setOrder(order); }, [this, order] { return m_sidebar->order() == order; });
     }
     commands.addToggle(
-        "view", "inspector", tr("Inspector"), "Ctrl+Shift+I",
-        [this](bool shown) {
-            m_wantsInspector = shown;
-            m_inspector->setVisible(shown && m_middle->currentWidget() == m_run);
-        },
+        "view", "inspector", tr("Inspector"), "Ctrl+Shift+I", [this](bool shown) { setWantsInspector(shown); },
         [this] { return m_wantsInspector; });
+    commands.addToggle(
+        "view", "sidebar", tr("List"), "Ctrl+B", [this](bool shown) { setWantsSidebar(shown); },
+        [this] { return m_wantsSidebar; });
     commands.addToggle(
         "capture", "followLatest", tr("Follow Latest"), "",
         [this](bool follows) { m_sidebar->setFollowsLatest(follows); }, [this] { return m_sidebar->followsLatest(); },
@@ -129,7 +150,7 @@ void Workbench::showRawRecord(const Unread &unread)
         m_run->transcript().setTab(TranscriptPane::Tab::Logs);
         m_session.selection.inspectOnceLoaded(unread.log);
     }
-    m_inspector->setVisible(m_wantsInspector = true);
+    setWantsInspector(true);
     m_inspector->openRawTab();
 }
 

@@ -9,6 +9,7 @@ class QStackedWidget;
 namespace spanreel {
 
 class Commands;
+class ContextModel;
 class Inspector;
 class RunPane;
 class SearchResults;
@@ -34,14 +35,18 @@ private:
     void showHit(int row);
     void showRawRecord(const Unread &unread);
     void showRun();
+    void setWantsInspector(bool wants);
+    void setWantsSidebar(bool wants);
 
     Session &m_session;
+    ContextModel *m_context;
     SearchResults *m_results;
     Sidebar *m_sidebar;
     RunPane *m_run;
     Inspector *m_inspector;
     QStackedWidget *m_middle;
     bool m_wantsInspector = true;
+    bool m_wantsSidebar = true;
 };
 
 } // namespace spanreel

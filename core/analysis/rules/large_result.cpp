@@ -1,4 +1,5 @@
 #include "core/analysis/findings.h"
+#include "core/analysis/gist.h"
 #include "core/base/text.h"
 
 #include <map>
@@ -8,18 +9,6 @@ namespace {
 
 /// In a smaller context, a result that is most of it does no harm.
 constexpr std::size_t smallestBytes = 16'000;
-
-std::size_t textBytes(const Value &value)
-{
-    std::size_t bytes = looksLikeBase64(value.text()) || value.text().starts_with("data:")
-                            ? 0
-                            : std::max<std::size_t>(value.text().size(), 2);
-    for (const Value &item : value.items())
-        bytes += textBytes(item);
-    for (const auto &[key, member] : value.members())
-        bytes += key.size() + 3 + textBytes(member);
-    return bytes;
-}
 
 void check(const Story &story, FindingList &findings)
 {
