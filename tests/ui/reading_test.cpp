@@ -172,6 +172,46 @@ private slots:
         QCOMPARE(app.session.search.hits().size(), 1U);
     }
 
+    void aRightClickSelectsTheCallThatItsMenuActsOn()
+    {
+        Driver app;
+        openLongRun(app);
+        const int first = app.session.selection.nodeIndex();
+        app.conversation().scrollToEnd();
+        QWidget *page = app.conversation().viewport();
+        QTest::mousePress(page, Qt::RightButton, {}, {page->width() / 2, page->height() - 40});
+        QVERIFY(app.session.selection.nodeIndex() > first);
+    }
+
+    void followingTheLatestLeavesAReaderWhoScrolledUp()
+    {
+        Driver app;
+        app.listen();
+        app.run("followLatest");
+        int batch = 0;
+        const auto sendMore = [&] {
+            Telemetry made;
+            made.idsFrom = static_cast<SpanId>(100 * ++batch);
+            for (int call = 0; call < 30; ++call) {
+                Span &span = made.chat({say("user", std::to_string(batch * 100 + call))}, {say("assistant", "Yes")});
+                span.start += 100 * second * batch;
+                span.end += 100 * second * batch;
+            }
+            app.send(made);
+        };
+        const std::array bars{app.conversation().verticalScrollBar(), app.spans().verticalScrollBar()};
+        sendMore();
+        sendMore();
+        for (QScrollBar *bar : bars) {
+            QVERIFY(bar->maximum() > 0);
+            QCOMPARE(bar->value(), bar->maximum());
+            bar->setValue(0);
+        }
+        sendMore();
+        for (const QScrollBar *bar : bars)
+            QCOMPARE(bar->value(), 0);
+    }
+
     void hiddenPanesAreRemembered()
     {
         const Driver before;

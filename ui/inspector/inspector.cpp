@@ -1,5 +1,6 @@
 #include "ui/inspector/inspector.h"
 
+#include "core/base/json.h"
 #include "models/session.h"
 #include "ui/common/widgets.h"
 #include "ui/context/context_page.h"
@@ -87,9 +88,10 @@ void Inspector::showValue(const QString &value)
     m_value->setVisible(!value.isEmpty());
     if (value.isEmpty())
         return;
-    const bool isJson = value.startsWith('{') || value.startsWith('[');
-    m_value->setSource([text = shareText(value.toStdString()), isJson](BlockWriter &writer) {
-        writer.code({.text = text, .language = isJson ? "json" : ""}, 0);
+    m_value->setSource([text = value.toStdString()](BlockWriter &writer) {
+        const Value json = parseJson(text).value_or(Value());
+        const bool isJson = json.isObject() || json.isArray();
+        writer.code({.text = shareText(isJson ? toPrettyJson(json) : text), .language = isJson ? "json" : ""}, 0);
     });
 }
 

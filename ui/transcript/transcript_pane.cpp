@@ -40,20 +40,20 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineMode
                            {"copy", "selectAll", "find", "foldResults", "", "copyMarkdown", "copyRequest", "export"});
         });
     }
-    QWidget *modes = makeRow({makeButton(commands["rendered"], tr("Rendered"), "quiet"),
-                              makeButton(commands["plain"], tr("Plain"), "quiet"),
-                              makeButton(commands["json"], tr("JSON"), "quiet")},
-                             {}, 2);
+    m_modes = makeRow({makeButton(commands["rendered"], tr("Rendered"), "quiet"),
+                       makeButton(commands["plain"], tr("Plain"), "quiet"),
+                       makeButton(commands["json"], tr("JSON"), "quiet")},
+                      {}, 2);
     m_onlySpanLogs->setProperty("tone", "muted");
     m_onlySpanLogs->hide();
-    QWidget *head = makeRow({m_tabs, nullptr, modes, m_onlySpanLogs}, {0, 0, 10, 0});
+    QWidget *head = makeRow({m_tabs, nullptr, m_modes, m_onlySpanLogs}, {0, 0, 10, 0});
     setSurface(head, "page", "bottom");
     setLayout(lay(QBoxLayout::TopToBottom, {head, m_find, pages}));
     m_find->setView(view());
 
-    connect(m_tabs, &QTabBar::currentChanged, this, [this, pages, modes](int page) {
+    connect(m_tabs, &QTabBar::currentChanged, this, [this, pages](int page) {
         pages->setCurrentIndex(page);
-        modes->setVisible(tab() == Tab::Conversation || tab() == Tab::Call);
+        updateModes();
         m_onlySpanLogs->setVisible(tab() == Tab::Logs);
         m_find->setView(view());
     });
@@ -81,6 +81,18 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineMode
         if (!std::exchange(wasReplaying, m_session.player.isReplaying()) && wasReplaying && tab() != Tab::Outline)
             setTab(Tab::Conversation);
     });
+}
+
+void TranscriptPane::resizeEvent(QResizeEvent *)
+{
+    updateModes();
+}
+
+/// They give way to the tabs' titles, since they are in the menu too.
+void TranscriptPane::updateModes()
+{
+    const bool hasRoom = m_tabs->sizeHint().width() + m_modes->sizeHint().width() + 26 <= width();
+    m_modes->setVisible(hasRoom && (tab() == Tab::Conversation || tab() == Tab::Call));
 }
 
 void TranscriptPane::addCommands(Commands &commands)

@@ -40,7 +40,11 @@ public:
     void showEntry(quint64 key);
     void setFollowsEnd(bool follows);
 
+protected:
+    void resizeEvent(QResizeEvent *event) override;
+
 private:
+    void updateModes();
     void addCommands(Commands &commands);
     void setMode(ViewState::Mode mode);
     void updatePatterns();
@@ -59,6 +63,7 @@ private:
     RowView *m_logList;
     RowView *m_findingList;
     QCheckBox *m_onlySpanLogs;
+    QWidget *m_modes = nullptr;
     ViewState::Mode m_mode = ViewState::Mode::Rendered;
     bool m_showsLogsForLackOfSpans = false;
 };

@@ -111,7 +111,7 @@ QWidget *RunPane::makePictureRow(const Commands &commands)
 QWidget *RunPane::makeReplayNotice(const Commands &commands)
 {
     auto *words = new ElidedLabel("title");
-    words->setLine(tr("Replay: later messages and their totals are not shown yet"));
+    words->setLine(tr("Replay: later steps are not shown yet"));
     QWidget *notice =
         makeRow({words, nullptr, makeButton(commands["replayEnd"], tr("Leave replay (Esc)"), "link")}, {12, 4, 12, 4});
     notice->setObjectName("replayNotice");
