@@ -343,7 +343,9 @@ def write(name: str, spans: list[Json], logs: list[Json]) -> None:
         )
     }
     scope = {"name": "spanreel.sample"}
-    requests: list[Json] = [{"resourceSpans": [{"resource": resource, "scopeSpans": [{"scope": scope, "spans": spans}]}]}]
+    requests: list[Json] = [
+        {"resourceSpans": [{"resource": resource, "scopeSpans": [{"scope": scope, "spans": spans}]}]}
+    ]
     if logs:
         requests.append({"resourceLogs": [{"resource": resource, "scopeLogs": [{"scope": scope, "logRecords": logs}]}]})
     target = Path(__file__).resolve().parent.parent / "resources" / name
