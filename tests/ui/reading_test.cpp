@@ -191,7 +191,7 @@ private slots:
         int batch = 0;
         const auto sendMore = [&] {
             Telemetry made;
-            made.idsFrom = static_cast<SpanId>(100 * ++batch);
+            made.idsFrom = 100 * static_cast<SpanId>(++batch);
             for (int call = 0; call < 30; ++call) {
                 Span &span = made.chat({say("user", std::to_string(batch * 100 + call))}, {say("assistant", "Yes")});
                 span.start += 100 * second * batch;
