@@ -27,6 +27,15 @@ std::int64_t roundUp(double least)
     return std::int64_t{1} << 60;
 }
 
+/// A quarter of the share's colour on the page's.
+QColor faint(Share share)
+{
+    const QColor colour = colourOf(share);
+    const QColor &page = theme().page;
+    return {(colour.red() + 3 * page.red()) / 4, (colour.green() + 3 * page.green()) / 4,
+            (colour.blue() + 3 * page.blue()) / 4};
+}
+
 } // namespace
 
 QColor colourOf(Share share)
@@ -183,18 +192,21 @@ void ContextChart::paintBars(QPainter &painter, double most) const
     for (int index = 0; index < std::ssize(calls()); ++index) {
         const CallContext &call = calls()[static_cast<std::size_t>(index)];
         const QRectF column = columnOf(index);
-        const double wide = column.width() > 4 ? column.width() - 1 : std::max(1.0, column.width());
+        // Whole pixels fill several times faster.
+        const int left = qRound(column.left());
+        const int wide = std::max(1, qRound(column.right()) - left - (column.width() > 4 ? 1 : 0));
         const bool isAhead = player.isReplaying() && tree[call.node].start > player.position();
-        painter.setOpacity(isAhead ? 0.25 : 1);
-        double bottom = column.bottom();
+        double tokens = 0;
+        int bottom = qRound(column.bottom());
         for (std::size_t share = 0; share < shareCount; ++share) {
-            const double tall = call.shares.at(share) / most * column.height();
-            bottom -= tall;
-            if (tall > 0)
-                painter.fillRect(QRectF(column.left(), bottom, wide, tall), colourOf(static_cast<Share>(share)));
+            tokens += call.shares.at(share);
+            const int top = qRound(column.bottom() - tokens / most * column.height());
+            if (top < bottom)
+                painter.fillRect(left, top, wide, bottom - top,
+                                 isAhead ? faint(static_cast<Share>(share)) : colourOf(static_cast<Share>(share)));
+            bottom = top;
         }
     }
-    painter.setOpacity(1);
     if (const int index = selected(); index >= 0) {
         QRectF bar = columnOf(index);
         bar.setTop(bar.bottom() -

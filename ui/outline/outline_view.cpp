@@ -20,7 +20,10 @@ int drawCell(QPainter &painter, const QRect &row, int from, int to, const QStrin
         return from;
     painter.setFont(font);
     painter.setPen(colour);
-    const QString shown = painter.fontMetrics().elidedText(text, Qt::ElideRight, to - from);
+    // Shaping text is most of a frame's work, so what cannot fit is cut first.
+    const qsizetype fitting = (to - from) / 4;
+    const QString start = text.size() > fitting ? text.left(fitting) + "…" : text;
+    const QString shown = painter.fontMetrics().elidedText(start, Qt::ElideRight, to - from);
     painter.drawText(QRect(from, row.top(), to - from, row.height()),
                      static_cast<int>(side | Qt::AlignAbsolute | Qt::AlignVCenter) | Qt::TextSingleLine, shown);
     return from + painter.fontMetrics().horizontalAdvance(shown);
