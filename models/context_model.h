@@ -7,7 +7,7 @@ namespace spanreel {
 
 class Selection;
 
-/// What the calls of the selected conversation were sent. That means reading them all, so it waits to be asked.
+/// What the calls of the selected conversation were sent. It is worked out only while a view asks for it.
 class ContextModel : public QObject {
     Q_OBJECT
 public:

@@ -36,6 +36,12 @@ bool canBeReadOnlyOnce(const QString &path)
     return path == "-" || (file.exists() && !file.isFile() && !file.isDir());
 }
 
+bool mayFillLater(const QString &path)
+{
+    const QFileInfo file(path);
+    return !file.isFile() || file.size() == 0;
+}
+
 } // namespace
 
 void Session::reload()
@@ -55,18 +61,18 @@ void Session::add(const QStringList &paths)
 void Session::open(const QStringList &paths, bool follow)
 {
     const bool hasSomethingToLose = workspace.listener() || !workspace.overview()->traces.empty();
-    // A followed file may well be empty at first.
-    if (!hasSomethingToLose || follow || std::ranges::any_of(paths, canBeReadOnlyOnce)) {
+    const bool awaitsData = follow && std::ranges::any_of(paths, mayFillLater);
+    if (!hasSomethingToLose || awaitsData || std::ranges::any_of(paths, canBeReadOnlyOnce)) {
         workspace.open(paths, follow);
         return;
     }
     m_trial.run([native = nativePaths(paths)](const std::stop_token &stop) { return tryToRead(native, stop); },
-                [this, paths](const std::optional<std::string> &trouble) {
+                [this, paths, follow](const std::optional<std::string> &trouble) {
                     if (trouble)
                         emit failed(
                             tr("Nothing could be read, so what was open stays. %1").arg(workspace.shown(*trouble)));
                     else
-                        workspace.open(paths);
+                        workspace.open(paths, follow);
                 });
 }
 

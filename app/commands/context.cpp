@@ -41,8 +41,8 @@ int runContext(const Options &options)
     for (const ContextPart &part : parts)
         rows.push_back({excerpt(part.label, 80), formatCount(part.tokens)});
     printTable(rows);
-    if (const std::string resent = parts.empty() ? "" : describeResending(run, parts.front()); !resent.empty())
-        print(terminalSafe("\nThe largest is " + parts.front().label + ". " + resent + "\n"));
+    if (const std::string resent = describeLargest(run, parts); !resent.empty())
+        print(terminalSafe("\n" + resent + "\n"));
     if (const std::string unused = describeUnusedTools(run, call); !unused.empty())
         print(terminalSafe("Never called, " + unused + "\n"));
     return data.exitStatus();

@@ -126,7 +126,7 @@ Value context(Store &store, const Lens &lens, const Value &arguments)
         page("parts", parts.size(), arguments, [&](std::size_t index) { return toValue(parts[index], found.run); });
     result.add("input_tokens", found.call.tokens);
     result.add("method", describeEstimate(found.call));
-    result.add("largest", parts.empty() ? "" : describeResending(found.run, parts.front()));
+    result.add("largest", describeLargest(found.run, parts));
     result.add("never_called", describeUnusedTools(found.run, found.call));
     return result;
 }

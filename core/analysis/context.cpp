@@ -2,7 +2,7 @@
 
 #include "core/analysis/gist.h"
 #include "core/base/text.h"
-#include "core/calls/node_content.h"
+#include "core/conversation/sent_input.h"
 
 #include <algorithm>
 #include <cmath>
@@ -43,15 +43,6 @@ Share shareOf(const Message &message)
     return message.role == role::assistant ? Share::Assistant : Share::User;
 }
 
-/// A copy that lost its reasoning, or was shortened, has the same fingerprint but is another piece.
-std::uint64_t pieceKey(const Message &message)
-{
-    std::uint64_t key = message.fingerprint;
-    for (const Part &part : message.parts)
-        key = hashCombine(key, part.content.size() + part.data.text().size());
-    return key;
-}
-
 class ContextReader {
 public:
     explicit ContextReader(RunContext &context) : m_context(context), m_story(*context.story)
@@ -72,13 +63,13 @@ public:
     {
         m_call = call;
         const int node = m_story.call(call).node;
-        const Content content = readContent(*m_story.tree, node, &m_cache);
+        const SentInput &content = *m_story.call(call).sent;
         Input input = inputOf(content);
         for (int choice = 0; choice < std::ssize(content.output); ++choice)
             if (const auto entry = m_answerEntries.find({call, choice}); entry != m_answerEntries.end())
                 m_entryOfAnswer.try_emplace(content.output[static_cast<std::size_t>(choice)]->fingerprint,
                                             entry->second);
-        bool isWhole = !content.damaged && !content.step;
+        bool isWhole = !m_story.call(call).cut && !content.step;
         if (content.step)
             goOnFromHistory(*content.step, content, input);
         else if (!content.previousResponse.empty())
@@ -102,6 +93,10 @@ private:
         Ranges tools;
         Ranges messages;
     };
+    struct Sent {
+        std::pair<int, int> pieces; ///< none for an empty message
+        bool isSystem = false;
+    };
     /// A file that lists each message once.
     struct History {
         Ranges system;
@@ -113,21 +108,31 @@ private:
         MessagePtr answer;
     };
 
-    Input inputOf(const Content &content)
+    Input inputOf(const SentInput &content)
     {
+        std::vector<Sent> unrelated;
+        std::vector<Sent> &messages = content.isCall ? m_lastInput : unrelated;
+        messages.resize(content.repeated);
         // Where a record lists only the new messages, they are the last of those that the story counts.
-        const int earlier = std::max(0, m_story.call(m_call).inputSize - static_cast<int>(content.input.size()));
+        const int earlier =
+            std::max(0, m_story.call(m_call).inputSize - static_cast<int>(content.repeated + content.added.size()));
+        m_lastReply = nullptr;
+        for (const MessagePtr &message : content.added)
+            m_lastReply = message->role == role::assistant ? message.get() : m_lastReply;
+        for (const MessagePtr &message : content.added) {
+            const int index = static_cast<int>(messages.size()) + (isSystem(message) ? 0 : earlier);
+            messages.push_back(hasContent(message) ? Sent{piecesOf(*message, index), isSystem(message)} : Sent{});
+        }
         Input input;
-        for (int index = 0; index < std::ssize(content.input); ++index)
-            if (const MessagePtr &message = content.input[static_cast<std::size_t>(index)]; hasContent(message))
-                append(isSystem(message) ? input.system : input.messages,
-                       piecesOf(*message, isSystem(message) ? index : earlier + index));
+        for (const Sent &sent : messages)
+            if (sent.pieces.first < sent.pieces.second)
+                append(sent.isSystem ? input.system : input.messages, sent.pieces);
         if (content.tools && !content.tools->empty())
             input.tools = {piecesOf(content.tools)};
         return input;
     }
 
-    void goOnFromHistory(const HistoryStep &step, const Content &content, Input &input)
+    void goOnFromHistory(const HistoryStep &step, const SentInput &content, Input &input)
     {
         History &history = m_histories[step.history];
         history.system = input.system.empty() ? history.system : input.system;
@@ -166,6 +171,10 @@ private:
             return entry->second;
         if (const auto entry = m_entryOfAnswer.find(message.fingerprint); entry != m_entryOfAnswer.end())
             return entry->second;
+        // An answer that comes back in another spelling is no new entry.
+        if (const auto entry = m_answerEntries.find({m_story.call(m_call).previous, 0});
+            entry != m_answerEntries.end() && &message == m_lastReply)
+            return entry->second;
         const bool isResult = !message.parts.empty() && message.parts.front().type == PartType::ToolResult;
         const bool isNamedOnce = isResult && m_resultEntries.count(message.parts.front().id) == 1;
         return isNamedOnce ? m_resultEntries.find(message.parts.front().id)->second : -1;
@@ -173,7 +182,7 @@ private:
 
     std::pair<int, int> piecesOf(const Message &message, int inputIndex)
     {
-        const auto [known, isNew] = m_known.try_emplace(pieceKey(message));
+        const auto [known, isNew] = m_known.try_emplace(sizedKey(message));
         if (!isNew)
             return known->second;
         const int entry = entryOf(message, inputIndex);
@@ -233,7 +242,8 @@ private:
     RunContext &m_context;
     const Story &m_story;
     int m_call = -1;
-    HistoryCache m_cache;
+    const Message *m_lastReply = nullptr; ///< the assistant's last message in that call's input
+    std::vector<Sent> m_lastInput;
     std::map<std::pair<int, int>, int> m_inputEntries;
     std::map<std::pair<int, int>, int> m_answerEntries;
     std::multimap<std::string, int> m_resultEntries;

@@ -38,7 +38,7 @@ struct RunContext {
     const CallContext *callAt(int node) const;
 };
 
-/// Reads every call's record. It has only some of them if it was stopped.
+/// It has only some of the calls if it was stopped.
 RunContext readContext(const std::shared_ptr<const Story> &story, const std::stop_token &stop = {});
 
 } // namespace spanreel

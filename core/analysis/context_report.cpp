@@ -94,10 +94,12 @@ std::string describeEstimate(const CallContext &call)
                            : "No token count was recorded. All figures are estimates, at four bytes a token.";
 }
 
-std::string describeResending(const RunContext &context, const ContextPart &part)
+std::string describeLargest(const RunContext &context, std::span<const ContextPart> parts)
 {
-    if (part.piece < 0)
+    const auto largest = std::ranges::find_if(parts, [](const ContextPart &one) { return one.piece >= 0; });
+    if (largest == parts.end())
         return "";
+    const ContextPart &part = *largest;
     std::size_t times = 0;
     double tokens = 0;
     double cost = 0;
@@ -117,8 +119,9 @@ std::string describeResending(const RunContext &context, const ContextPart &part
         isPriced = isPriced && usd.has_value();
         cost += usd.value_or(0) * sent / static_cast<double>(call.tokens);
     }
-    return "It was sent in " + counted(times, "call") + ": about " + formatShortCount(std::llround(tokens)) +
-           " tokens" + (isPriced && cost > 0 ? ", or " + formatCost(cost) : "") + ".";
+    return "The largest recorded part is “" + excerpt(part.label, 60) + "”. It was sent in " + counted(times, "call") +
+           ": about " + formatShortCount(std::llround(tokens)) + " tokens" +
+           (isPriced && cost > 0 ? ", or " + formatCost(cost) : "") + ".";
 }
 
 std::string describeUnusedTools(const RunContext &context, const CallContext &call)

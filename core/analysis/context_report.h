@@ -20,8 +20,8 @@ std::vector<ContextPart> partsOf(const RunContext &context, const CallContext &c
 
 /// How the parts' tokens came about.
 std::string describeEstimate(const CallContext &call);
-/// How often the run sent this part and what that cost, as a sentence. Empty for what was not recorded.
-std::string describeResending(const RunContext &context, const ContextPart &part);
+/// The largest of the recorded parts, how often the run sent it and what that cost. Empty if none was recorded.
+std::string describeLargest(const RunContext &context, std::span<const ContextPart> parts);
 /// The tools that this call was offered and the run never called, as a sentence. Empty if there are none.
 std::string describeUnusedTools(const RunContext &context, const CallContext &call);
 

@@ -29,11 +29,15 @@ bool traceHasContent(const SpanTree &tree, int node)
 
 } // namespace
 
-Content readContent(const Facts &facts, const Recording &recording, std::span<const Copy> copies, HistoryCache *cache)
+Content readContent(const Facts &facts, const Recording &recording, std::span<const Copy> copies, HistoryCache *cache,
+                    const Source *own)
 {
     try {
         ContentReader reader(facts, cache);
-        reader.add(readSource(recording));
+        if (own)
+            reader.add(*own);
+        else
+            reader.add(readSource(recording));
         for (const Copy &copy : copies)
             if (copy.reason != Reason::Wraps)
                 reader.add(readSource(copy.recording));
@@ -49,11 +53,20 @@ Content readContent(const Facts &facts, const Recording &recording, std::span<co
     }
 }
 
-Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
+std::optional<Source> readOwnSource(const SpanTree &tree, int node)
+{
+    try {
+        return readSource(tree.recordingOf(node));
+    } catch (const std::exception &) {
+        return std::nullopt;
+    }
+}
+
+Content readContent(const SpanTree &tree, int node, HistoryCache *cache, const Source *own)
 {
     static const Facts none;
     const Facts *facts = tree[node].facts;
-    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache);
+    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache, own);
 }
 
 Content readContentToShow(const SpanTree &tree, int node, HistoryCache *cache)

@@ -4,6 +4,7 @@
 #include "core/calls/node_content.h"
 #include "core/conversation/assembly.h"
 #include "core/store/store.h"
+#include "core/system/read_ahead.h"
 
 #include <algorithm>
 #include <chrono>
@@ -85,10 +86,10 @@ std::string titleFrom(const std::string &firstWords, const SpanTree &tree, const
 
 } // namespace
 
-Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker)
+Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own)
 {
     const Node &node = tree[speaker.node];
-    Content content = readContent(tree, speaker.node, &m_cache);
+    Content content = readContent(tree, speaker.node, &m_cache, own);
     Passage passage{.signature = signatureOf(tree, speaker)};
     std::vector<Entry> &entries = passage.addition.entries;
     if (speaker.isAside()) {
@@ -112,7 +113,8 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
                     .parameters = std::move(content.parameters),
                     .finishReason = content.finishReason,
                     .cut = content.damaged,
-                    .damaged = content.damaged || content.input.empty()};
+                    .damaged = content.damaged || content.input.empty(),
+                    .sent = m_sent.add(content, isCall)};
     if (const auto &whole = passage.addition.wholeInput) {
         passage.call.inputSize = static_cast<int>(whole->messages);
         passage.call.tools = whole->tools;
@@ -131,9 +133,9 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     return passage;
 }
 
-void Stitcher::addPassage(const SpanTree &tree, const Plan::Speaker &speaker)
+void Stitcher::addPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own)
 {
-    m_passages.push_back(readPassage(tree, speaker));
+    m_passages.push_back(readPassage(tree, speaker, own));
     applyCorrections(m_passages);
 }
 
@@ -160,14 +162,22 @@ Stitcher::StoryPtr Stitcher::stitch(const std::shared_ptr<const SpanTree> &tree,
     if (!onlyGrew) {
         m_passages.clear();
         m_threads = {};
+        m_sent = {};
         m_lastNotices.clear();
     }
     std::chrono::milliseconds patience(40);
     auto due = Clock::now() + patience;
+    // Callers that nobody watches already have a conversation on each core.
+    constexpr std::size_t worthAThread = 50;
+    std::optional<ReadAhead<std::optional<Source>>> ahead;
+    if (partial && plan.speakers.size() - m_passages.size() >= worthAThread)
+        ahead.emplace(m_passages.size(), plan.speakers.size(),
+                      [&](std::size_t index) { return readOwnSource(*tree, plan.speakers[index].node); });
     while (m_passages.size() < plan.speakers.size()) {
         if (stop.stop_requested())
             return nullptr;
-        addPassage(*tree, plan.speakers[m_passages.size()]);
+        const std::optional<Source> own = ahead ? ahead->next() : std::nullopt;
+        addPassage(*tree, plan.speakers[m_passages.size()], own ? &*own : nullptr);
         if (partial && m_passages.size() < plan.speakers.size() && Clock::now() > due) {
             partial(assemble(tree, conversation.id, plan));
             due = Clock::now() + (patience *= 4);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/conversation/passage.h"
+#include "core/conversation/sent_input.h"
 
 #include <functional>
 #include <stop_token>
@@ -22,12 +23,13 @@ public:
     std::string findTitle(const SpanTree &tree, const ConversationSummary &conversation);
 
 private:
-    void addPassage(const SpanTree &tree, const Plan::Speaker &speaker);
-    Passage readPassage(const SpanTree &tree, const Plan::Speaker &speaker);
+    void addPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own = nullptr);
+    Passage readPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own);
     StoryPtr assemble(const std::shared_ptr<const SpanTree> &tree, const std::string &id, const Plan &plan);
 
     HistoryCache m_cache;
     Threads m_threads;
+    SentInputs m_sent;
     std::vector<Passage> m_passages;
     std::unordered_map<std::uint64_t, Content> m_toolContents;
     std::string m_lastNotices;

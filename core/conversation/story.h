@@ -5,6 +5,8 @@
 
 namespace spanreel {
 
+struct SentInput;
+
 enum class Note : std::uint8_t {
     None,
     Dropped,         ///< `count` earlier messages left the context
@@ -65,6 +67,7 @@ struct StoryCall {
     std::string finishReason{};
     bool cut = false;     ///< some of its record was cut or dropped
     bool damaged = false; ///< that, or its input was not recorded
+    std::shared_ptr<const SentInput> sent{};
 };
 
 /// A tool call with all that belongs to it. Each link is -1 where there is nothing to link to.

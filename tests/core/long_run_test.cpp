@@ -3,6 +3,8 @@
 #include "core/analysis/graph.h"
 #include "core/analysis/outline.h"
 #include "core/base/text.h"
+#include "core/conversation/stitcher.h"
+#include "core/export/transcript.h"
 #include "tests/support/chat.h"
 #include "tests/support/suite.h"
 
@@ -140,7 +142,7 @@ private slots:
         const ContextPart largest = partsOf(context, context.calls.back()).front();
         CHECK_TEXT(largest.label, "read big");
         QVERIFY(largest.tokens > 2800);
-        CHECK_HAS(describeResending(context, largest), "sent in 3 calls");
+        CHECK_HAS(describeLargest(context, partsOf(context, context.calls.back())), "sent in 3 calls");
         CHECK_LACKS(partsOfLastCall(loaded), "Not recorded");
     }
 
@@ -172,6 +174,32 @@ private slots:
             Files{R"([{"role": "user", "content": "First question"}, {"role": "assistant", "content": "A"},
                                       {"role": "user", "content": "B"}, {"role": "assistant", "content": "C"}])"});
         CHECK_TEXT(partsOfLastCall(loaded), "User: First question=8|Assistant: A=5|User: B=5|");
+    }
+
+    void readingAheadGivesTheSameStory()
+    {
+        Telemetry made;
+        Value::Array history;
+        for (int turn = 0; turn < 80; ++turn) {
+            history.push_back(user("Question " + std::to_string(turn)));
+            made.chat(history, {model("Answer " + std::to_string(turn))});
+            history.push_back(model("Answer " + std::to_string(turn)));
+        }
+        const Loaded loaded(made);
+        const auto story =
+            Stitcher().stitch(loaded.tree(), loaded.overview->conversations.front(), {}, [](const auto &) {});
+        CHECK_TEXT(toText(*story), toText(*loaded.story()));
+        const RunContext context = readContext(story);
+        QCOMPARE(partsOf(context, context.calls.back()).size(), std::size_t{159});
+    }
+
+    void aWindowThatSlidesCountsOnlyWhatIsStillSent()
+    {
+        Telemetry made;
+        made.chat({user("A")}, {model("B")});
+        made.chat({user("A"), model("B"), user("C")}, {model("D")});
+        made.chat({user("C"), model("D"), user("E")}, {model("F")});
+        CHECK_TEXT(partsOfLastCall(Loaded(made)), "Not recorded=71|User: C=10|User: E=10|Assistant: D=9|");
     }
 
     void partsAddUpAndEveryToolCallIsAStepInEveryFixture()

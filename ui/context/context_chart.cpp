@@ -159,9 +159,40 @@ void ContextChart::paintEvent(QPaintEvent *)
         painter.drawText(rect(), Qt::AlignCenter, m_model.isReading() ? tr("Reading…") : lack);
         return;
     }
-    paintLegend(painter);
-    paintBars(painter, most);
-    paintAxes(painter, most);
+    const Player &player = m_session.player;
+    const SpanTree &tree = *m_model.context()->story->tree;
+    const auto ahead = std::ranges::find_if(calls(), [&](const CallContext &call) {
+        return player.isReplaying() && tree[call.node].start > player.position();
+    });
+    painter.drawPixmap(0, 0, picture(most, false));
+    if (ahead != calls().end()) {
+        painter.setClipRect(
+            rect().adjusted(qRound(columnOf(static_cast<int>(ahead - calls().begin())).left()), 0, 0, 0));
+        painter.drawPixmap(0, 0, picture(most, true));
+        painter.setClipping(false);
+    }
+    paintSelection(painter, most);
+}
+
+const QPixmap &ContextChart::picture(double most, bool isAhead)
+{
+    const std::tuple look(size(), devicePixelRatioF(), theme().page.rgb(), theme().px(100));
+    if (m_pictured.lock() != m_model.context() || m_picturedLook != look)
+        m_pictures = {};
+    m_pictured = m_model.context();
+    m_picturedLook = look;
+    QPixmap &pixmap = m_pictures.at(isAhead ? 1 : 0);
+    if (pixmap.isNull()) {
+        pixmap = QPixmap(size() * devicePixelRatioF());
+        pixmap.setDevicePixelRatio(devicePixelRatioF());
+        pixmap.fill(theme().page);
+        QPainter painter(&pixmap);
+        painter.setFont(theme().font(12));
+        paintLegend(painter);
+        paintBars(painter, most, isAhead);
+        paintAxes(painter, most);
+    }
+    return pixmap;
 }
 
 void ContextChart::paintLegend(QPainter &painter) const
@@ -184,10 +215,8 @@ void ContextChart::paintLegend(QPainter &painter) const
     }
 }
 
-void ContextChart::paintBars(QPainter &painter, double most) const
+void ContextChart::paintBars(QPainter &painter, double most, bool isAhead) const
 {
-    const Player &player = m_session.player;
-    const SpanTree &tree = *m_model.context()->story->tree;
     painter.setRenderHint(QPainter::Antialiasing, false);
     for (int index = 0; index < std::ssize(calls()); ++index) {
         const CallContext &call = calls()[static_cast<std::size_t>(index)];
@@ -195,7 +224,6 @@ void ContextChart::paintBars(QPainter &painter, double most) const
         // Whole pixels fill several times faster.
         const int left = qRound(column.left());
         const int wide = std::max(1, qRound(column.right()) - left - (column.width() > 4 ? 1 : 0));
-        const bool isAhead = player.isReplaying() && tree[call.node].start > player.position();
         double tokens = 0;
         int bottom = qRound(column.bottom());
         for (std::size_t share = 0; share < shareCount; ++share) {
@@ -207,6 +235,10 @@ void ContextChart::paintBars(QPainter &painter, double most) const
             bottom = top;
         }
     }
+}
+
+void ContextChart::paintSelection(QPainter &painter, double most) const
+{
     if (const int index = selected(); index >= 0) {
         QRectF bar = columnOf(index);
         bar.setTop(bar.bottom() -

@@ -2,6 +2,7 @@
 
 #include "core/analysis/context.h"
 
+#include <QPixmap>
 #include <QWidget>
 
 namespace spanreel {
@@ -39,11 +40,17 @@ private:
     void refresh();
     void choose(int call);
     void paintLegend(QPainter &painter) const;
-    void paintBars(QPainter &painter, double most) const;
+    void paintBars(QPainter &painter, double most, bool isAhead) const;
+    const QPixmap &picture(double most, bool isAhead);
+    void paintSelection(QPainter &painter, double most) const;
     void paintAxes(QPainter &painter, double most) const;
 
     Session &m_session;
     ContextModel &m_model;
+    /// The whole chart, as played and as yet to come, so that a frame of replay is two copies.
+    std::array<QPixmap, 2> m_pictures;
+    std::weak_ptr<const RunContext> m_pictured;
+    std::tuple<QSize, double, QRgb, int> m_picturedLook;
 };
 
 } // namespace spanreel

@@ -120,11 +120,8 @@ void ContextPage::refresh()
                  cached.value_or(0) > 0 ? tr(" · %1 cached").arg(qs(formatCount(cached.value_or(0)))) : QString(),
                  qs(describeEstimate(*call))));
     QStringList notes;
-    const auto &parts = m_parts->parts();
-    const auto largest = std::ranges::find_if(parts, [](const ContextPart &part) { return part.piece >= 0; });
-    if (largest != parts.end())
-        notes << tr("The largest recorded part is “%1”. %2")
-                     .arg(oneLine(largest->label, 60), qs(describeResending(*context, *largest)));
+    if (const std::string largest = describeLargest(*context, m_parts->parts()); !largest.empty())
+        notes << qs(largest);
     if (const std::string unused = describeUnusedTools(*context, *call); !unused.empty())
         notes << tr("Never called, %1").arg(oneLine(unused, 200));
     m_notes->setText(notes.join("\n\n"));
