@@ -22,6 +22,7 @@ public:
         window();
         reading();
         analysis();
+        triage();
         writing();
         network();
     }
@@ -45,6 +46,12 @@ private:
     }
 
     CLI::Option *json(CLI::App &app) { return app.add_flag("--json", m_options.json, "Print JSON"); }
+
+    void runFilter(CLI::App &app, const char *name)
+    {
+        app.add_option(name, m_options.runsQuery, "Only the runs that match; each term may match anywhere in a run")
+            ->type_name("QUERY");
+    }
 
     void redaction(CLI::App &app)
     {
@@ -103,6 +110,7 @@ private:
         transcript.add_option("--format", m_options.format)
             ->check(CLI::IsMember({"text", "markdown", "html"}))
             ->excludes(json(transcript));
+        transcript.add_flag("--notes", m_options.withNotes, "With your notes");
         redaction(transcript);
 
         CLI::App &search =
@@ -117,8 +125,9 @@ private:
     void analysis()
     {
         CLI::App &usage = withPaths(command("usage", "Print calls, tokens, cost and latency", runUsage));
-        usage.add_option("--by", m_options.groupBy)
-            ->check(CLI::IsMember({"model", "provider", "agent", "tool", "service", "conversation"}));
+        usage.add_option("--by", m_options.groupBy,
+                         "model (default), provider, agent, tool, service, conversation or attr:KEY");
+        runFilter(usage, "--query");
         usage.add_flag("--csv", m_options.csv, "Print CSV")->excludes(json(usage));
         redaction(usage);
 
@@ -140,6 +149,9 @@ private:
 
         CLI::App &check = withPaths(command("check", "Print what went wrong", runCheck));
         json(check);
+        check.add_flag("--group", m_options.group, "Findings of one kind together, in most runs first");
+        runFilter(check, "--query");
+        redaction(check);
         check.add_option("--rule", m_options.rules, "Only this rule; may be repeated")
             ->allow_extra_args(false)
             ->delimiter(',');
@@ -148,18 +160,49 @@ private:
             ->delimiter(',');
     }
 
+    void triage()
+    {
+        CLI::App &runs = withPaths(command("runs", "Print the conversations, newest or largest first", runRuns));
+        runFilter(runs, "--query");
+        runs.add_option("--sort", m_options.sort)
+            ->check(CLI::IsMember({"start", "cost", "tokens", "duration", "calls"}));
+        runs.add_option("--column", m_options.columns, "Also this attribute, or score:NAME; may be repeated")
+            ->allow_extra_args(false)
+            ->type_name("KEY");
+        runs.add_flag("--csv", m_options.csv, "Print CSV")->excludes(json(runs));
+        redaction(runs);
+
+        CLI::App &note = withPaths(command("note", "Keep a note on a conversation, span or message", runNote));
+        CLI::Option *span = note.add_option("--span", m_options.span)->type_name("ID");
+        note.add_option("--conversation", m_options.conversation)->type_name("ID")->excludes(span);
+        note.add_option("--message", m_options.noteMessage,
+                        "Of the span's messages, such as \"input 3\" or \"output 0\"")
+            ->needs(span);
+        CLI::Option *remove = note.add_flag("--remove", m_options.remove, "Remove the note");
+        note.add_option("--text", m_options.noteText)->excludes(remove);
+        note.add_option("--label", m_options.noteLabel, "Such as good or bad")->excludes(remove);
+        CLI::Option *star = note.add_flag("--star", m_options.star, "Give it a star")->excludes(remove);
+        note.add_flag("--unstar", m_options.unstar, "Take its star away")->excludes(remove)->excludes(star);
+
+        CLI::App &notes = withPaths(command("notes", "Print the notes on this data", runNotes));
+        json(notes);
+        redaction(notes);
+    }
+
     void writing()
     {
-        CLI::App &app = withPaths(command("export", "Write OTLP", runExport));
+        CLI::App &app = withPaths(command("export", "Write OTLP, or chats for an evaluation set", runExport));
         app.add_option("-o,--output", m_options.output, "The file to write, or - for standard output")
             ->type_name("FILE");
-        app.add_option("--format", m_options.format)->check(CLI::IsMember({"otlp-json", "otlp-proto"}));
+        app.add_option("--format", m_options.format)->check(CLI::IsMember({"otlp-json", "otlp-proto", "chat"}));
         app.add_option("--signal", m_options.signal, "Only spans or only logs; as protobuf, one plain OTLP request")
             ->check(CLI::IsMember({"traces", "logs"}));
         app.add_option("--trace", m_options.trace, "Only this trace")->type_name("ID");
         app.add_option("--conversation", m_options.conversation, "Only this conversation")->type_name("ID");
         app.add_option("--span", m_options.span, "Only this span")->type_name("ID");
         app.add_option("--query", m_options.query, "Only the spans that match")->type_name("QUERY");
+        runFilter(app, "--runs");
+        app.add_flag("--notes", m_options.withNotes, "With your notes");
         redaction(app);
         app.add_flag("--preview", m_options.preview, "List what redaction would replace, and write nothing");
     }
@@ -202,8 +245,8 @@ std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
 {
     Options options;
     // Before these were commands, `spanreel outline` opened a file or folder of that name.
-    if (std::error_code error;
-        argc == 2 && isOneOf(argv[1], {"outline", "context"}) && std::filesystem::exists(argv[1], error)) {
+    if (std::error_code error; argc == 2 && isOneOf(argv[1], {"outline", "context", "runs", "note", "notes"}) &&
+                               std::filesystem::exists(argv[1], error)) {
         options.paths = {argv[1]};
         return options;
     }

@@ -22,6 +22,11 @@ struct Options {
     std::string trace;
     std::string conversation;
     std::string query;
+    std::string runsQuery;
+    std::string sort = "start";
+    std::vector<std::string> columns;
+    bool group = false;
+    bool withNotes = false;
     std::string groupBy = "model";
     std::vector<std::string> rules;
     std::vector<std::string> ignoredRules;
@@ -29,6 +34,13 @@ struct Options {
     std::string selectB;
     std::string pricesFile;
     std::string tokenFile;
+
+    std::optional<std::string> noteText;
+    std::optional<std::string> noteLabel;
+    std::string noteMessage;
+    bool star = false;
+    bool unstar = false;
+    bool remove = false;
 
     bool redact = false;
     bool redactContent = false;

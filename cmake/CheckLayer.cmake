@@ -1,5 +1,5 @@
 set(raw_readers "readRaw|readSpan|readLog|readContent|readOwnSource|readContentToShow|stitch|titleOf|findProblems|spanreel::search")
-string(APPEND raw_readers "|searchAll|fieldValues|reportUsage")
+string(APPEND raw_readers "|searchAll|searchChanges|scoresOf|fieldValues|reportUsage")
 
 file(GLOB_RECURSE files ${FOLDER}/*.cpp ${FOLDER}/*.h)
 foreach(file IN LISTS files)

@@ -160,4 +160,25 @@ void Job::discard(std::shared_ptr<const void> object)
         workers().start([held = std::make_shared<std::shared_ptr<const void>>(std::move(object))] { held->reset(); });
 }
 
+LatestJob::LatestJob(std::function<void()> begin) : m_begin(std::move(begin))
+{
+    connect(this, &Job::finished, this, [this] {
+        if (m_isStale)
+            request();
+    });
+}
+
+void LatestJob::request()
+{
+    m_isStale = isRunning();
+    if (!m_isStale)
+        m_begin();
+}
+
+void LatestJob::restart()
+{
+    cancel();
+    request();
+}
+
 } // namespace spanreel

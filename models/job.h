@@ -59,4 +59,21 @@ private:
     bool m_running = false;
 };
 
+/// A job that follows something which keeps changing. A request waits for the work in hand, so that a steady stream
+/// of them cannot keep every result from arriving.
+class LatestJob : public Job {
+    Q_OBJECT
+public:
+    /// `begin` starts the work, on what is the latest by then.
+    explicit LatestJob(std::function<void()> begin);
+
+    void request();
+    /// Drops the work in hand, whose result is of no use any more.
+    void restart();
+
+private:
+    std::function<void()> m_begin;
+    bool m_isStale = false;
+};
+
 } // namespace spanreel

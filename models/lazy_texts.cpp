@@ -1,5 +1,8 @@
 #include "models/lazy_texts.h"
 
+#include "models/strings.h"
+#include "models/workspace.h"
+
 #include <utility>
 
 namespace spanreel {
@@ -48,6 +51,14 @@ void LazyTexts::work()
             });
         }
     });
+}
+
+LazyTexts::Producer titleReader(const Workspace &workspace, const std::string &conversation)
+{
+    return [store = workspace.store(), overview = workspace.overview(), conversation, lens = workspace.lens()] {
+        const ConversationSummary *found = overview->conversation(conversation);
+        return shortTitle(found ? lens.title(*store, *found) : lens.words(conversation));
+    };
 }
 
 } // namespace spanreel

@@ -7,6 +7,8 @@
 
 namespace spanreel {
 
+class Workspace;
+
 /// Texts that take a read from disk. They are made in the background, for the rows that a view asks about.
 class LazyTexts : public QObject {
     Q_OBJECT
@@ -40,5 +42,8 @@ private:
     QSet<quint64> m_asked;
     Job m_job;
 };
+
+/// For the title of the conversation with this id.
+LazyTexts::Producer titleReader(const Workspace &workspace, const std::string &conversation);
 
 } // namespace spanreel

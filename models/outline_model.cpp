@@ -113,6 +113,7 @@ OutlineModel::Line OutlineModel::lineAt(int row) const
     line.name = first.kind == StepKind::Agent ? tr("Agent %1").arg(oneLine(first.name)) : oneLine(first.name);
     line.text = oneLine(first.text);
     line.outcome = oneLine(first.outcome);
+    line.remark = oneLine(first.remark);
     QStringList alerts;
     for (const std::string_view rule : first.findings)
         alerts << qs(rule).replace('-', ' ');
@@ -129,8 +130,9 @@ QVariant OutlineModel::rowData(int row, int role) const
         return (line.name + " " + line.text).trimmed();
     if (role == AlertRole)
         return line.alert;
-    QStringList details{line.outcome, line.context.isEmpty() ? QString() : tr("%1 tokens in").arg(line.context),
-                        line.time, rowAt(row).fold == OutlineRow::Fold::Closed ? tr("folded") : QString()};
+    QStringList details{line.remark, line.outcome,
+                        line.context.isEmpty() ? QString() : tr("%1 tokens in").arg(line.context), line.time,
+                        rowAt(row).fold == OutlineRow::Fold::Closed ? tr("folded") : QString()};
     details.removeAll(QString());
     return details.join(" · ");
 }

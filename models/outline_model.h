@@ -19,6 +19,7 @@ public:
         QString name;
         QString text;
         QString alert;
+        QString remark;
         QString outcome;
         QString context;
         QString time;

@@ -2,7 +2,9 @@
 
 #include "core/calls/figures.h"
 #include "core/export/transcript.h"
+#include "core/runs/run_table.h"
 #include "core/store/store.h"
+#include "models/filter.h"
 #include "models/strings.h"
 
 #include <QCoreApplication>
@@ -34,16 +36,20 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
             conversations.push_back(*found);
     };
     RunSource source;
+    std::uint32_t failures = 0;
     if (subject.trace) {
         const TraceSummary &trace = *overview->traces.at(*subject.trace);
         for (const ConversationShare &share : trace.conversations)
             add(share.id);
         source = {shortTitle(lens.name(trace.name)), describe(RunSources::tr("Trace"), trace.totals, trace, lens)};
+        failures = trace.totals.failures;
     } else if (add(subject.conversation); !conversations.empty()) {
         source = {shortTitle(lens.title(*store, conversations.front())),
                   describe(RunSources::tr("Conversation"), conversations.front().totals,
                            *overview->traces[conversations.front().traces.front()], lens)};
+        failures = conversations.front().totals.failures;
     }
+    source.alert = failures > 0 ? RunSources::tr("%1 failed").arg(failures) : QString();
     source.load = [store, conversations, trace = subject.trace](const Lens &current, const std::stop_token &stop) {
         Run run;
         for (const ConversationSummary &conversation : conversations)
@@ -54,26 +60,34 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
     return source;
 }
 
-std::vector<RunSource> runSourcesOf(const std::shared_ptr<Store> &store, const Lens &lens, const std::stop_token &stop)
+std::vector<RunSource> runSourcesOf(const FilteredData &data, const std::stop_token &stop)
 {
     constexpr std::size_t most = 300;
-    const auto overview = store->overview();
+    const RunTable table = tableOf(data.index, data.match(RunUnit::Conversation, stop), data.notes);
     std::vector<Subject> subjects;
     std::vector<Subject> traces;
-    const auto conversations = overview->conversationsByTime();
-    for (auto conversation = conversations.rbegin(); conversation != conversations.rend() && subjects.size() < most;
-         ++conversation) {
-        subjects.push_back({.conversation = (*conversation)->id});
-        for (const TraceIndex trace : (*conversation)->traces)
-            if ((*conversation)->traces.size() > 1 && traces.size() < most)
+    for (std::size_t position = 0; position < std::min(table.size(), most); ++position) {
+        const ConversationSummary &conversation = data.overview->conversations[table.row(position).item];
+        subjects.push_back({.conversation = conversation.id});
+        for (const TraceIndex trace : conversation.traces)
+            if (conversation.traces.size() > 1 && traces.size() < most)
                 traces.push_back({.trace = trace});
     }
     subjects.insert(subjects.end(), traces.begin(), traces.end());
     std::vector<RunSource> sources;
     for (const Subject &subject : subjects)
         if (!stop.stop_requested())
-            sources.push_back(runSourceOf(store, subject, lens));
+            sources.push_back(runSourceOf(data.index->store(), subject, data.index->lens()));
     return sources;
+}
+
+RunSource runSourceOf(const Store &store, const NodeKey &span, const Lens &lens)
+{
+    const auto tree = store.tree({&span.trace, 1});
+    const int node = tree->find(span);
+    if (node < 0)
+        throw Error("the span is no longer in the data");
+    return runSourceOf(tree, node, shortTitle(lens.name(tree->nameOf(node))));
 }
 
 RunSource runSourceOf(const std::shared_ptr<const SpanTree> &tree, int node, const QString &title)

@@ -1,6 +1,8 @@
 #include "models/search_model.h"
 
 #include "core/base/format.h"
+#include "core/base/text.h"
+#include "models/filter.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -9,17 +11,17 @@
 
 namespace spanreel {
 
-SearchModel::SearchModel(const Workspace &workspace, QObject *parent) : RowModel(parent), m_workspace(workspace)
+SearchModel::SearchModel(const Workspace &workspace, const Filter &filter, QObject *parent)
+    : RowModel(parent), m_workspace(workspace), m_filter(filter)
 {
     connect(&m_job, &Job::finished, this, &SearchModel::changed);
-    connect(&workspace, &Workspace::redactionChanged, this, [this] {
+    connect(&m_titles, &LazyTexts::arrived, this, &SearchModel::refreshRows);
+    connect(&filter, &Filter::queryChanged, this, &SearchModel::startOver);
+    connect(&filter, &Filter::dataChanged, &m_job, &LatestJob::request);
+    connect(&filter, &Filter::indexReplaced, this, [this] {
         forgetValues();
-        run();
-        emit changed();
-    });
-    connect(&workspace, &Workspace::replaced, this, [this] {
-        forgetValues();
-        search({});
+        m_titles.clear();
+        startOver();
     });
 }
 
@@ -30,41 +32,83 @@ void SearchModel::forgetValues()
     m_valuesVersion.reset();
 }
 
-void SearchModel::search(const QString &text)
+void SearchModel::setWanted(bool isWanted)
 {
-    m_query = text.trimmed().isEmpty() ? std::nullopt : std::optional(Query::parse(text.toStdString()));
-    run();
-    emit queryChanged();
+    m_isWanted = isWanted;
+    if (!isWanted && isRunning())
+        startOver();
+    m_job.request();
     emit changed();
 }
 
-void SearchModel::run()
+void SearchModel::startOver()
 {
-    m_job.cancel();
     m_stopped = false;
-    m_traces.clear();
+    Job::discard(std::exchange(m_searched, nullptr));
     spliceRows(0, -contentSize(),
                [this] { Job::discard(std::make_shared<std::vector<Hit>>(std::exchange(m_hits, {}))); });
-    if (m_query) {
-        m_job.start([this, store = m_workspace.store(), query = *m_query,
-                     lens = m_workspace.lens()](const Job::Context &context) {
-            lens.search(
-                *store, query,
-                [&](std::vector<Hit> found) {
-                    context.post([this, hits = std::make_shared<std::vector<Hit>>(std::move(found))] {
-                        for (const Hit &hit : *hits) {
-                            m_traces.resize(std::max<std::size_t>(m_traces.size(), hit.key.trace + 1));
-                            m_traces[hit.key.trace] = true;
-                        }
-                        spliceRows(contentSize(), static_cast<int>(hits->size()),
-                                   [&] { std::ranges::move(*hits, std::back_inserter(m_hits)); });
-                        emit changed();
-                    });
-                    return true;
-                },
-                context.stop);
+    m_job.restart();
+    emit changed();
+}
+
+void SearchModel::update()
+{
+    if (!m_isWanted || m_stopped || !m_filter.isActive())
+        return;
+    const FilteredData data = m_filter.data();
+    const bool notesMatter = data.notes != m_searchedNotes && data.query.has(Term::Type::Note);
+    if (data.overview == m_searched && !notesMatter)
+        return;
+    const auto before = m_searched && !notesMatter ? m_searched : std::make_shared<Overview>();
+    m_job.start([this, data, before, isFirstPass = !m_searched](const Job::Context &context) {
+        const auto traces = std::make_shared<std::vector<bool>>();
+        const auto fresh = std::make_shared<std::vector<Hit>>();
+        const auto found = [&](std::vector<Hit> hits) {
+            if (isFirstPass)
+                context.post(
+                    [this, some = std::make_shared<std::vector<Hit>>(std::move(hits))] { append(std::move(*some)); });
+            else
+                std::ranges::move(hits, std::back_inserter(*fresh));
+            return true;
+        };
+        data.index->lens().search(
+            *data.index->store(), *data.overview, *before, data.query.withNotes(*data.notes),
+            [&](std::vector<bool> searched) { *traces = std::move(searched); }, found, context.stop);
+        context.post([=, this] {
+            if (!isFirstPass)
+                replaceIn(*traces, std::move(*fresh));
+            Job::discard(std::exchange(m_searched, data.overview));
+            m_searchedNotes = data.notes;
         });
-    }
+    });
+}
+
+void SearchModel::append(std::vector<Hit> hits)
+{
+    spliceRows(contentSize(), static_cast<int>(hits.size()),
+               [&] { std::ranges::move(hits, std::back_inserter(m_hits)); });
+    emit changed();
+}
+
+void SearchModel::replaceIn(const std::vector<bool> &traces, std::vector<Hit> hits)
+{
+    const auto isOutdated = [&traces](const Hit &hit) {
+        return hit.key.trace < traces.size() && traces[hit.key.trace];
+    };
+    std::map<int, NodeKey> held;
+    const auto swap = [&] {
+        for (const QModelIndex &index : persistentIndexList())
+            if (index.row() < contentSize())
+                held[index.row()] = m_hits[static_cast<std::size_t>(index.row())].key;
+        std::erase_if(m_hits, isOutdated);
+        std::ranges::move(hits, std::back_inserter(m_hits));
+    };
+    const auto movedTo = [&](int row) {
+        const auto hit = std::ranges::find(m_hits, held.at(row), &Hit::key);
+        return hit == m_hits.end() ? -1 : static_cast<int>(hit - m_hits.begin());
+    };
+    replaceRows(static_cast<int>(std::ssize(m_hits) - std::ranges::count_if(m_hits, isOutdated) + std::ssize(hits)),
+                swap, movedTo);
 }
 
 void SearchModel::stop()
@@ -72,11 +116,6 @@ void SearchModel::stop()
     m_stopped = m_job.isRunning();
     m_job.cancel();
     emit changed();
-}
-
-std::shared_ptr<const std::vector<bool>> SearchModel::tracesWithHits() const
-{
-    return m_query ? std::make_shared<std::vector<bool>>(m_traces) : nullptr;
 }
 
 QStringList SearchModel::completions(const QString &word)
@@ -104,14 +143,50 @@ QStringList SearchModel::completions(const QString &word)
     return all;
 }
 
-QVariant SearchModel::rowData(int row, int role) const
+QString SearchModel::titleOfRun(const Hit &hit) const
+{
+    const auto &overview = m_workspace.overview();
+    if (hit.key.trace >= overview->traces.size())
+        return {};
+    if (hit.conversation.empty())
+        return m_workspace.shown(overview->traces[hit.key.trace]->name);
+    return m_titles.get(hashBytes(hit.conversation), 0, [&] { return titleReader(m_workspace, hit.conversation); });
+}
+
+SearchModel::Lines SearchModel::linesAt(int row) const
 {
     const Hit &hit = m_hits[static_cast<std::size_t>(row)];
-    if (role == Qt::DisplayRole)
-        return oneLine(hit.excerpt);
-    return role == DetailRole
-               ? oneLine(dotted({hit.role, hit.excerpt == hit.name ? "" : hit.name, shortTime(hit.time).toStdString()}))
-               : QVariant();
+    std::optional<std::string_view> match;
+    for (const TextPattern &pattern : m_filter.query().patterns())
+        match = match ? match : pattern.find(hit.excerpt);
+    const std::string_view text = match || hit.evidence.empty() ? hit.excerpt : hit.evidence;
+    Lines lines{.text = oneLine(text),
+                .span = oneLine(dotted({hit.role, text == hit.name ? "" : hit.name})),
+                .error = oneLine(hit.error),
+                .run = qs(dotted({shortTime(hit.time).toStdString(), titleOfRun(hit).toStdString()}))};
+    if (!match)
+        return lines;
+    // The list is narrow, and the match must be in view.
+    constexpr qsizetype lead = 14;
+    QString before = oneLine(text.substr(0, static_cast<std::size_t>(match->data() - text.data())));
+    const QString rest = oneLine(text.substr(static_cast<std::size_t>(match->data() - text.data())));
+    before = lines.text.left(std::max(before.size(), lines.text.size() - rest.size()));
+    if (before.size() > lead)
+        before = "…" + before.right(before[before.size() - lead].isLowSurrogate() ? lead - 1 : lead);
+    lines.text = before + rest;
+    lines.matchStart = before.size();
+    lines.matchLength = oneLine(*match).size();
+    return lines;
+}
+
+QVariant SearchModel::rowData(int row, int role) const
+{
+    if (role != Qt::DisplayRole && role != DetailRole && role != AlertRole)
+        return {};
+    const Lines lines = linesAt(row);
+    if (role == DetailRole)
+        return qs(dotted({lines.span.toStdString(), lines.run.toStdString()}));
+    return role == AlertRole ? lines.error : lines.text;
 }
 
 } // namespace spanreel

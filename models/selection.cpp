@@ -3,6 +3,7 @@
 #include "core/conversation/stitcher.h"
 #include "core/store/store.h"
 #include "models/detail.h"
+#include "models/notes_model.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -28,8 +29,8 @@ struct Selection::SharedStitcher {
     Stitcher stitcher;
 };
 
-Selection::Selection(Workspace &workspace, QObject *parent)
-    : QObject(parent), m_workspace(workspace), m_tree(std::make_shared<SpanTree>())
+Selection::Selection(Workspace &workspace, const NotesModel &notes, QObject *parent)
+    : QObject(parent), m_workspace(workspace), m_notes(notes), m_tree(std::make_shared<SpanTree>())
 {
     connect(&workspace, &Workspace::replaced, this, &Selection::reset);
     connect(&m_detailJob, &Job::finished, this, [this] {
@@ -40,11 +41,10 @@ Selection::Selection(Workspace &workspace, QObject *parent)
         connect(job, &Job::finished, this, &Selection::inspectWantedLog);
     connect(&workspace, &Workspace::overviewChanged, this, &Selection::refresh);
     connect(&workspace, &Workspace::redactionChanged, this, [this] {
-        m_storySource.clear();
-        m_storyJob.cancel();
-        loadStory();
+        reloadStory();
         loadDetail();
     });
+    connect(&notes, &NotesModel::changed, this, &Selection::reloadStory);
     // Data that came while they ran is picked up afterwards, so that a steady stream cannot starve them.
     connect(&m_treeJob, &Job::finished, this, &Selection::refresh);
     connect(&m_storyJob, &Job::finished, this, &Selection::refresh);
@@ -285,6 +285,14 @@ void Selection::treeLoaded(std::shared_ptr<const SpanTree> tree)
     Job::discard(std::move(tree));
 }
 
+/// The stitcher has it all, so this is quick.
+void Selection::reloadStory()
+{
+    m_storySource.clear();
+    m_storyJob.cancel();
+    loadStory();
+}
+
 void Selection::loadStory()
 {
     const ConversationSummary *summary = conversation();
@@ -308,8 +316,10 @@ void Selection::loadStory()
         return;
     m_storySource = summariesOf(summary->traces);
     m_storyJob.start([this, store = m_workspace.store(), summary = *summary, shared = m_stitcher,
-                      lens = m_workspace.lens(), isFirst = !m_story](const Job::Context &context) {
+                      lens = m_workspace.lens(), notes = m_notes.placed(),
+                      isFirst = !m_story](const Job::Context &context) {
         const std::function deliver = [&](CheckedStory checked) {
+            checked.story = withRemarks(checked.story, lens.notes(*notes));
             const auto timeline = std::make_shared<const Timeline>(checked.story);
             context.post([this, checked = std::move(checked), timeline] {
                 Job::discard(std::exchange(m_timeline, timeline));

@@ -9,6 +9,7 @@
 namespace spanreel {
 
 struct Detail;
+class NotesModel;
 class Stitcher;
 class Workspace;
 
@@ -28,7 +29,7 @@ public:
     /// Who chose the span. The transcript does not scroll for its own choices, and replay leaves no history.
     enum class Cause : std::uint8_t { User, Transcript, Replay, Default };
 
-    explicit Selection(Workspace &workspace, QObject *parent = nullptr);
+    Selection(Workspace &workspace, const NotesModel &notes, QObject *parent = nullptr);
 
     void open(const Subject &subject, std::optional<NodeKey> node = {});
     /// Takes the place of what is open, also in the history, since the user did not choose that.
@@ -47,6 +48,7 @@ public:
     void inspectOnceLoaded(const LogRow *log);
     bool canGo(int steps) const;
     void go(int steps);
+    int placeInHistory() const { return m_historyAt; }
 
     Reference reference() const;
     const Subject &subject() const { return m_place.subject; }
@@ -89,11 +91,13 @@ private:
     void refresh();
     void loadTree();
     void treeLoaded(std::shared_ptr<const SpanTree> tree);
+    void reloadStory();
     void loadStory();
     void loadDetail();
     void inspectWantedLog();
 
     Workspace &m_workspace;
+    const NotesModel &m_notes;
     Place m_place;
     std::vector<Place> m_history;
     int m_historyAt = -1;

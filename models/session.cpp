@@ -54,8 +54,15 @@ void Session::add(const QStringList &paths)
     const Reference selected = m_beforeReload.value_or(selection.reference());
     QStringList all = workspace.paths() + paths;
     all.removeDuplicates();
+    const std::optional<Page> page = m_userHasChosenPage ? std::optional(m_page) : std::nullopt;
+    const RunUnit unit = runs.wantedUnit();
     workspace.open(all);
-    m_beforeReload = selected;
+    if (page) {
+        runs.setUnit(unit);
+        showPage(*page);
+    }
+    if (!selected.conversation.empty() || selected.span != 0)
+        m_beforeReload = selected;
 }
 
 void Session::open(const QStringList &paths, bool follow)
@@ -76,12 +83,84 @@ void Session::open(const QStringList &paths, bool follow)
                 });
 }
 
+void Session::showPage(Page page)
+{
+    m_userHasChosenPage = true;
+    turnTo(page);
+}
+
+void Session::turnTo(Page page)
+{
+    if (std::exchange(m_page, page) == page)
+        return;
+    if (page != Page::Run && player.isPlaying())
+        player.togglePlaying();
+    search.setWanted(page == Page::Run);
+    runs.setWanted(page == Page::Runs);
+    usage.setWanted(page == Page::Usage);
+    emit pageChanged();
+}
+
+/// While data is being received, the run that is under way is of most interest.
+void Session::choosePage()
+{
+    const Overview &overview = *workspace.overview();
+    const bool hasOnlyTraces = overview.conversations.empty();
+    if (m_userHasChosenPage || workspace.isLive())
+        return;
+    const bool hasMany = (hasOnlyTraces ? overview.traceCount : overview.conversations.size()) >= manyRuns;
+    runs.setUnit(hasMany && hasOnlyTraces ? RunUnit::Trace : RunUnit::Conversation);
+    turnTo(hasMany ? Page::Runs : Page::Run);
+}
+
+void Session::openRun(int row)
+{
+    player.leave();
+    emit runOpened();
+    if (const auto span = runs.spanAt(row))
+        selection.select(*span);
+    else
+        selection.open(runs.subjectAt(row));
+    m_placeAfterTable = selection.placeInHistory();
+    showPage(Page::Run);
+}
+
+bool Session::isAfterTable() const
+{
+    return m_placeAfterTable >= 0 && m_placeAfterTable == selection.placeInHistory();
+}
+
+bool Session::canGo(int steps) const
+{
+    if (m_page != Page::Run)
+        return steps > 0 && !selection.subject().isNone();
+    return selection.canGo(steps) || (steps < 0 && isAfterTable());
+}
+
+void Session::go(int steps)
+{
+    if (!canGo(steps))
+        return;
+    if (m_page != Page::Run)
+        showPage(Page::Run);
+    else if (steps < 0 && isAfterTable())
+        showPage(Page::Runs);
+    else
+        selection.go(steps);
+}
+
 Session::Session()
 {
     connect(&workspace, &Workspace::replaced, this, [this] {
         m_beforeReload.reset();
         m_trial.cancel();
+        m_userHasChosenPage = false;
+        m_placeAfterTable = -1;
+        turnTo(Page::Run);
     });
+    connect(&workspace, &Workspace::overviewChanged, this, &Session::choosePage);
+    connect(&notes, &NotesModel::damageFound, this, &Session::failed);
+    connect(&runs, &RunsModel::failed, this, &Session::failed);
     connect(&m_trial, &Job::failed, this, &Session::failed);
     connect(&workspace, &Workspace::statusChanged, this, [this] {
         if (m_beforeReload && !workspace.isLoading())
@@ -93,6 +172,7 @@ Session::Session()
             [this](const QString &id) { emit failed(tr("Span %1 is not in this data.").arg(id)); });
     // Replay would take the selection back at its next frame.
     connect(&selection, &Selection::nodeChanged, this, [this](Selection::Cause cause) {
+        m_userHasChosenPage = m_userHasChosenPage || cause != Selection::Cause::Default;
         if (player.isPlaying() && (cause == Selection::Cause::User || cause == Selection::Cause::Transcript))
             player.togglePlaying();
     });

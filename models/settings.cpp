@@ -36,6 +36,11 @@ RedactionOptions Settings::redaction() const
     return options;
 }
 
+std::optional<QStringList> Settings::runColumns() const
+{
+    return contains("runs/columns") ? std::optional(value("runs/columns").toStringList()) : std::nullopt;
+}
+
 bool Settings::redactsExports() const
 {
     return value("export/redact").toBool();

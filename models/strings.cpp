@@ -56,6 +56,13 @@ QString shortTime(Nanos time)
                                                                                      : "d MMM yyyy");
 }
 
+QString dayAndTime(Nanos time)
+{
+    const QDateTime local = localTime(time);
+    const bool isThisYear = local.date().year() == QDate::currentDate().year();
+    return !isKnownTime(time) ? QString() : local.toString(isThisYear ? "d MMM HH:mm" : "d MMM yyyy HH:mm");
+}
+
 QString fullTime(Nanos time)
 {
     return !isKnownTime(time) ? QString() : localTime(time).toString("yyyy-MM-dd HH:mm:ss.zzz");

@@ -26,6 +26,8 @@ std::vector<std::string> nativePaths(const QStringList &paths);
 QString clockTime(Nanos time);
 /// As "14:02" today, and with the date otherwise.
 QString shortTime(Nanos time);
+/// As "4 Mar 14:02", and with the year if it is another.
+QString dayAndTime(Nanos time);
 QString fullTime(Nanos time);
 
 } // namespace spanreel

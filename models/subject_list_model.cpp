@@ -2,6 +2,7 @@
 
 #include "core/base/format.h"
 #include "core/base/text.h"
+#include "models/filter.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -19,60 +20,64 @@ const Totals &totalsOf(const Overview &overview, SubjectListModel::Content conte
 
 } // namespace
 
-SubjectListModel::SubjectListModel(Workspace &workspace, Content content, QObject *parent)
-    : RowModel(parent), m_workspace(workspace), m_content(content)
+SubjectListModel::SubjectListModel(Workspace &workspace, const Filter &filter, Content content, QObject *parent)
+    : RowModel(parent), m_workspace(workspace), m_filter(filter), m_content(content)
 {
     connect(&workspace, &Workspace::replaced, this, [this] {
         m_job.cancel();
         m_titles.clear();
-        m_filter.reset();
         replace({});
     });
-    connect(&workspace, &Workspace::overviewChanged, this, &SubjectListModel::update);
+    connect(&filter, &Filter::dataChanged, &m_job, &LatestJob::request);
+    connect(&filter, &Filter::queryChanged, &m_job, &LatestJob::restart);
     connect(&workspace, &Workspace::redactionChanged, this, [this] {
         m_titles.clear();
         refreshRows();
+        m_job.restart();
     });
     connect(&m_titles, &LazyTexts::arrived, this, &SubjectListModel::refreshRows);
-    connect(&m_job, &Job::finished, this, [this] {
-        if (m_stale)
-            update();
-    });
     update();
 }
 
 void SubjectListModel::setOrder(Order order)
 {
     m_order = order;
-    update();
+    m_job.request();
 }
 
-void SubjectListModel::setFilter(Filter filter)
+void SubjectListModel::setWanted(bool isWanted)
 {
-    m_filter = std::move(filter);
-    update();
+    m_isWanted = isWanted;
+    m_job.restart();
 }
 
 void SubjectListModel::update()
 {
-    m_stale = m_job.isRunning();
-    if (!m_stale)
-        m_job.run([overview = m_workspace.overview(), content = m_content, order = m_order,
-                   filter = m_filter](const std::stop_token &) { return makeList(overview, content, order, filter); },
+    if (m_isWanted)
+        m_job.run([data = m_filter.data(), content = m_content,
+                   order = m_order](const std::stop_token &stop) { return makeList(data, content, order, stop); },
                   [this](List list) { replace(std::move(list)); });
 }
 
-SubjectListModel::List SubjectListModel::makeList(std::shared_ptr<const Overview> overview, Content content,
-                                                  Order order, const Filter &filter)
+SubjectListModel::List SubjectListModel::makeList(const FilteredData &data, Content content, Order order,
+                                                  const std::stop_token &stop)
 {
-    const auto passes = [&filter](TraceIndex trace) { return trace < filter->size() && (*filter)[trace]; };
+    const Overview *overview = data.overview.get();
+    const std::size_t count = content == Content::Traces ? overview->traces.size() : overview->conversations.size();
+    std::vector<bool> passes(count, data.query.groups.empty());
+    if (!data.query.groups.empty()) {
+        const RunMatches matches =
+            data.match(content == Content::Traces ? RunUnit::Trace : RunUnit::Conversation, stop);
+        for (std::size_t row = 0; row < matches.misses.size(); ++row)
+            passes[matches.set->rows()[row].item] = matches.has(row);
+    }
+    List list{data.overview, {}};
     std::vector<std::tuple<std::int64_t, Nanos, std::uint32_t>> keyed;
-    for (std::uint32_t item = 0;
-         item < (content == Content::Traces ? overview->traces.size() : overview->conversations.size()); ++item) {
-        if (filter && !(content == Content::Traces ? passes(item)
-                                                   : std::ranges::any_of(overview->conversations[item].traces, passes)))
-            continue;
+    for (std::uint32_t item = 0; item < count; ++item) {
         if (content == Content::Traces && overview->traces[item]->isEmpty())
+            continue;
+        ++list.total;
+        if (!passes[item])
             continue;
         const Totals &totals = totalsOf(*overview, content, item);
         const std::array<std::int64_t, 5> keys{0, totals.start, -totals.duration(), -totals.usage.total(),
@@ -80,7 +85,6 @@ SubjectListModel::List SubjectListModel::makeList(std::shared_ptr<const Overview
         keyed.emplace_back(keys[static_cast<std::size_t>(order)], -totals.start, item);
     }
     std::ranges::sort(keyed);
-    List list{std::move(overview), {}};
     for (const auto &[key, start, item] : keyed) {
         list.rows.push_back(item);
         if (totalsOf(*list.overview, content, item).end > totalsOf(*list.overview, content, list.rows[list.latest]).end)

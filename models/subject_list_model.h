@@ -6,19 +6,24 @@
 
 namespace spanreel {
 
-/// The conversations or the traces of the data set, sorted, and filtered by a search.
+class Filter;
+struct FilteredData;
+
+/// The conversations or the traces of the data set, sorted, as far as they pass the filter.
 class SubjectListModel : public RowModel {
     Q_OBJECT
 public:
     enum class Content : std::uint8_t { Conversations, Traces };
     enum class Order : std::uint8_t { Newest, Oldest, Duration, Tokens, Errors };
-    /// By trace index; null lets everything through.
-    using Filter = std::shared_ptr<const std::vector<bool>>;
 
-    SubjectListModel(Workspace &workspace, Content content, QObject *parent = nullptr);
+    SubjectListModel(Workspace &workspace, const Filter &filter, Content content, QObject *parent = nullptr);
 
     void setOrder(Order order);
-    void setFilter(Filter filter);
+    /// It keeps up with the data only while it is wanted.
+    void setWanted(bool isWanted);
+
+    /// How many there are without the filter.
+    std::size_t total() const { return m_list.total; }
     Subject subjectAt(int row) const;
     /// -1 if it is not listed.
     int rowOf(const Subject &subject) const;
@@ -37,21 +42,22 @@ private:
         std::shared_ptr<const Overview> overview;
         std::vector<std::uint32_t> rows;
         std::size_t latest = 0;
+        std::size_t total = 0;
     };
 
-    static List makeList(std::shared_ptr<const Overview> overview, Content content, Order order, const Filter &filter);
+    static List makeList(const FilteredData &data, Content content, Order order, const std::stop_token &stop);
     Subject subjectIn(const List &list, std::size_t row) const;
     QString title(std::uint32_t item) const;
     void update();
     void replace(List list);
 
     Workspace &m_workspace;
+    const Filter &m_filter;
     Content m_content;
     Order m_order = Order::Newest;
-    Filter m_filter;
     List m_list;
-    bool m_stale = false;
-    Job m_job;
+    bool m_isWanted = true;
+    LatestJob m_job{[this] { update(); }};
     mutable LazyTexts m_titles;
 };
 

@@ -2,6 +2,7 @@
 
 #include "core/base/text.h"
 #include "core/export/usage_table.h"
+#include "models/filter.h"
 #include "models/strings.h"
 #include "models/workspace.h"
 
@@ -33,65 +34,72 @@ void sortRows(std::vector<UsageRow> &rows, int column, Qt::SortOrder order)
         });
 }
 
+UsageModel::Runs countRuns(const RunMatches &matches)
+{
+    UsageModel::Runs runs{matches.misses.size()};
+    for (std::size_t row = 0; row < runs.all; ++row) {
+        runs.counted += matches.has(row) ? 1 : 0;
+        runs.failed += matches.has(row) && matches.set->rows()[row].totals->failures > 0 ? 1 : 0;
+    }
+    return runs;
+}
+
 } // namespace
 
-UsageModel::UsageModel(const Workspace &workspace, QObject *parent)
-    : QAbstractTableModel(parent), m_workspace(workspace)
+UsageModel::UsageModel(const Workspace &workspace, const Filter &filter, QObject *parent)
+    : QAbstractTableModel(parent), m_workspace(workspace), m_filter(filter)
 {
-    connect(&workspace, &Workspace::replaced, this, [this] {
-        m_job.cancel();
+    connect(&filter, &Filter::indexReplaced, this, [this] {
         m_titles.clear();
+        m_runs = {};
         replace({});
+        m_job.restart();
     });
-    connect(&workspace, &Workspace::overviewChanged, this, &UsageModel::update);
-    connect(&workspace, &Workspace::redactionChanged, this, [this] {
-        m_titles.clear();
-        m_job.cancel();
-        replace({});
-        update();
-    });
+    connect(&filter, &Filter::dataChanged, &m_job, &LatestJob::request);
+    connect(&filter, &Filter::queryChanged, &m_job, &LatestJob::restart);
     connect(&m_titles, &LazyTexts::arrived, this, [this] {
         if (m_rowCount > 0)
             emit dataChanged(index(0, 0), index(m_rowCount - 1, 0));
     });
-    connect(&m_job, &Job::finished, this, [this] {
-        if (m_stale)
-            update();
-    });
 }
 
-void UsageModel::setActive(bool active)
+void UsageModel::setWanted(bool isWanted)
 {
-    m_active = active;
-    update();
+    m_isWanted = isWanted;
+    m_job.restart();
 }
 
-void UsageModel::setGrouping(Grouping grouping)
+void UsageModel::setGrouping(Grouping grouping, const std::string &attribute)
 {
-    m_grouping = grouping;
-    update();
+    m_request = {grouping, attribute};
+    m_job.restart();
 }
 
 void UsageModel::sort(int column, Qt::SortOrder order)
 {
     m_sortColumn = column;
     m_sortOrder = order;
-    update();
+    m_job.restart();
 }
 
 void UsageModel::update()
 {
-    m_stale = m_job.isRunning();
-    if (m_stale || !m_active)
+    if (!m_isWanted)
         return;
     m_job.run(
-        [store = m_workspace.store(), grouping = m_grouping, column = m_sortColumn, order = m_sortOrder,
-         lens = m_workspace.lens()](const std::stop_token &stop) {
-            UsageReport report = lens.usage(*store, grouping, stop);
+        [data = m_filter.data(), request = m_request, column = m_sortColumn,
+         order = m_sortOrder](const std::stop_token &stop) mutable {
+            const RunMatches matches = data.match(RunUnit::Conversation, stop);
+            if (!data.query.groups.empty())
+                request.conversations = matches.ids();
+            UsageReport report = data.index->lens().usage(*data.index->store(), request, stop);
             sortRows(report.rows, column, order);
-            return report;
+            return std::pair(std::move(report), countRuns(matches));
         },
-        [this](UsageReport report) { replace(std::move(report)); });
+        [this](std::pair<UsageReport, Runs> counted) {
+            m_runs = counted.second;
+            replace(std::move(counted.first));
+        });
 }
 
 void UsageModel::replace(UsageReport report)
@@ -110,28 +118,26 @@ void UsageModel::replace(UsageReport report)
     }
     if (count > 0)
         emit dataChanged(index(0, 0), index(count - 1, columnCount() - 1));
-    emit headerDataChanged(Qt::Horizontal, 0, 1);
+    emit headerDataChanged(Qt::Horizontal, 0, 2);
     emit reportChanged();
 }
 
 QString UsageModel::queryFor(int row) const
 {
     const std::string &name = m_report.rows[static_cast<std::size_t>(row)].key;
+    const bool isAttribute = m_report.grouping == Grouping::Attribute;
+    const std::string field =
+        isAttribute ? attributeField(m_report.attribute) : std::string(groupingName(m_report.grouping)) + ":";
     // Quotes ask for the whole name, so that gpt-4o does not also find gpt-4o-mini.
-    return name.empty() ? QString() : fieldQuery(std::string(groupingName(m_report.grouping)) + ":", name, true);
+    return name.empty() ? QString() : fieldQuery(field, name, !isAttribute);
 }
 
 QString UsageModel::nameOf(const UsageRow &row) const
 {
     if (m_report.grouping != Grouping::Conversation)
         return oneLine(row.name);
-    return m_titles.get(hashBytes(row.key), std::min(row.totals.calls, 3U), [&] {
-        return
-            [store = m_workspace.store(), overview = m_workspace.overview(), id = row.key, lens = m_workspace.lens()] {
-                const ConversationSummary *conversation = overview->conversation(id);
-                return conversation ? shortTitle(lens.title(*store, *conversation)) : shortTitle(lens.words(id));
-            };
-    });
+    return m_titles.get(hashBytes(row.key), std::min(row.totals.calls, 3U),
+                        [&] { return titleReader(m_workspace, row.key); });
 }
 
 QVariant UsageModel::data(const QModelIndex &index, int role) const
@@ -151,9 +157,12 @@ QVariant UsageModel::headerData(int section, Qt::Orientation orientation, int ro
         return {};
     if (role == Qt::TextAlignmentRole)
         return static_cast<int>((section == 0 ? Qt::AlignLeft : Qt::AlignRight) | Qt::AlignVCenter);
-    const QStringList names{groupingTitle(m_report.grouping),
+    if (role == Qt::InitialSortOrderRole)
+        return section == 0 ? Qt::AscendingOrder : Qt::DescendingOrder;
+    const bool countsOnlyCalls = m_report.grouping != Grouping::Tool && m_report.grouping != Grouping::Conversation;
+    const QStringList names{m_report.attribute.empty() ? groupingTitle(m_report.grouping) : oneLine(m_report.attribute),
                             m_report.grouping == Grouping::Tool ? tr("Runs") : tr("Calls"),
-                            tr("Errors"),
+                            countsOnlyCalls ? tr("Failed calls") : tr("Failures"),
                             tr("Input"),
                             tr("Cached"),
                             tr("Output"),
@@ -166,9 +175,8 @@ QVariant UsageModel::headerData(int section, Qt::Orientation orientation, int ro
 
 QString UsageModel::groupingTitle(Grouping grouping)
 {
-    return QStringList{
-        tr("Model"), tr("Provider"), tr("Agent"), tr("Tool"), tr("Service"), tr("Conversation")}[static_cast<int>(
-        grouping)];
+    return QStringList{tr("Model"),   tr("Provider"),     tr("Agent"),    tr("Tool"),
+                       tr("Service"), tr("Conversation"), tr("Attribute")}[static_cast<int>(grouping)];
 }
 
 } // namespace spanreel

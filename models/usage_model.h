@@ -8,18 +8,26 @@
 
 namespace spanreel {
 
+class Filter;
 class Workspace;
 
-/// The usage table. It keeps up with the data only while it is active.
+/// The usage of the runs that pass the filter. It keeps up with the data only while it is wanted.
 class UsageModel : public QAbstractTableModel {
     Q_OBJECT
 public:
-    static constexpr int costColumn = 7;
+    /// Of conversations.
+    struct Runs {
+        std::size_t all = 0;
+        std::size_t counted = 0;
+        std::size_t failed = 0; ///< among those
+    };
 
-    explicit UsageModel(const Workspace &workspace, QObject *parent = nullptr);
+    UsageModel(const Workspace &workspace, const Filter &filter, QObject *parent = nullptr);
 
-    void setActive(bool active);
-    void setGrouping(Grouping grouping);
+    void setWanted(bool isWanted);
+    void setGrouping(Grouping grouping, const std::string &attribute = {});
+    const UsageRequest &request() const { return m_request; }
+    const Runs &runs() const { return m_runs; }
     const UsageReport &report() const { return m_report; }
     /// The search that finds the row's spans; empty if it has no name.
     QString queryFor(int row) const;
@@ -40,15 +48,16 @@ private:
     void replace(UsageReport report);
 
     const Workspace &m_workspace;
+    const Filter &m_filter;
     UsageReport m_report;
+    Runs m_runs;
     int m_rowCount = 0;
-    Grouping m_grouping = Grouping::Model;
+    UsageRequest m_request;
     int m_sortColumn = -1;
     Qt::SortOrder m_sortOrder = Qt::DescendingOrder;
-    bool m_active = false;
-    bool m_stale = false;
+    bool m_isWanted = false;
     mutable LazyTexts m_titles;
-    Job m_job;
+    LatestJob m_job{[this] { update(); }};
 };
 
 } // namespace spanreel

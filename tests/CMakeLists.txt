@@ -11,7 +11,8 @@ add_subdirectory(fuzz EXCLUDE_FROM_ALL)
 # Optimising the tests' own code would only make them slower to build.
 add_compile_options(-O0)
 
-add_library(test_support OBJECT support/main.cpp support/telemetry.cpp support/packing.cpp support/canaries.cpp)
+add_library(test_support OBJECT support/main.cpp support/telemetry.cpp support/packing.cpp support/canaries.cpp
+            support/many_runs.cpp)
 target_link_libraries(test_support PUBLIC spanreel_export spanreel_ingest Qt6::Test ZLIB::ZLIB PkgConfig::zstd LibArchive::LibArchive)
 target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 

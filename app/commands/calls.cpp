@@ -46,7 +46,7 @@ int runCalls(const Options &options)
     const DataSet data(options.paths);
     HistoryCache cache;
     if (!options.span.empty()) {
-        const NodeKey key = data.span(options.span);
+        const NodeKey key = spanNamed(*data.store, options.span);
         const auto tree = data.store->tree({&key.trace, 1});
         for (int node = 0; node < tree->size(); ++node)
             if ((*tree)[node].key.span == key.span)

@@ -19,19 +19,43 @@ void checkRuleNames(const std::vector<std::string> &names)
         throw Error("there is no rule " + *unknown + "; the rules are " + known);
 }
 
-} // namespace
-
-int runCheck(const Options &options)
+bool isWanted(const Options &options, std::string_view rule)
 {
-    checkRuleNames(options.rules);
-    checkRuleNames(options.ignoredRules);
-    const DataSet data(options.paths);
+    return std::ranges::count(options.ignoredRules, rule) == 0 &&
+           (options.rules.empty() || std::ranges::count(options.rules, rule) > 0);
+}
+
+// Each returns the number of findings.
+
+std::size_t printGroups(const Options &options, RunIndex &index, RunTable &table)
+{
+    readWhole(table, index);
+    std::size_t count = 0;
+    for (const FindingGroup &group : groupFindings(table)) {
+        if (!isWanted(options, group.kind->key))
+            continue;
+        count += group.count;
+        if (options.json)
+            printJson(toValue(group, table));
+        else
+            print(terminalSafe(counted(group.runs.size(), "run") + ", " + counted(group.count, "time") + "  " +
+                               group.kind->shown + "\n"));
+    }
+    return count;
+}
+
+std::size_t printFindings(const Options &options, const DataSet &data, const RunTable &table)
+{
+    std::vector<bool> isListed(data.overview->conversations.size());
+    for (std::size_t position = 0; position < table.size(); ++position)
+        isListed[table.row(position).item] = true;
     std::size_t count = 0;
     for (const ConversationSummary *conversation : data.conversations()) {
-        const auto [story, findings] = Lens().checkedStory(*data.store, *conversation);
+        if (!isListed[static_cast<std::size_t>(conversation - data.overview->conversations.data())])
+            continue;
+        const auto [story, findings] = table.index->lens().checkedStory(*data.store, *conversation);
         for (const Finding &finding : findings) {
-            if (std::ranges::count(options.ignoredRules, finding.rule) > 0 ||
-                (!options.rules.empty() && std::ranges::count(options.rules, finding.rule) == 0))
+            if (!isWanted(options, finding.rule))
                 continue;
             ++count;
             if (options.json)
@@ -41,9 +65,24 @@ int runCheck(const Options &options)
                                    ": " + finding.message + "\n"));
         }
     }
+    return count;
+}
+
+} // namespace
+
+int runCheck(const Options &options)
+{
+    checkRuleNames(options.rules);
+    checkRuleNames(options.ignoredRules);
+    const Lens lens = lensFor(options);
+    const Query query = parseFilter(options.runsQuery);
+    const DataSet data(options.paths);
+    const auto index = std::make_shared<RunIndex>(data.store, lens);
+    RunTable table = selectRuns(index, query);
+    const std::size_t count = options.group ? printGroups(options, *index, table) : printFindings(options, data, table);
     if (!options.json)
         print((count == 0 ? "No findings" : counted(count, "finding")) + " in " +
-              counted(data.overview->conversations.size(), "conversation") + ".\n");
+              counted(table.size(), "conversation") + ".\n");
     return data.exitStatus(count > 0 ? exitNo : exitDone);
 }
 

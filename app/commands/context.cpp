@@ -8,17 +8,14 @@ namespace spanreel {
 
 ContextOfCall readContextOfCall(Store &store, const Lens &lens, const std::string &spanId)
 {
-    const auto id = parseSpanId(spanId);
-    const auto key = id ? store.findSpan(*id) : std::nullopt;
-    if (!key)
-        throw Error("there is no span " + excerpt(spanId, 200));
+    const NodeKey key = spanNamed(store, spanId);
     const auto overview = store.overview();
-    for (const ConversationShare &share : overview->traces[key->trace]->conversations) {
+    for (const ConversationShare &share : overview->traces[key.trace]->conversations) {
         const ConversationSummary *conversation = overview->conversation(share.id);
         if (!conversation)
             continue;
         RunContext run = readContext(lens.story(store, *conversation));
-        if (const CallContext *found = run.callAt(run.story->tree->find(*key))) {
+        if (const CallContext *found = run.callAt(run.story->tree->find(key))) {
             CallContext call = *found;
             return {std::move(run), std::move(call)};
         }

@@ -26,7 +26,7 @@ Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
         for (const ConversationShare &share : (*trace)->conversations)
             addStory(run, *lens.story(*data.store, *data.overview->conversation(share.id)), (*trace)->index);
     } else {
-        const NodeKey key = data.span(id);
+        const NodeKey key = spanNamed(*data.store, id);
         const auto tree = data.store->tree({&key.trace, 1});
         addCall(run, *tree, tree->find(key), lens.content(*tree, tree->find(key)));
     }

@@ -1,6 +1,7 @@
 #include "app/commands/support.h"
 #include "core/base/text.h"
 #include "core/export/otlp_export.h"
+#include "core/export/transcript.h"
 #include "core/system/file.h"
 
 #include <set>
@@ -8,21 +9,30 @@
 namespace spanreel {
 namespace {
 
-ExportScope scopeOf(const Options &options, const DataSet &data, const std::optional<Query> &query)
+ExportScope scopeOf(const Options &options, const DataSet &data, const std::optional<Query> &query, const Query &runs)
 {
     ExportScope scope;
     if (!options.trace.empty()) {
-        scope.trace = parseTraceId(options.trace);
-        if (!scope.trace)
+        const auto trace = parseTraceId(options.trace);
+        if (!trace)
             throw Error(options.trace + " is not a trace id");
+        scope.traces = std::set{*trace};
     }
     if (!options.conversation.empty())
-        scope.conversation = data.conversations(options.conversation).front()->id;
+        scope.conversations = std::set{data.conversations(options.conversation).front()->id};
+    if (auto ids = conversationsMatching(*data.store, runs)) {
+        std::erase_if(*ids, [&scope](const std::string &id) {
+            return scope.conversations && !scope.conversations->contains(id);
+        });
+        scope.conversations.emplace(ids->begin(), ids->end());
+    }
+    if (options.withNotes)
+        scope.notes = readNotes(*data.store);
     if (!options.span.empty())
-        scope.spans = {data.span(options.span)};
+        scope.spans = {spanNamed(*data.store, options.span)};
     if (query) {
         std::set<NodeKey> found;
-        for (const Hit &hit : Lens().hits(*data.store, *query))
+        for (const Hit &hit : Lens().hits(*data.store, withNotes(*query, *data.store)))
             if (!scope.spans || scope.spans->contains(hit.key))
                 found.insert(hit.key);
         scope.spans = std::move(found);
@@ -39,6 +49,10 @@ int runExport(const Options &options)
     refuseToOverwrite(options.output, options.paths);
     const Lens lens = lensFor(options);
     const auto query = options.query.empty() ? std::nullopt : std::optional(parseQuery(options.query));
+    const Query runs = parseFilter(options.runsQuery);
+    const bool isChat = options.format == "chat";
+    if (isChat && (query || !options.span.empty() || !options.trace.empty() || !options.signal.empty()))
+        throw Error("chats are whole runs; choose them with --runs or --conversation");
     const DataSet data(options.paths);
     std::optional<AtomicFile> file;
     if (!options.preview && options.output != "-")
@@ -46,18 +60,20 @@ int runExport(const Options &options)
     ExportFormat format{options.format == "otlp-proto" ? Encoding::Protobuf : Encoding::Json};
     if (!options.signal.empty())
         format.signal = options.signal == "logs" ? Signal::Logs : Signal::Traces;
+    const auto write = [&](std::string_view bytes) {
+        if (file)
+            file->write(bytes);
+        else if (!options.preview)
+            print(bytes);
+    };
+    const ExportScope scope = scopeOf(options, data, query, runs);
     const ExportCounts counts =
-        exportOtlp(*data.store, scopeOf(options, data, query), format, lens, [&](std::string_view bytes) {
-            if (file)
-                file->write(bytes);
-            else if (!options.preview)
-                print(bytes);
-        });
-    if (counts.spans + counts.logs == 0)
+        isChat ? exportChats(*data.store, scope, lens, write) : exportOtlp(*data.store, scope, format, lens, write);
+    if (counts.spans + counts.logs + counts.chats == 0)
         throw Error("nothing matches, so nothing was written");
     if (file)
         file->commit();
-    if (counts.lostFields > 0)
+    if (!counts.describeLosses().empty())
         warn(counts.describeLosses());
     if (lens.hides()) {
         const auto found = lens.replaced();

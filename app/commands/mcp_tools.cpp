@@ -133,12 +133,9 @@ Value context(Store &store, const Lens &lens, const Value &arguments)
 
 Value getSpan(Store &store, const Lens &lens, const Value &arguments)
 {
-    const auto id = parseSpanId(arguments["span_id"].text());
-    const auto key = id ? store.findSpan(*id) : std::nullopt;
-    if (!key)
-        throw Error("There is no span \"" + excerpt(arguments["span_id"].toString(), 200) + "\".");
-    const auto tree = store.tree({&key->trace, 1});
-    const int node = tree->find(*key);
+    const NodeKey key = spanNamed(store, arguments["span_id"].toString());
+    const auto tree = store.tree({&key.trace, 1});
+    const int node = tree->find(key);
     Value record = Value::object({{"span", (*tree)[node].row ? toOtlpJson(lens.span(*(*tree)[node].row)) : Value()},
                                   {"resource", lens.resource(*tree->originOf(node)).attributes}});
     for (const LogRow *log : tree->logsOf(node))
@@ -158,14 +155,15 @@ Value getSpan(Store &store, const Lens &lens, const Value &arguments)
 
 Value searchSpans(Store &store, const Lens &lens, const Value &arguments)
 {
-    const auto hits = lens.hits(store, parseQuery(arguments["query"].toString()));
+    const auto hits = lens.hits(store, withNotes(parseQuery(arguments["query"].toString()), store));
     return page("hits", hits.size(), arguments, [&hits](std::size_t index) { return toValue(hits[index]); });
 }
 
 Value usage(Store &store, const Lens &lens, const Value &arguments)
 {
-    const UsageReport report =
-        lens.usage(store, groupingNamed(arguments["by"].isNull() ? "model" : arguments["by"].text()));
+    UsageRequest request = usageBy(arguments["by"].isNull() ? "model" : arguments["by"].text());
+    request.conversations = conversationsMatching(store, parseFilter(arguments["query"].toString()));
+    const UsageReport report = lens.usage(store, request);
     return page("rows", report.rows.size(), arguments,
                 [&report](std::size_t index) { return toValue(report.rows[index], report.grouping); });
 }
@@ -185,6 +183,29 @@ Value findings(Store &store, const Lens &lens, const Value &arguments)
     return page("findings", all.size(), arguments, [&all](std::size_t index) { return all[index]; });
 }
 
+RunTable readRuns(Store &store, const Lens &lens, const Value &arguments)
+{
+    const auto index = std::make_shared<RunIndex>(store.shared_from_this(), lens);
+    RunTable table = selectRuns(index, parseFilter(arguments["query"].toString()));
+    readWhole(table, *index);
+    return table;
+}
+
+Value runs(Store &store, const Lens &lens, const Value &arguments)
+{
+    const RunColumn column = columnToSortBy(arguments["sort"].isNull() ? "start" : arguments["sort"].text());
+    RunTable table = readRuns(store, lens, arguments);
+    sortRuns(table, column, true);
+    return page("runs", table.size(), arguments, [&table](std::size_t index) { return toValue(table, index, {}); });
+}
+
+Value findingGroups(Store &store, const Lens &lens, const Value &arguments)
+{
+    const RunTable table = readRuns(store, lens, arguments);
+    const std::vector<FindingGroup> groups = groupFindings(table);
+    return page("groups", groups.size(), arguments, [&](std::size_t index) { return toValue(groups[index], table); });
+}
+
 } // namespace
 
 std::span<const McpTool> mcpTools()
@@ -192,6 +213,9 @@ std::span<const McpTool> mcpTools()
     constexpr McpTool::Parameter offset{"offset", "integer", "Where to go on: the next_offset of the previous answer."};
     constexpr McpTool::Parameter limit{"limit", "integer",
                                        "The most items to return; 50 by default, fewer if they are large."};
+    constexpr McpTool::Parameter filter{"query", "string",
+                                        "Only the runs that match, in search's syntax. Each term may match anywhere in "
+                                        "a run, and cost, tokens and duration are the run's."};
     static const std::vector<McpTool> tools{
         {"list_conversations",
          "Lists the conversations by start time, with titles and totals.",
@@ -216,13 +240,27 @@ std::span<const McpTool> mcpTools()
          searchSpans},
         {"usage",
          "Calls, errors, tokens, cost in USD and latency.",
-         {{"by", "string", "model (default), provider, agent, tool, service or conversation."}, offset, limit},
+         {{"by", "string", "model (default), provider, agent, tool, service, conversation or attr:KEY."},
+          filter,
+          offset,
+          limit},
          usage},
         {"findings",
          "What went wrong, by plain rules: failures, retries, cut answers, tool loops, bad tool calls, broken prompt "
          "caches.",
          {{"conversation_id", "string", "Only this conversation."}, offset, limit},
          findings},
+        {"finding_groups",
+         "What went wrong across many runs: findings of one rule, subject and error together, in most runs first.",
+         {filter, offset, limit},
+         findingGroups},
+        {"runs",
+         "Finds conversations, and sorts them. Each has its first question, last answer, totals and trouble.",
+         {filter,
+          {"sort", "string", "start (default), cost, tokens, duration or calls; the largest first."},
+          offset,
+          limit},
+         runs},
         {"outline",
          "One line for each step of a conversation, with its outcome. The quickest way into a long run.",
          {{"conversation_id", "string", "From list_conversations.", true}, offset, limit},

@@ -77,12 +77,51 @@ std::vector<const ConversationSummary *> DataSet::conversations(const std::strin
     throw Error("there is no conversation " + id);
 }
 
-NodeKey DataSet::span(const std::string &id) const
+PlacedNotes readNotes(Store &store)
+{
+    const StoredNotes stored = NoteStore().read();
+    for (const std::string &problem : stored.problems)
+        warn(problem);
+    return placeNotes(store, *store.overview(), stored.notes);
+}
+
+RunTable selectRuns(const std::shared_ptr<RunIndex> &index, const Query &query)
+{
+    Store &store = *index->store();
+    const bool asksForNotes = query.has(Term::Type::Note) || query.has(Term::Type::Text);
+    const auto notes = std::make_shared<PlacedNotes>(asksForNotes ? readNotes(store) : PlacedNotes());
+    return tableOf(index, matchRuns(*index, index->setOf(store.overview(), RunUnit::Conversation), query, *notes),
+                   notes);
+}
+
+std::optional<std::vector<std::string>> conversationsMatching(Store &store, const Query &query)
+{
+    if (query.groups.empty())
+        return std::nullopt;
+    const RunTable table = selectRuns(std::make_shared<RunIndex>(store.shared_from_this(), Lens()), query);
+    std::vector<std::string> ids;
+    ids.reserve(table.size());
+    for (std::size_t position = 0; position < table.size(); ++position)
+        ids.push_back(table.set->idOf(table.row(position)));
+    return ids;
+}
+
+Query withNotes(const Query &query, Store &store)
+{
+    return query.has(Term::Type::Note) ? query.withNotes(readNotes(store)) : query;
+}
+
+Query parseFilter(const std::string &text)
+{
+    return trimmed(text).empty() ? Query() : parseQuery(text);
+}
+
+NodeKey spanNamed(const Store &store, const std::string &id)
 {
     const auto parsed = parseSpanId(id);
-    if (const auto key = parsed ? store->findSpan(*parsed) : std::nullopt)
+    if (const auto key = parsed ? store.findSpan(*parsed) : std::nullopt)
         return *key;
-    throw Error("there is no span " + id);
+    throw Error("there is no span " + excerpt(id, 200));
 }
 
 Lens lensFor(const Options &options)

@@ -7,9 +7,10 @@ int runTranscript(const Options &options)
 {
     const Lens lens = lensFor(options);
     const DataSet data(options.paths);
+    const PlacedNotes notes = options.withNotes ? lens.notes(readNotes(*data.store)) : PlacedNotes();
     std::vector<std::shared_ptr<const Story>> page;
     for (const ConversationSummary *conversation : data.conversations(options.conversation)) {
-        const auto story = lens.story(*data.store, *conversation);
+        const auto story = withRemarks(lens.story(*data.store, *conversation), notes);
         if (options.json)
             printJson(toValue(*story));
         else if (options.format == "html")

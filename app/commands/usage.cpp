@@ -7,8 +7,11 @@ namespace spanreel {
 int runUsage(const Options &options)
 {
     const Lens lens = lensFor(options);
+    UsageRequest request = usageBy(options.groupBy);
+    const Query query = parseFilter(options.runsQuery);
     const DataSet data(options.paths);
-    const UsageReport report = lens.usage(*data.store, groupingNamed(options.groupBy));
+    request.conversations = conversationsMatching(*data.store, query);
+    const UsageReport report = lens.usage(*data.store, request);
 
     if (options.csv) {
         print(toCsv(report));

@@ -41,6 +41,8 @@ std::deque<std::function<void()>> laterSteps(const Options &options, MainWindow 
     }
     if (options.step >= 0)
         steps.emplace_back([&window, step = options.step] { window.session().player.seekStep(step); });
+    if (!steps.empty())
+        steps.emplace_front([&window] { window.session().showPage(Session::Page::Run); });
     if (options.screenshot.empty())
         return steps;
     steps.emplace_back([&window, &options] {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 namespace spanreel {
 
@@ -28,6 +29,21 @@ std::vector<Finding> findProblems(const Story &story)
     std::ranges::stable_sort(findings, {},
                              [&story](const Finding &finding) { return (*story.tree)[finding.node].start; });
     return findings;
+}
+
+std::string causeOfFinding(const Finding &finding)
+{
+    if (!finding.error.empty())
+        return errorPattern(finding.error);
+    const auto rule = std::ranges::find(findingRules(), finding.rule, &FindingRule::name);
+    assert(rule != findingRules().end());
+    return std::string((*rule)->summary);
+}
+
+std::string kindOfFinding(const Finding &finding)
+{
+    return std::string(finding.rule) + (finding.subject.empty() ? "" : " ") + finding.subject + ": " +
+           causeOfFinding(finding);
 }
 
 Value toValue(const Finding &finding, const Story &story)

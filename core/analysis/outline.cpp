@@ -1,6 +1,7 @@
 #include "core/analysis/outline.h"
 
 #include "core/analysis/gist.h"
+#include "core/base/format.h"
 #include "core/base/text.h"
 
 #include <algorithm>
@@ -40,6 +41,9 @@ public:
         for (const Finding &finding : findings)
             if (OutlineStep *step = stepOf(finding); step && std::ranges::count(step->findings, finding.rule) == 0)
                 step->findings.push_back(finding.rule);
+        for (const Remark &remark : m_story.remarks)
+            if (OutlineStep *step = stepOf({.node = remark.node, .entry = std::max(remark.entry, 0), .message = {}}))
+                step->remark = dotted({step->remark, remark.text});
         return std::move(m_steps);
     }
 

@@ -26,7 +26,9 @@ struct OutlineStep {
     Count context{};                          ///< the input tokens of its call
     std::optional<Nanos> duration{};          ///< of the tool, agent or call, whichever it is
 
-    bool isEventful() const { return failed || !findings.empty(); }
+    std::string remark{}; ///< the user's
+
+    bool isEventful() const { return failed || !findings.empty() || !remark.empty(); }
     std::string line() const;
 };
 
@@ -51,7 +53,7 @@ struct OutlineRow {
 };
 
 /// Three or more uneventful tool steps in a row become one line, and so does a sub-agent, unless that line's key is in
-/// `opened`. Failures and findings always have their rows.
+/// `opened`. Failures, findings and remarks always have their rows.
 std::vector<OutlineRow> foldOutline(std::span<const OutlineStep> steps, const std::set<std::uint64_t> &opened);
 
 /// "read_file ×5, grep ×2".

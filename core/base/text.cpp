@@ -1,4 +1,5 @@
 #include "core/base/text.h"
+#include "core/base/format.h"
 
 #include <simdjson.h>
 #define XXH_INLINE_ALL
@@ -215,7 +216,7 @@ std::uint64_t hashCombine(std::uint64_t a, std::uint64_t b)
 
 std::string counted(std::size_t count, std::string_view noun)
 {
-    return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+    return formatCount(static_cast<std::int64_t>(count)) + " " + std::string(noun) + (count == 1 ? "" : "s");
 }
 
 } // namespace spanreel

@@ -51,7 +51,7 @@ bool looksLikeBase64(std::string_view text);
 std::uint64_t hashBytes(std::string_view bytes, std::uint64_t seed = 0);
 std::uint64_t hashCombine(std::uint64_t a, std::uint64_t b);
 
-/// "1 span", "2 spans".
+/// "1 span", "15,626 spans".
 std::string counted(std::size_t count, std::string_view noun);
 
 } // namespace spanreel

@@ -5,6 +5,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <algorithm>
+#include <atomic>
 #include <unordered_map>
 
 namespace spanreel {
@@ -77,6 +78,8 @@ TraceSummary summariseTrace(SpanTree &tree)
     const SpanTree::Trace &trace = tree.traces().front();
     TraceSummary summary{
         .index = trace.index, .id = trace.id, .session = trace.session, .logs = trace.endLog - trace.firstLog};
+    static std::atomic<std::uint64_t> lastSerial = 0;
+    summary.serial = ++lastSerial;
     std::unordered_map<std::string_view, std::size_t> shareOf;
     const auto idOf = [](const Node &node) { return node.conversation ? std::string_view(*node.conversation) : ""; };
     for (int index = 0; index < tree.size(); ++index) {

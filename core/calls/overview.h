@@ -23,6 +23,7 @@ struct TraceSummary {
     std::vector<ConversationShare> conversations;
     std::vector<Problem> problems;
     std::vector<Unread> unread;
+    std::uint64_t serial = 0; ///< another for each summary that is made, so that caches can tell what changed
     // Only in a summary that was made without verdicts.
     std::vector<Sighting> sightings;
     std::forward_list<Facts> completedFacts;

@@ -73,6 +73,15 @@ std::string describeNote(const Entry &entry)
     }
 }
 
+std::vector<std::string> Story::remarksOn(int entry) const
+{
+    std::vector<std::string> texts;
+    for (const Remark &remark : remarks)
+        if (remark.entry == entry)
+            texts.push_back(remark.text);
+    return texts;
+}
+
 std::string describeError(const Content &content)
 {
     constexpr std::size_t longest = 400;

@@ -81,6 +81,13 @@ struct ToolUse {
     std::string error{};
 };
 
+/// What the user has noted about a story, as one line.
+struct Remark {
+    int entry = -1; ///< -1 for the whole conversation
+    int node = -1;
+    std::string text;
+};
+
 /// A conversation with each message once.
 struct Story {
     std::string id;
@@ -90,7 +97,8 @@ struct Story {
     std::vector<Entry> entries;
     std::vector<StoryCall> calls; ///< by start time
     std::vector<ToolUse> tools;
-    bool complete = true; ///< false while later calls are still being stitched
+    bool complete = true;        ///< false while later calls are still being stitched
+    std::vector<Remark> remarks; ///< none unless withRemarks put them in
 
     const Part &callOf(const ToolUse &use) const;
     /// Null if there is none.
@@ -100,6 +108,7 @@ struct Story {
     const ToolUse &tool(int index) const { return tools[static_cast<std::size_t>(index)]; }
     /// The entry to show for a node: its own, or else the first of those beneath or after it. -1 if there are none.
     int entryFor(int node) const;
+    std::vector<std::string> remarksOn(int entry) const;
 };
 
 /// A note in plain English.

@@ -116,12 +116,25 @@ private:
                !isResult(entry + 1) && !isResult(entry - 1);
     }
 
+    /// Goes through the shorter list: a turn may have thousands of calls, or thousands of turns the same id.
+    std::vector<int> withId(const std::vector<int> &open, const std::string &id) const
+    {
+        std::vector<int> found;
+        const auto named = id.empty() ? m_byId.end() : m_byId.find(id);
+        if (named == m_byId.end())
+            return found;
+        const bool fewAreOpen = open.size() < named->second.size();
+        for (const int index : fewAreOpen ? open : named->second)
+            if (std::ranges::binary_search(fewAreOpen ? named->second : open, index))
+                found.push_back(index);
+        return found;
+    }
+
     int answer(std::vector<int> &open, const Part &result, int entry)
     {
         if (result.id.empty() && result.name.empty() && isOneForSeveral(open, entry))
             return -1;
-        int chosen =
-            choose(open, [&](const ToolUse &one) { return !result.id.empty() && m_story.callOf(one).id == result.id; });
+        int chosen = choose(withId(open, result.id), [](const ToolUse &) { return true; });
         if (chosen < 0)
             chosen = choose(open, [&](const ToolUse &one) {
                 const Part &call = m_story.callOf(one);
@@ -133,7 +146,7 @@ private:
         if (chosen >= 0) {
             use(chosen).resultEntry = entry;
             use(chosen).failed = result.failed || reportsError(result.data);
-            std::erase(open, chosen);
+            open.erase(std::ranges::lower_bound(open, chosen));
         }
         return chosen;
     }

@@ -82,6 +82,11 @@ std::string storyHtml(const Story &story)
 {
     std::string out =
         "<h1>" + escapeHtml(story.title) + "</h1><p class=\"meta\">" + escapeHtml(story.shownId) + "</p>\n";
+    const auto addRemarks = [&](int entry) {
+        for (const std::string &remark : story.remarksOn(entry))
+            out += "<p class=\"note\"><b>Note:</b> " + escapeHtml(remark) + "</p>\n";
+    };
+    addRemarks(-1);
     int depth = 0;
     const auto closeTo = [&](int wanted) {
         for (; depth > wanted; --depth)
@@ -107,6 +112,7 @@ std::string storyHtml(const Story &story)
                 out += "<p class=\"failed\">" + escapeHtml(failure) + "</p>";
             out += "</article>\n";
         }
+        addRemarks(index);
     }
     closeTo(0);
     return out;

@@ -28,7 +28,9 @@ Value contentPart(const Part &part)
     return part.isMedia() ? typed("file", Value::object({{"file_data", url}})) : part.data;
 }
 
-Value chatMessage(const Message &message)
+} // namespace
+
+Value toOpenAiMessage(const Message &message)
 {
     Value json = Value::object({{"role", message.role}, {"content", {}}});
     for (const Part &part : message.parts) {
@@ -50,18 +52,24 @@ Value chatMessage(const Message &message)
     return json;
 }
 
-} // namespace
+Value toOpenAiTools(const ToolDefinitions &tools)
+{
+    Value list = Value::array();
+    for (const ToolDefinition &tool : tools) {
+        Value function = toValue(tool);
+        std::erase_if(function.editMembers(), [](const Value::Member &member) { return member.value.isNull(); });
+        list.push(typed("function", std::move(function)));
+    }
+    return list;
+}
 
 Value toOpenAiRequest(const Facts &facts, const Content &content)
 {
     Value request = Value::object({{"model", facts.model}, {"messages", Value::array()}});
     for (const MessagePtr &message : content.input)
-        request.slot("messages").push(chatMessage(*message));
-    for (const ToolDefinition &tool : content.tools ? std::span(*content.tools) : std::span<const ToolDefinition>()) {
-        Value function = toValue(tool);
-        std::erase_if(function.editMembers(), [](const Value::Member &member) { return member.value.isNull(); });
-        request.slot("tools").push(typed("function", std::move(function)));
-    }
+        request.slot("messages").push(toOpenAiMessage(*message));
+    if (content.tools && !content.tools->empty())
+        request.add("tools", toOpenAiTools(*content.tools));
     for (const auto &[key, value] : content.parameters.members()) {
         const std::string_view name = key == "stop_sequences" ? "stop"
                                       : key == "choice.count" ? "n"

@@ -1,6 +1,7 @@
 #include "core/export/otlp_export.h"
 
 #include "core/base/text.h"
+#include "core/export/transcript.h"
 #include "core/otlp/encode.h"
 #include "core/system/file.h"
 
@@ -32,6 +33,21 @@ public:
         if (m_format.signal == Signal::Traces)
             return;
         groupFor(row.place).logs.push_back(fitted(m_lens.log(row), *row.place.origin));
+        ++m_counts.logs;
+    }
+
+    /// One that Spanreel made.
+    void add(Log log)
+    {
+        if (m_format.signal == Signal::Traces)
+            return;
+        const auto [entry, isNew] = m_groups.try_emplace(nullptr, m_request.size());
+        if (isNew) {
+            ResourceGroup &group = m_request.emplace_back();
+            group.resource.attributes.add("service.name", "spanreel");
+            group.scopes.emplace_back().scope.name = "spanreel.notes";
+        }
+        m_request[entry->second].scopes.front().logs.push_back(std::move(log));
         ++m_counts.logs;
     }
 
@@ -109,6 +125,8 @@ private:
 
 std::string ExportCounts::describeLosses() const
 {
+    if (silentRuns > 0)
+        return "The export leaves out " + counted(silentRuns, "run") + " without recorded messages.";
     if (lostFields == 0)
         return {};
     return counted(lostFields, "record") + " lost fields that Spanreel does not know. To keep them, export in the "
@@ -119,6 +137,7 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat for
                         const std::function<void(std::string_view)> &write, const std::stop_token &stop)
 {
     RequestWriter writer(format, lens, write);
+    const PlacedNotes notes = lens.notes(scope.notes);
     const auto addLogs = [&](std::span<const LogRow *const> logs) {
         for (std::size_t index = 0; index < logs.size(); ++index) {
             if (index > 0 && logs[index]->span == 0 && logs[index]->time != logs[index - 1]->time)
@@ -129,18 +148,21 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat for
     };
     store.forEachTrace([&](const SpanTree &tree) {
         const SpanTree::Trace &trace = tree.traces().front();
-        if (scope.trace && (trace.id != *scope.trace || trace.session))
+        if (scope.traces && !(trace.session ? scope.sessions.contains(trace.index) : scope.traces->contains(trace.id)))
             return true;
-        bool inConversation = !scope.conversation || (trace.session && *trace.session == *scope.conversation);
+        bool inConversation = !scope.conversations || (trace.session && scope.conversations->contains(*trace.session));
         for (int node = 0; node < tree.size(); ++node) {
             if (stop.stop_requested())
                 throw Error("the export was cancelled");
-            const bool belongs = !scope.conversation || tree.conversationOf(node) == *scope.conversation;
+            const bool belongs = !scope.conversations || scope.conversations->contains(tree.conversationOf(node));
             inConversation = inConversation || belongs;
             if (!belongs || (scope.spans && !scope.spans->contains(tree[node].key)))
                 continue;
             if (const SpanRow *row = tree[node].row)
                 writer.add(*row);
+            for (const PlacedNote &placed : notesInTrace(notes, trace.index))
+                if (placed.node == tree[node].key)
+                    writer.add(toEvaluation(placed));
             addLogs(tree.logsOf(node));
         }
         if (inConversation && (!scope.spans || scope.spans->contains({trace.index, 0, 0})))
@@ -150,6 +172,30 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat for
     writer.flush();
     writer.awaitWriting();
     return writer.counts();
+}
+
+void forEachStory(Store &store, const ExportScope &scope, const Lens &lens,
+                  const std::function<void(std::shared_ptr<const Story>)> &visit, const std::stop_token &stop)
+{
+    const auto overview = store.overview();
+    const PlacedNotes notes = lens.notes(scope.notes);
+    for (const ConversationSummary *conversation : overview->conversationsByTime())
+        if (!stop.stop_requested() && (!scope.conversations || scope.conversations->contains(conversation->id)))
+            if (const auto story = lens.story(store, *conversation, stop))
+                visit(withRemarks(story, notes));
+}
+
+ExportCounts exportChats(Store &store, const ExportScope &scope, const Lens &lens,
+                         const std::function<void(std::string_view)> &write, const std::stop_token &stop)
+{
+    ExportCounts counts;
+    const auto writeChats = [&](const std::shared_ptr<const Story> &story) {
+        const std::string lines = toChatLines(*story);
+        ++(lines.empty() ? counts.silentRuns : counts.chats);
+        write(lines);
+    };
+    forEachStory(store, scope, lens, writeChats, stop);
+    return counts;
 }
 
 void refuseToOverwrite(const std::filesystem::path &target, std::span<const std::string> inputs)

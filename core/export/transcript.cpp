@@ -152,6 +152,15 @@ Value toValue(const Story &story, const Entry &entry)
     return message;
 }
 
+Value remarksToValue(const Story &story)
+{
+    Value remarks = Value::array();
+    for (const Remark &remark : story.remarks)
+        remarks.push(Value::object(
+            {{"span_id", remark.entry < 0 ? Value() : story.tree->spanIdOf(remark.node)}, {"text", remark.text}}));
+    return remarks;
+}
+
 Value toValue(const Story &story)
 {
     Value messages = Value::array();
@@ -167,6 +176,8 @@ Value toValue(const Story &story)
     Value json = Value::object({{"id", story.shownId}, {"title", story.title}});
     json.add("messages", std::move(messages));
     json.add("notes", std::move(notes));
+    if (!story.remarks.empty())
+        json.add("user_notes", remarksToValue(story));
     return json;
 }
 
@@ -226,6 +237,8 @@ std::string toText(const Message &message, std::string_view heading, int depth)
 std::string toText(const Story &story)
 {
     std::string out = terminalSafe("== " + dotted({story.title, story.shownId}) + "\n\n");
+    for (const std::string &remark : story.remarksOn(-1))
+        out += toText({"-- Note: " + remark}, "", 0) + "\n";
     for (int index = 0; index < std::ssize(story.entries); ++index) {
         const Entry &entry = story.entry(index);
         if (entry.type == Entry::Type::Note)
@@ -235,6 +248,8 @@ std::string toText(const Story &story)
                           describeEntry(story, entry), entry.depth);
         for (const std::string &failure : toolFailures(story, index))
             out += toText({"-- " + failure}, "", entry.depth);
+        for (const std::string &remark : story.remarksOn(index))
+            out += toText({"-- Note: " + remark}, "", entry.depth);
         out += "\n";
     }
     return out;
@@ -243,6 +258,8 @@ std::string toText(const Story &story)
 std::string toMarkdown(const Story &story)
 {
     std::string out = "# " + escapeMarkdown(story.title) + "\n\nConversation " + escapeMarkdown(story.shownId) + "\n\n";
+    for (const std::string &remark : story.remarksOn(-1))
+        out += "**Note:** " + escapeMarkdown(remark) + "\n\n";
     for (int index = 0; index < std::ssize(story.entries); ++index) {
         const Entry &entry = story.entry(index);
         std::string quote;
@@ -251,6 +268,8 @@ std::string toMarkdown(const Story &story)
         out += indented(trimmed(entryToMarkdown(story, entry)), quote) + "\n";
         for (const std::string &failure : toolFailures(story, index))
             out += indented("*" + escapeMarkdown(failure) + "*", quote) + "\n";
+        for (const std::string &remark : story.remarksOn(index))
+            out += indented("**Note:** " + escapeMarkdown(remark), quote) + "\n";
     }
     return terminalSafe(out);
 }

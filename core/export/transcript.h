@@ -6,6 +6,7 @@ namespace spanreel {
 
 /// As `transcript --json` prints it.
 Value toValue(const Story &story);
+Value remarksToValue(const Story &story);
 /// A message entry of that.
 Value toValue(const Story &story, const Entry &entry);
 /// As `calls --json` prints it.
@@ -32,6 +33,12 @@ std::string toMarkdown(const Story &story);
 /// One page without scripts or remote references.
 std::string toHtml(std::span<const std::shared_ptr<const Story>> stories);
 
+/// A line of JSON with OpenAI's `messages` and `tools` for each chat of the outermost agents; most runs have one.
+/// Side calls, abandoned branches and what failed calls managed to say are left out.
+std::string toChatLines(const Story &story);
+
+Value toOpenAiMessage(const Message &message);
+Value toOpenAiTools(const ToolDefinitions &tools);
 /// The body of a Chat Completions request that repeats the call.
 Value toOpenAiRequest(const Facts &facts, const Content &content);
 

@@ -2,26 +2,16 @@
 
 #include "core/base/format.h"
 #include "core/base/text.h"
+#include "core/export/csv.h"
 #include "core/genai/prices.h"
 
 namespace spanreel {
-namespace {
-
-std::string csvCell(const Value &value)
+std::string costCell(const Totals &totals)
 {
-    std::string text = terminalSafe(value.toString());
-    const std::string_view start = trimmed(text).substr(0, 1);
-    if (value.isString() && ((!start.empty() && contains("=+-@", start)) || text.starts_with('\t')))
-        text.insert(0, "'");
-    if (text.find_first_of(",;\"\n\t") == std::string::npos)
-        return text;
-    std::string quoted = "\"";
-    for (const char c : text)
-        quoted.append(c == '"' ? 2 : 1, c);
-    return quoted + '"';
+    if (!totals.cost)
+        return "–";
+    return (totals.unpriced > 0 ? "≥ " : "") + formatCost(*totals.cost);
 }
-
-} // namespace
 
 std::vector<std::string> usageCells(const UsageRow &row)
 {
@@ -35,7 +25,7 @@ std::vector<std::string> usageCells(const UsageRow &row)
             count(totals.usage.cacheRead),
             count(totals.usage.output),
             count(totals.usage.reasoning),
-            totals.cost ? (totals.unpriced > 0 ? "≥ " : "") + formatCost(*totals.cost) : "–",
+            costCell(totals),
             time(row.p50),
             time(row.p95)};
 }
@@ -52,17 +42,13 @@ std::string describeCost(const Totals &totals)
 
 std::string toCsv(const UsageReport &report)
 {
-    std::string csv;
-    const auto addLine = [&](const UsageRow &row, bool keys) {
-        const Value cells = toValue(row, report.grouping);
-        for (const auto &cell : cells.members())
-            csv += (&cell == cells.members().data() ? "" : ",") + (keys ? cell.key : csvCell(cell.value));
-        csv += "\r\n";
-    };
-    addLine({}, true);
-    for (const UsageRow &row : report.rows)
-        addLine(row, false);
-    return csv;
+    return toCsv(toValue(UsageRow(), report.grouping), report.rows.size(),
+                 [&report](std::size_t row) { return toValue(report.rows[row], report.grouping); });
+}
+
+std::string toCsv(const RunTable &table, std::span<const RunColumn> columns)
+{
+    return toCsv(runKeys(columns), table.size(), [&](std::size_t row) { return toValue(table, row, columns); });
 }
 
 } // namespace spanreel

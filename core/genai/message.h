@@ -18,6 +18,8 @@ struct Part {
     std::string mimeType{};
     Value data{}; ///< arguments, a result, a card's body, or the whole of an `Other` part
     bool failed = false;
+    /// What its provider wants back with reasoning: `signature` or `redacted`, or `id` and `encrypted_content`.
+    std::shared_ptr<const Value> seal{};
 
     bool isMedia() const { return type == PartType::Blob || type == PartType::Uri || type == PartType::File; }
 };
@@ -73,6 +75,8 @@ struct ToolDefinition {
     std::string name;
     std::string description;
     Value parameters;
+    std::optional<bool> strict{};
+    Value builtIn{}; ///< as recorded, if it is one of a provider's own tools and no function
 };
 
 /// As the current OpenTelemetry conventions spell them.

@@ -3,6 +3,7 @@
 #include "core/genai/shapes.h"
 
 #include <algorithm>
+#include <set>
 #include <span>
 
 namespace spanreel {
@@ -90,18 +91,14 @@ void joinAssistantPieces(Messages &messages)
 void removeRepeatedResults(Messages &messages)
 {
     std::size_t kept = 0;
-    std::size_t firstResult = 0; // of the results that follow one answer
+    std::set<std::pair<std::string_view, std::uint64_t>> results; // of those that follow one answer
     for (MessagePtr &message : messages) {
-        const auto isSame = [&message](const MessagePtr &earlier) {
-            return earlier->parts.front().id == message->parts.front().id &&
-                   earlier->fingerprint == message->fingerprint;
-        };
-        const bool isResult = message->hasOnly(PartType::ToolResult);
-        if (isResult && !message->parts.front().id.empty() &&
-            std::ranges::any_of(std::span(messages).subspan(firstResult, kept - firstResult), isSame))
+        if (!message->hasOnly(PartType::ToolResult))
+            results.clear();
+        else if (const std::string &id = message->parts.front().id;
+                 !id.empty() && !results.emplace(id, message->fingerprint).second)
             continue;
         messages[kept++].swap(message);
-        firstResult = isResult ? firstResult : kept;
     }
     messages.resize(kept);
 }

@@ -33,6 +33,40 @@ std::string Lens::words(std::string_view text) const
     return hides() ? m_redactor->content(text) : std::string(text);
 }
 
+Value Lens::attribute(const std::string &key, const Value &value) const
+{
+    Resource holder;
+    holder.attributes.add(key, value);
+    return seen(std::move(holder)).attributes.members().front().value;
+}
+
+PlacedNotes Lens::notes(PlacedNotes notes) const
+{
+    for (PlacedNote &placed : notes) {
+        placed.note.text = words(placed.note.text);
+        placed.note.label = name(placed.note.label);
+        placed.shownConversation = name(placed.conversation);
+    }
+    return notes;
+}
+
+std::vector<GivenScore> Lens::hidden(std::vector<GivenScore> scores) const
+{
+    for (GivenScore &score : scores)
+        score = {name(score.name), attribute("gen_ai.evaluation.score.label", score.value).toString()};
+    return scores;
+}
+
+std::vector<GivenScore> Lens::scores(const SpanTree &tree, int node) const
+{
+    return hidden(scoresOf(tree, node));
+}
+
+std::vector<GivenScore> Lens::scores(std::span<const LogRow *const> logs) const
+{
+    return hidden(scoresOf(logs));
+}
+
 Span Lens::span(const SpanRow &row) const
 {
     return seen(readSpan(row));
@@ -100,13 +134,16 @@ CheckedStory Lens::checked(const std::shared_ptr<const Story> &story) const
         const auto wording = wordings.find({finding.rule, finding.node, finding.entry});
         finding.message =
             wording == wordings.end() ? std::string(finding.rule) + "; the details are hidden" : name(wording->second);
+        finding.subject = name(finding.subject);
+        finding.error = words(finding.error);
     }
     return result;
 }
 
-CheckedStory Lens::checkedStory(const Store &store, const ConversationSummary &conversation) const
+CheckedStory Lens::checkedStory(const Store &store, const ConversationSummary &conversation,
+                                const std::stop_token &stop) const
 {
-    return checked(stitch(store, conversation));
+    return checked(stitch(store, conversation, stop));
 }
 
 CheckedStory Lens::checkedStory(Stitcher &stitcher, const Store &store, const ConversationSummary &conversation,
@@ -126,17 +163,20 @@ void Lens::hide(std::vector<Hit> &hits) const
         // An excerpt may hold half of a secret, which no pattern would match.
         hit.excerpt = hit.name = name(hit.name);
         hit.role = name(hit.role);
+        hit.evidence.clear();
+        hit.error = words(hit.error);
     }
 }
 
-void Lens::search(Store &store, const Query &query, const std::function<bool(std::vector<Hit>)> &found,
-                  const std::stop_token &stop) const
+void Lens::search(Store &store, const Overview &now, const Overview &before, const Query &query,
+                  const std::function<void(std::vector<bool>)> &searched,
+                  const std::function<bool(std::vector<Hit>)> &found, const std::stop_token &stop) const
 {
     const auto handOn = [&](std::vector<Hit> hits) {
         hide(hits);
         return found(std::move(hits));
     };
-    spanreel::search(store, query, handOn, stop);
+    searchChanges(store, now, before, query, searched, handOn, stop);
 }
 
 std::vector<Hit> Lens::hits(Store &store, const Query &query) const
@@ -153,11 +193,11 @@ std::map<std::string, std::set<std::string>> Lens::searchValues(const Store &sto
     return hides() ? std::map<std::string, std::set<std::string>>() : fieldValues(store, stop);
 }
 
-UsageReport Lens::usage(Store &store, Grouping grouping, const std::stop_token &stop) const
+UsageReport Lens::usage(Store &store, const UsageRequest &request, const std::stop_token &stop) const
 {
-    UsageReport report = reportUsage(store, grouping, stop);
+    UsageReport report = reportUsage(store, request, stop);
     for (UsageRow &row : report.rows)
-        row.name = name(row.name);
+        row.name = request.attribute.empty() ? name(row.name) : attribute(request.attribute, row.name).toString();
     return report;
 }
 

@@ -1,7 +1,9 @@
 #include "core/query/query.h"
 
 #include "core/base/text.h"
-#include "core/genai/prices.h"
+#include "core/notes/placed_notes.h"
+#include "core/query/attributes.h"
+#include "core/query/terms.h"
 
 #include <algorithm>
 #include <array>
@@ -10,129 +12,15 @@
 namespace spanreel {
 namespace {
 
-using Test = std::function<bool(const SpanTree &, int)>;
-
 constexpr auto fields = std::to_array<std::string_view>(
-    {"model:",  "provider:", "service:",  "tool:",     "agent:",  "role:",        "kind:",
-     "status:", "name:",     "duration>", "duration<", "tokens>", "tokens<",      "cost>",
-     "cost<",   "after:",    "before:",   "trace:",    "span:",   "conversation:"});
+    {"model:",    "provider:",     "service:", "tool:",    "agent:", "role:", "kind:",  "status:", "name:",
+     "duration>", "duration<",     "tokens>",  "tokens<",  "cost>",  "cost<", "after:", "before:", "trace:",
+     "span:",     "conversation:", "score:",   "finding:", "label:", "note:", "is:"});
 
-struct Unit {
-    std::string_view name;
-    double factor;
-};
-
-/// A number with one of the units after it.
-double quantity(std::string_view text, std::initializer_list<Unit> units, const std::string &example)
+/// In a search for spans, these also match as plain words.
+bool isRunField(std::string_view key)
 {
-    const std::size_t end = std::min(text.find_first_not_of("0123456789."), text.size());
-    const auto number = parseDouble(text.substr(0, end));
-    const auto *unit = std::ranges::find(units, text.substr(end), &Unit::name);
-    if (!number || unit == units.end())
-        throw Error("expected a value like " + example);
-    return *number * unit->factor;
-}
-
-Test comparison(std::string_view field, std::string_view relation, std::string_view value)
-{
-    std::function<std::optional<double>(const Node &)> measure;
-    double limit = 0;
-    if (field == "duration") {
-        limit = quantity(
-            value,
-            {{"ns", 1}, {"us", 1e3}, {"µs", 1e3}, {"ms", 1e6}, {"s", 1e9}, {"m", 60e9}, {"min", 60e9}, {"h", 3600e9}},
-            "500ms or 2s");
-        measure = [](const Node &node) { return static_cast<double>(node.duration()); };
-    } else if (field == "tokens") {
-        limit = quantity(value, {{"", 1}, {"k", 1e3}, {"M", 1e6}}, "2000 or 2k");
-        measure = [](const Node &node) {
-            return node.countsUsage ? std::optional(static_cast<double>(node.facts->usage.total())) : std::nullopt;
-        };
-    } else {
-        limit = quantity(value.substr(value.starts_with('$') ? 1 : 0), {{"", 1}}, "0.01");
-        measure = [](const Node &node) { return node.countsUsage ? costOf(*node.facts, node.start) : std::nullopt; };
-    }
-    return [measure, limit, above = relation.starts_with('>'), below = relation.starts_with('<'),
-            orEqual = relation != ">" && relation != "<"](const SpanTree &tree, int node) {
-        const auto found = measure(tree[node]);
-        return found && ((above && *found > limit) || (below && *found < limit) || (orEqual && *found == limit));
-    };
-}
-
-Test nameTest(std::string_view field, std::string_view value, bool whole)
-{
-    const TextPattern pattern = TextPattern::literal(value);
-    const auto has = [pattern, whole](std::string_view text) {
-        const auto match = pattern.find(text);
-        return match && (!whole || match->size() == text.size());
-    };
-    if (field == "name")
-        return [has](const SpanTree &tree, int node) { return has(tree.nameOf(node)); };
-    if (field == "service")
-        return
-            [has](const SpanTree &tree, int node) { return tree.originOf(node) && has(tree.originOf(node)->service); };
-    if (field == "tool" || field == "agent")
-        return [has, kind = field == "tool" ? Kind::Tool : Kind::Agent](const SpanTree &tree, int node) {
-            // An agent's name also finds what runs within it.
-            const int own = node;
-            while (kind == Kind::Agent && node >= 0 && tree[node].kind() != kind && tree[node].depth < 10'000)
-                node = tree[node].parent;
-            return (node >= 0 && tree[node].kind() == kind && has(tree[node].facts->subject)) ||
-                   (kind == Kind::Agent && isModelKind(tree[own].kind()) && has(tree[own].facts->subject));
-        };
-    return [has, isModel = field == "model"](const SpanTree &tree, int node) {
-        const Facts *facts = tree[node].facts;
-        return facts && (isModel ? has(facts->model) || has(facts->responseModel) : has(facts->provider));
-    };
-}
-
-Test idTest(std::string_view field, std::string_view value)
-{
-    const auto trace = field == "trace" || (field.empty() && value.size() == 32) ? parseTraceId(value) : std::nullopt;
-    const auto span = field == "span" || (field.empty() && value.size() == 16) ? parseSpanId(value) : std::nullopt;
-    if ((field == "trace" && !trace) || (field == "span" && !span))
-        throw Error("expected an id in hex");
-    const bool anyConversation = field.empty() || field == "conversation";
-    return [=, id = std::string(value), byTrace = field == "conversation"](const SpanTree &tree, int node) {
-        return (span && tree[node].key.span == *span) || (trace && tree.traceOf(node).id == *trace) ||
-               (anyConversation && (tree[node].conversation || byTrace) && tree.conversationOf(node) == id);
-    };
-}
-
-Test kindTest(const std::string &name)
-{
-    for (int kind = 0; kind <= static_cast<int>(Kind::Message); ++kind)
-        if (kindName(static_cast<Kind>(kind)) == name || (name == "llm" && static_cast<Kind>(kind) == Kind::Chat))
-            return [kind](const SpanTree &tree, int node) { return tree[node].kind() == static_cast<Kind>(kind); };
-    if (const int kind = spanKindFromName(name))
-        return [kind](const SpanTree &tree, int node) { return tree[node].row && tree[node].row->kind == kind; };
-    throw Error("expected chat, embeddings, tool, agent, retrieval, step, other, or a span kind such as client");
-}
-
-Test fieldTest(std::string_view field, std::string_view relation, std::string_view value, bool quoted)
-{
-    if (isOneOf(field, {"duration", "tokens", "cost"}))
-        return comparison(field, relation, value);
-    if (isOneOf(field, {"trace", "span", "conversation"}))
-        return idTest(field, value);
-    if (field == "kind")
-        return kindTest(asciiLower(value));
-    if (field == "status") {
-        if (!isOneOf(asciiLower(value), {"error", "ok"}))
-            throw Error("expected error or ok");
-        return [failed = asciiLower(value) == "error"](const SpanTree &tree, int node) {
-            return tree[node].failed() == failed;
-        };
-    }
-    if (field == "after" || field == "before") {
-        const auto time = parseIsoTime(value);
-        if (!time)
-            throw Error("expected a time like 2026-03-01 or 2026-03-01T14:30 (UTC)");
-        return [time = *time, after = field == "after"](const SpanTree &tree, int node) {
-            return (tree[node].start >= time) == after;
-        };
-    }
-    return nameTest(field, value, quoted);
+    return isOneOf(key, {"score", "finding", "label", "note", "is"});
 }
 
 class Parser {
@@ -191,6 +79,7 @@ private:
 
     Term term()
     {
+        const std::size_t start = m_at;
         Term result{.negated = rest().starts_with('-') && rest().size() > 1 && !isSpace(rest()[1])};
         m_at += result.negated ? 1 : 0;
         std::size_t blamed = m_at;
@@ -200,7 +89,7 @@ private:
             const std::string_view relation =
                 after.substr(0, after.starts_with(">=") || after.starts_with("<=") ? 2 : 1);
             const auto namesField = [&](std::string_view field) {
-                return field.substr(0, field.size() - 1) == key &&
+                return field.substr(0, field.size() - 1) == key && !isRunField(key) &&
                        (relation == ":" || (!field.ends_with(':') && isOneOf(relation, {">", "<", ">=", "<=", "="})));
             };
             if (rest().starts_with('/')) {
@@ -210,20 +99,76 @@ private:
                 if (!isOneOf(mode, {"", "i"}))
                     throw QueryError("only i may follow a regular expression; put a path in quotes", flags);
                 result.text = TextPattern::regex((mode.empty() ? "" : "(?i)") + expression);
+            } else if (startsRunTerm(key)) {
+                const std::size_t word = m_at;
+                blamed = m_at += key.size() + 1;
+                runTerm(result, key);
+                result.text = TextPattern::literal(m_text.substr(word, m_at - word));
             } else if (std::ranges::any_of(fields, namesField) || (relation == "=" && !key.empty())) {
                 blamed = m_at += key.size() + relation.size();
                 field(result, key, relation, std::ranges::any_of(fields, namesField));
             } else {
-                const std::string word = value();
-                result.text = TextPattern::literal(word);
-                result.test = idTest("", word);
+                wordOrQuotedKey(result);
             }
         } catch (const QueryError &) {
             throw;
         } catch (const Error &error) {
             throw QueryError(error.what(), blamed);
         }
+        result.source = m_text.substr(start, m_at - start);
         return result;
+    }
+
+    void wordOrQuotedKey(Term &result)
+    {
+        const std::string word = value();
+        if (rest().starts_with('=')) { // only quotes end a word there
+            ++m_at;
+            field(result, word, "=", false);
+            return;
+        }
+        result.text = TextPattern::literal(word);
+        addIdTest(result, word);
+    }
+
+    bool startsRunTerm(std::string_view key) const
+    {
+        const std::string_view word = rest().substr(0, rest().find_first_of(" \t\r\n"));
+        const bool hasValue = word.size() > key.size() + 1 && word[key.size()] == ':';
+        return isRunField(key) && hasValue && (key != "is" || word == "is:starred");
+    }
+
+    void runTerm(Term &result, std::string_view key)
+    {
+        if (key == "score") {
+            score(result);
+            return;
+        }
+        const bool quoted = rest().starts_with('"');
+        result.type = key == "finding" ? Term::Type::Finding : Term::Type::Note;
+        result.key = key;
+        result.value = value();
+        if (result.value == "*")
+            result.testValue = [](std::string_view) { return true; };
+        else // label:good is not to find "not good"; a note is prose, and is never asked for whole
+            result.testValue = nameMatcher(result.value, key == "label" || (quoted && key == "finding"));
+    }
+
+    void score(Term &result)
+    {
+        result.type = Term::Type::Score;
+        if (rest().starts_with('"')) {
+            result.key = delimited('"', "the name");
+        } else {
+            result.key = rest().substr(0, rest().find_first_of(" \t\r\n<>="));
+            m_at += result.key.size();
+        }
+        const std::string_view relation = rest().substr(0, std::min<std::size_t>(2, rest().find_first_not_of("<>=")));
+        m_at += relation.size();
+        result.value = relation.empty() ? "*" : value();
+        if (!isOneOf(relation, {"", "=", "<", ">", "<=", ">="}) || result.value.empty())
+            throw Error("expected a term like score:resolved=pass or score:relevance>0.5");
+        addScoreTests(result, relation.empty() ? "=" : relation);
     }
 
     void field(Term &result, std::string_view key, std::string_view relation, bool isKnown)
@@ -235,9 +180,11 @@ private:
         result.type = !isKnown ? Term::Type::Attribute : key == "role" ? Term::Type::Role : Term::Type::Field;
         result.key = result.type == Term::Type::Role ? asciiLower(result.value) : key;
         if (result.type == Term::Type::Field)
-            result.test = fieldTest(key, relation, result.value, quoted);
-        else if (result.type == Term::Type::Attribute)
-            result.text = TextPattern::literal(key);
+            addFieldTests(result, relation, quoted);
+        if (result.type == Term::Type::Attribute) {
+            addAttributeTests(result);
+            result.attribute = std::make_shared<AttributeKeys>(std::span(&result.key, 1));
+        }
     }
 
     std::string_view m_text;
@@ -259,6 +206,74 @@ std::vector<TextPattern> Query::patterns() const
             if (term.type == Term::Type::Text && !term.negated && term.text)
                 result.push_back(*term.text);
     return result;
+}
+
+bool Term::holdsFor(const UserNote &note) const
+{
+    if (type == Type::Text && text)
+        return text->find(note.text) || text->find(note.label);
+    if (type != Type::Note)
+        return false;
+    if (key == "is")
+        return note.isStarred;
+    return key == "label" ? !note.label.empty() && testValue(note.label) : testValue(note.text);
+}
+
+std::string Term::field() const
+{
+    switch (type) {
+    case Type::Text: return "";
+    case Type::Role: return "role:";
+    case Type::Attribute: return attributeField(key);
+    case Type::Score: return scoreField(key);
+    default: return key + ":";
+    }
+}
+
+bool Query::has(Term::Type type) const
+{
+    return std::ranges::any_of(groups,
+                               [type](const auto &group) { return std::ranges::count(group, type, &Term::type) > 0; });
+}
+
+Query Query::withNotes(const PlacedNotes &notes) const
+{
+    Query query = *this;
+    for (auto &group : query.groups) {
+        for (Term &term : group) {
+            if (term.type != Term::Type::Note)
+                continue;
+            std::set<NodeKey> noted;
+            for (const PlacedNote &placed : notes)
+                if (term.holdsFor(placed.note))
+                    noted.insert(placed.node);
+            term.test = [noted = std::move(noted)](const SpanTree &tree, int node) {
+                return noted.contains(tree[node].key);
+            };
+        }
+    }
+    return query;
+}
+
+std::string quotedTerm(std::string_view field, std::string_view value)
+{
+    std::string term = std::string(field) + '"';
+    for (const char c : value)
+        term.append(c == '"' || c == '\\' ? "\\" : "").push_back(c);
+    return term + '"';
+}
+
+std::string attributeField(std::string_view key)
+{
+    const bool isPlain = key.find_first_of(" \t\r\n\":<>=") == std::string_view::npos && !key.starts_with('-') &&
+                         !key.starts_with('/') && !isOneOf(key, {"duration", "tokens", "cost"});
+    return (isPlain ? std::string(key) : quotedTerm("", key)) + "=";
+}
+
+std::string scoreField(std::string_view name)
+{
+    const bool isPlain = name.find_first_of(" \t\r\n\"<>=") == std::string_view::npos;
+    return (isPlain ? "score:" + std::string(name) : quotedTerm("score:", name)) + "=";
 }
 
 std::span<const std::string_view> queryFields()

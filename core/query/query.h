@@ -7,6 +7,9 @@
 
 namespace spanreel {
 
+struct PlacedNote;
+struct UserNote;
+
 /// A mistake in a query, and the bytes of the query at which it is.
 class QueryError : public Error {
 public:
@@ -34,15 +37,26 @@ private:
 };
 
 struct Term {
-    enum class Type : std::uint8_t { Text, Role, Attribute, Field };
+    enum class Type : std::uint8_t { Text, Role, Attribute, Field, Score, Finding, Note };
 
     Type type = Type::Text;
     bool negated = false;
     std::optional<TextPattern> text{};
-    std::string key{}; ///< a role, or an attribute's key
+    std::string key{}; ///< a role, a field, an attribute's key or a score's name
     std::string value{};
     /// For a field, or for a word that may be an id. It needs the index alone.
     std::function<bool(const SpanTree &, int)> test{};
+    /// For a term that asks something else of a whole run: its cost, its start, whether anything failed.
+    std::function<bool(const Totals &)> testTotals{};
+    /// For a name, an attribute, a score, a kind of finding, or a note's label or text.
+    std::function<bool(std::string_view)> testValue{};
+    std::shared_ptr<const class AttributeKeys> attribute{}; ///< finds the attribute
+    std::string source{};                                   ///< as it was typed
+
+    bool wantsClean() const { return key == "status" && value == "clean"; }
+    bool holdsFor(const UserNote &note) const;
+    /// Up to its value: "model:", "user.id=", "score:resolved=". Empty for text.
+    std::string field() const;
 };
 
 /// Every group must hold, and a group holds if any of its terms does.
@@ -53,7 +67,17 @@ struct Query {
     static Query parse(std::string_view text);
     /// What to highlight.
     std::vector<TextPattern> patterns() const;
+    /// So that terms such as label:bad find the spans that these notes are on.
+    Query withNotes(const std::vector<PlacedNote> &notes) const;
+    bool has(Term::Type type) const;
 };
+
+/// A term such as model:gpt-4o. In quotes it asks for the whole value.
+std::string quotedTerm(std::string_view field, std::string_view value);
+/// What comes before an attribute's value: user.id=, or "user name"=.
+std::string attributeField(std::string_view key);
+/// What comes before a score's value: score:resolved=.
+std::string scoreField(std::string_view name);
 
 /// With their operator, for completion: "model:", "duration>".
 std::span<const std::string_view> queryFields();

@@ -17,6 +17,8 @@ struct Hit {
     std::string conversation; ///< empty if it is in none
     std::uint64_t entry = 0;  ///< the key of the story's entry, if the hit is in a message
     std::string role;
+    std::string evidence{}; ///< the attribute, score or finding that matched
+    std::string error{};    ///< if it failed
 };
 
 /// As `search --json` prints it.
@@ -26,6 +28,12 @@ Value toValue(const Hit &hit);
 /// false to stop. A message matches only on the span where it first appeared.
 void search(Store &store, const Query &query, const std::function<bool(std::vector<Hit>)> &found,
             const std::stop_token &stop = {});
+
+/// Like that, but only among the traces that have changed since `before`, and those that belong with them.
+/// Before any hit, `searched` is told which those are. Hits in the others still hold.
+void searchChanges(Store &store, const Overview &now, const Overview &before, const Query &query,
+                   const std::function<void(std::vector<bool>)> &searched,
+                   const std::function<bool(std::vector<Hit>)> &found, const std::stop_token &stop);
 
 /// All hits, by time.
 std::vector<Hit> searchAll(Store &store, const Query &query);

@@ -1,6 +1,7 @@
 #include "core/query/usage_report.h"
 
 #include "core/base/error.h"
+#include "core/query/attributes.h"
 
 #include <algorithm>
 #include <array>
@@ -49,11 +50,41 @@ std::string groupOf(const SpanTree &tree, int index, Grouping grouping, int owne
     }
 }
 
+/// Looks an attribute up from a node upwards, and reads each node of a tree at most once.
+class InheritedAttribute {
+public:
+    InheritedAttribute(const AttributeKeys &key, const SpanTree &tree) : m_key(key), m_tree(tree) {}
+
+    std::string of(int node)
+    {
+        Value::Object found;
+        std::vector<int> passed;
+        for (int above = node; above >= 0 && found.empty(); above = m_tree[above].parent) {
+            if (const auto known = m_known.find(above); known != m_known.end()) {
+                found = known->second;
+                break;
+            }
+            found = m_key.attributesOf(m_tree, above);
+            passed.push_back(above);
+        }
+        for (const int one : passed)
+            m_known[one] = found;
+        m_key.addFrom(m_tree.originOf(node)->resource.attributes, found);
+        return found.empty() ? "" : found.front().value.toString();
+    }
+
+private:
+    const AttributeKeys &m_key;
+    const SpanTree &m_tree;
+    std::unordered_map<int, Value::Object> m_known;
+};
+
 } // namespace
 
 std::string_view groupingName(Grouping grouping)
 {
-    constexpr std::array<std::string_view, 6> names{"model", "provider", "agent", "tool", "service", "conversation"};
+    constexpr std::array<std::string_view, 7> names{"model",   "provider",     "agent", "tool",
+                                                    "service", "conversation", "attr"};
     return names[static_cast<std::size_t>(grouping)];
 }
 
@@ -64,27 +95,41 @@ std::span<const Grouping> groupings()
     return all;
 }
 
-Grouping groupingNamed(std::string_view name)
+UsageRequest usageBy(std::string_view name)
 {
+    constexpr std::string_view prefix = "attr:";
+    if (name.starts_with(prefix) && name != prefix)
+        return {Grouping::Attribute, std::string(name.substr(prefix.size()))};
     const auto found = std::ranges::find(groupings(), name, groupingName);
     if (found == groupings().end())
-        throw Error("usage is by model, provider, agent, tool, service or conversation");
-    return *found;
+        throw Error("usage is by model, provider, agent, tool, service, conversation or attr:KEY");
+    return {*found};
 }
 
-UsageReport reportUsage(Store &store, Grouping grouping, const std::stop_token &stop)
+UsageReport reportUsage(Store &store, const UsageRequest &request, const std::stop_token &stop)
 {
     const auto overview = store.overview();
+    const Grouping grouping = request.grouping;
+    std::unordered_set<std::string_view> wanted;
+    if (request.conversations)
+        wanted.insert(request.conversations->begin(), request.conversations->end());
+    Totals stretch = request.conversations ? Totals() : overview->totals;
+    for (const ConversationSummary &conversation : overview->conversations)
+        if (wanted.contains(conversation.id))
+            stretch.addTime(conversation.totals.start, conversation.totals.end);
 
     UsageReport report{.grouping = grouping,
+                       .attribute = request.attribute,
                        .buckets = std::vector<Totals>(bucketCount),
-                       .start = overview->totals.start,
-                       .bucketLength = overview->totals.duration() / static_cast<Nanos>(bucketCount) + 1};
+                       .start = stretch.start,
+                       .bucketLength = stretch.duration() / static_cast<Nanos>(bucketCount) + 1};
+    const AttributeKeys key(std::span(&request.attribute, grouping == Grouping::Attribute ? 1 : 0));
     std::unordered_map<std::string, Group> groups;
     Group all;
     std::vector<int> owners; // for each node, the nearest agent or tool at or above it
     store.forEachTrace([&](const SpanTree &tree) {
         owners.clear();
+        InheritedAttribute attribute(key, tree);
         for (int index = 0; index < tree.size(); ++index) {
             const Node &node = tree[index];
             const bool owns = grouping == Grouping::Tool ? node.isToolRun : node.kind() == Kind::Agent;
@@ -94,7 +139,10 @@ UsageReport reportUsage(Store &store, Grouping grouping, const std::stop_token &
             const bool counts = grouping == Grouping::Tool ? node.isToolRun : node.isCall;
             if ((!counts && !node.countsUsage) || (grouping == Grouping::Tool && owner < 0))
                 continue;
-            groups[groupOf(tree, index, grouping, owner)].add(node, counts);
+            if (request.conversations && !wanted.contains(tree.conversationOf(index)))
+                continue;
+            groups[grouping == Grouping::Attribute ? attribute.of(index) : groupOf(tree, index, grouping, owner)].add(
+                node, counts);
             all.add(node, counts);
             const auto bucket = static_cast<std::size_t>(
                 std::clamp<Nanos>((node.start - report.start) / report.bucketLength, 0, bucketCount - 1));
@@ -102,6 +150,15 @@ UsageReport reportUsage(Store &store, Grouping grouping, const std::stop_token &
         }
         return !stop.stop_requested();
     });
+    if (grouping == Grouping::Conversation) {
+        all.totals.failures = 0;
+        for (const ConversationSummary &conversation : overview->conversations) {
+            if (const auto group = groups.find(conversation.id); group != groups.end()) {
+                group->second.totals.failures = conversation.totals.failures;
+                all.totals.failures += conversation.totals.failures;
+            }
+        }
+    }
     for (auto &[name, group] : groups)
         report.rows.push_back(group.finish(name));
     std::ranges::sort(report.rows, [](const UsageRow &a, const UsageRow &b) {

@@ -4,24 +4,35 @@
 
 namespace spanreel {
 
-enum class Grouping : std::uint8_t { Model, Provider, Agent, Tool, Service, Conversation };
+enum class Grouping : std::uint8_t { Model, Provider, Agent, Tool, Service, Conversation, Attribute };
 
 /// Also the name of the search field that finds a row's spans.
 std::string_view groupingName(Grouping grouping);
+/// All but `Attribute`.
 std::span<const Grouping> groupings();
-/// Throws Error for another name.
-Grouping groupingNamed(std::string_view name);
+
+struct UsageRequest {
+    Grouping grouping = Grouping::Model;
+    std::string attribute{}; ///< of the call, or else of its nearest ancestor or its resource
+    std::optional<std::vector<std::string>> conversations{}; ///< only these
+};
+
+/// From "model" or "attr:user.id". Throws Error for another name.
+UsageRequest usageBy(std::string_view name);
 
 struct UsageRow {
     std::string key;  ///< as it was recorded, for looking it up; empty if it was not
     std::string name; ///< `key`, unless that was redacted
-    Totals totals;    ///< by tool, `calls` counts the tool's runs and the tokens are those spent within them
+    /// By tool, `calls` counts the tool's runs and the tokens are those spent within them. By conversation,
+    /// `failures` counts all of the run's, as its list does.
+    Totals totals;
     std::optional<Nanos> p50;
     std::optional<Nanos> p95;
 };
 
 struct UsageReport {
     Grouping grouping = Grouping::Model;
+    std::string attribute{};
     std::vector<UsageRow> rows; ///< most tokens first
     UsageRow total;
     /// Equal stretches of time from `start`.
@@ -30,7 +41,7 @@ struct UsageReport {
     Nanos bucketLength = 1;
 };
 
-UsageReport reportUsage(Store &store, Grouping grouping, const std::stop_token &stop = {});
+UsageReport reportUsage(Store &store, const UsageRequest &request, const std::stop_token &stop = {});
 
 /// As `usage --json` prints it. The keys are also the CSV's columns.
 Value toValue(const UsageRow &row, Grouping grouping);

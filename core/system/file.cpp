@@ -176,6 +176,11 @@ bool File::tryLock() const
     return ::flock(m_descriptor, LOCK_EX | LOCK_NB) == 0;
 }
 
+void File::lock() const
+{
+    checked("cannot lock", [&] { return ::flock(m_descriptor, LOCK_EX); });
+}
+
 AtomicFile::AtomicFile(std::filesystem::path target)
     : m_target(std::move(target)), m_temporary((m_target.parent_path() / ".spanreel-XXXXXX").string())
 {

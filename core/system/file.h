@@ -63,6 +63,8 @@ public:
     void sync() const;
     /// An exclusive advisory lock that lasts while the file is open. Also works on a folder.
     bool tryLock() const;
+    /// The same, but it waits for its turn.
+    void lock() const;
 
 private:
     int m_descriptor;

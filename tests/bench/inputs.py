@@ -48,6 +48,37 @@ class Shapes(Workload):
     def line(self, megabytes):
         return self.single(text("x-" * (megabytes * 500_000)))
 
+    def runs(self, count):
+        """Short runs of 20 users. The tool of every seventh fails."""
+        for number in range(count):
+            trace, root, start = self.trace(), self.id(8), START_NS + number * 50 * MS
+            question = [message("user", text(self.text(12)))]
+            yield self.chat(trace, root, start, f"run-{number}", question, message("assistant", text(self.text(30))))
+            name = self.random.choice(["grep", "edit_file", "run_tests"])
+            described = {"gen_ai.operation.name": "execute_tool", "gen_ai.tool.name": name}
+            tool = self.span(trace, self.id(8), root, f"execute_tool {name}", start + 900 * MS, 50 * MS, described)
+            if number % 7 == 0:
+                tool["status"] = {"code": 2, "message": f"job {number} timed out"}
+            yield tool
+            user = {"user.id": f"u{self.random.randrange(20)}"}
+            yield self.span(trace, root, "", "POST /ask", start, self.random.randrange(1000, 9000) * MS, user)
+
+    def tools(self, count):
+        """One turn with this many tool calls. Every tenth result differs between an odd count and an even one."""
+        trace = self.trace()
+        ids = [f"call_{number:016x}a" for number in range(count // 2 * 2)]
+        calls = [{"type": "tool_call", "id": one, "name": "lookup", "arguments": {"key": one}} for one in ids]
+        history = [message("user", text("Look them all up"))]
+        yield self.chat(trace, "", START_NS, "turn", history, message("assistant", *calls))
+        history.append(message("assistant", *calls))
+        for number, one in enumerate(ids):
+            result = f"value {number + (count % 2 if number % 10 == 0 else 0)}"
+            described = {"gen_ai.operation.name": "execute_tool", "gen_ai.tool.name": "lookup"}
+            described |= {"gen_ai.tool.call.id": one, "gen_ai.tool.call.result": result}
+            yield self.span(trace, self.id(8), "", "execute_tool lookup", START_NS + (1000 + number) * MS, MS, described)
+            history.append(message("tool", {"type": "tool_call_response", "id": one, "response": result}))
+        yield self.chat(trace, "", START_NS + (2000 + count) * MS, "turn", history, message("assistant", text("Done")))
+
     def image(self, megabytes):
         png = base64.b64encode(noise_png(self, int((megabytes * 1e6 / 3) ** 0.5))).decode()
         return self.single({"type": "blob", "modality": "image", "mime_type": "image/png", "content": png})

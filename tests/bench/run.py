@@ -152,8 +152,8 @@ def analysis():
     against("`export --redact`, agents 300", seconds, baseline, "the floor", 10)
 
 
-def stall_while_receiving(rate, spans):
-    command = [BIN / "bench_window", "listen", str(spans)]
+def stall_while_receiving(rate, spans, mode="listen"):
+    command = [BIN / "bench_window", mode, str(spans)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         connection = http.client.HTTPConnection("127.0.0.1", int(figures(process.stdout.readline())["port"]))
         due = time.monotonic()
@@ -189,6 +189,21 @@ def window():
         within(f"Longest stall, a {size} MB {what}", stall, 100)
 
 
+def triage():
+    runs = [measure("bench_window", "runs", json_file("runs", 100_000)) for _ in range(3)]
+    found = {name: sorted(run[name] for run in runs)[1] for name in runs[0]}
+    within("The table of 100,000 runs, after loading", found["table"], 300)
+    within("… a sort while findings are computed", found["early_sort"], 100)
+    within("… the slowest sort", found["sort"], 100)
+    within("… the slowest facet", found["facet"], 100)
+    within("… longest stall", found["stall"], 100)
+    print(f"| … all findings | {found['findings'] / 1000:.1f} s | | |")
+    within("… longest stall, receiving them", stall_while_receiving(20_000, 1_000_000, "listen-runs"), 100)
+    pairs = [(json_file("tools", count), json_file("tools", count + 1)) for count in (2000, 20_000)]
+    (few, _), (many, _) = timed(*(["sh", "-c", f"{BIN / 'spanreel'} diff {a} {b}; [ $? = 1 ]"] for a, b in pairs))
+    against("`diff` of a turn with 20,000 tool calls", many, few, "2,000", 12)
+
+
 def tenfold():
     for shape, size in [AGENTS, MANY]:
         commands = summary(json_file(shape, size)), summary(json_file(shape, 10 * size))
@@ -198,7 +213,7 @@ def tenfold():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [files, documents, receiving, analysis, window, tenfold]}
+    parts = {part.__name__: part for part in [files, documents, receiving, analysis, window, triage, tenfold]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all but tenfold")
     chosen = parser.parse_args().parts or list(parts)[:-1]

@@ -1,4 +1,5 @@
-// bench_window load|tree|transcript|glance|large FILE, or listen SPANS: times, in milliseconds, the real window.
+// bench_window load|tree|transcript|glance|large|runs FILE, or listen|listen-runs SPANS: times, in milliseconds, the
+// real window.
 #include "models/context_model.h"
 #include "tests/bench/measure.h"
 #include "ui/capture/capture_commands.h"
@@ -141,6 +142,45 @@ void glance(Bench &bench)
     bench.frames("scrub", [&](int) { session.player.seek(axis.timeAt(axis.length() * bench.below(1000) / 1000)); });
 }
 
+/// From the end of loading. The first sort is made while findings are still being computed.
+void runs(Bench &bench)
+{
+    Session &session = bench.window.session();
+    RunsModel &model = session.runs;
+    bench.waitFor([&] { return !session.workspace.isLoading(); });
+    const auto count = std::ssize(session.workspace.overview()->conversations);
+    report("table", timeMs([&] {
+               bench.waitFor([&] {
+                   return model.rowCount() == count &&
+                          !model.index(0, RunsModel::titleColumn).data().toString().isEmpty();
+               });
+           }));
+    const auto untilListed = [&](auto change) {
+        return timeMs([&] {
+            change();
+            bench.waitFor([&] { return !model.isOutdated(); });
+        });
+    };
+    const int cost = model.columnCount() - 3;
+    report("early_sort", untilListed([&] { model.sort(cost, Qt::DescendingOrder); }));
+    report("findings", timeMs([&] { bench.settle(); }));
+    double slowest = 0;
+    for (int column = 0; column < model.columnCount(); ++column)
+        slowest = std::max(slowest, untilListed([&] { model.sort(column, Qt::AscendingOrder); }));
+    report("sort", slowest);
+    model.sort(RunsModel::startColumn, Qt::DescendingOrder);
+    bench.settle();
+    slowest = 0;
+    for (const Facet &facet : std::vector(model.listing().facets)) {
+        for (const Facet::Choice &choice : facet.choices) {
+            slowest =
+                std::max(slowest, untilListed([&] { session.filter.setText(QString::fromStdString(choice.term)); }));
+            bench.settle();
+        }
+    }
+    report("facet", slowest);
+}
+
 void large(Bench &bench)
 {
     auto &view = bench.find<DocumentView>("Conversation");
@@ -161,7 +201,8 @@ int main(int argc, char **argv)
     const QString argument = QApplication::arguments().value(2);
     const auto finishJobs = qScopeGuard(Job::waitForAll);
     Bench bench;
-    if (mode == "listen") {
+    const bool listens = mode.startsWith("listen");
+    if (listens) {
         bench.window.capture().setOptions({.httpPort = 0, .grpcPort = 0});
         bench.window.capture().listen();
     } else {
@@ -170,14 +211,20 @@ int main(int argc, char **argv)
     QApplication::processEvents();
     bench.watchStalls();
     const Workspace &workspace = bench.window.session().workspace;
-    if (mode == "listen") {
+    if (mode == "listen-runs")
+        bench.window.session().showPage(Session::Page::Runs);
+    if (listens) {
         report("port", workspace.listener()->options().httpPort);
         std::fflush(stdout);
         bench.waitFor([&] { return workspace.overview()->totals.spans >= argument.toUInt(); });
     } else {
-        bench.waitFor([&] { return bench.find<RowView>("Spans").model()->rowCount() > 0; });
+        bench.waitFor([&] {
+            return bench.window.session().runs.rowCount() > 0 || bench.find<RowView>("Spans").model()->rowCount() > 0;
+        });
         report("first_rows_at", nowMs()); // run.py knows when it started us
     }
+    if (mode == "runs")
+        runs(bench);
     bench.settle();
     if (mode == "large")
         large(bench);

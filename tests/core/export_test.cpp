@@ -57,8 +57,8 @@ private slots:
         const Loaded loaded(made);
         for (const Encoding encoding : {Encoding::Json, Encoding::Protobuf})
             CHECK_TEXT(Loaded(Files{exported(loaded, {}, encoding)}).dump(), loaded.dump());
-        for (const ExportScope &scope : {ExportScope{.trace = made.spans[0].traceId},
-                                         {.conversation = loaded.story()->id},
+        for (const ExportScope &scope : {ExportScope{.traces = std::set{made.spans[0].traceId}},
+                                         {.conversations = std::set{loaded.story()->id}},
                                          {.spans = std::set{(*loaded.tree())[0].key}}}) {
             const Loaded part(Files{exported(loaded, scope)});
             QCOMPARE(std::pair(part.overview->totals.spans, part.overview->logs), std::pair(1U, std::size_t{3}));

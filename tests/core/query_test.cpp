@@ -137,7 +137,7 @@ private slots:
             span.status = call <= 2 ? statusError : 0;
         }
         const Loaded loaded(made);
-        const UsageReport report = reportUsage(*loaded.store, Grouping::Model);
+        const UsageReport report = reportUsage(*loaded.store, {Grouping::Model});
         CHECK_TEXT(
             toValue(report.rows.at(1), Grouping::Model).toString(),
             R"({"model":"m1","calls":20,"errors":2,"input_tokens":2000,"cache_read_tokens":null,"cache_write_tokens":null,"output_tokens":200,"reasoning_tokens":null,)"
@@ -147,8 +147,8 @@ private slots:
         for (const Totals &bucket : report.buckets)
             overTime += bucket;
         QCOMPARE(overTime.usage.total(), 5320);
-        const UsageRow agent = reportUsage(*loaded.store, Grouping::Agent).rows.at(0);
-        const UsageRow tool = reportUsage(*loaded.store, Grouping::Tool).rows.at(0);
+        const UsageRow agent = reportUsage(*loaded.store, {Grouping::Agent}).rows.at(0);
+        const UsageRow tool = reportUsage(*loaded.store, {Grouping::Tool}).rows.at(0);
         CHECK_TEXT(agent.name + std::to_string(agent.totals.calls) + tool.name + std::to_string(tool.totals.failures),
                    "helper2lookup1");
     }

@@ -130,7 +130,7 @@ private slots:
             exportOtlp(*loaded.store, {}, {Encoding::Protobuf}, lens,
                        [&](std::string_view bytes) { exported += bytes; });
             const Loaded clean(Files{exported});
-            std::string shared = exported + toCsv(lens.usage(*loaded.store, Grouping::Conversation));
+            std::string shared = exported + toCsv(lens.usage(*loaded.store, {Grouping::Conversation}));
             exportOtlp(*loaded.store, {}, {Encoding::Json}, lens, [&](std::string_view bytes) { shared += bytes; });
             for (const ConversationSummary &conversation : loaded.overview->conversations) {
                 const auto [story, findings] = lens.checkedStory(*loaded.store, conversation);

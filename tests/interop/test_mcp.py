@@ -66,6 +66,19 @@ def test_a_long_run():
     converse(path, exchange)
 
 
+def test_many_runs():
+    async def exchange(session):
+        runs = (await ask(session, "runs", query="status:error", sort="cost"))["runs"]
+        assert runs and runs == spanreel("runs", SAMPLE, "--query", "status:error", "--sort", "cost")
+        groups = (await ask(session, "finding_groups"))["groups"]
+        failed = {run for group in groups if group["rule"].startswith("failed") for run in group["conversation_ids"]}
+        assert failed == {run["id"] for run in runs}
+        rows = (await ask(session, "usage", by="attr:service.name", query="status:error"))["rows"]
+        assert sum(row["calls"] for row in rows) == sum(run["calls"] for run in runs)
+
+    converse(SAMPLE, exchange)
+
+
 def test_a_capture_that_is_still_growing(listener):
     async def exchange(session):
         assert (await ask(session, "list_conversations"))["total"] == 0

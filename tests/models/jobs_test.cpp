@@ -55,7 +55,7 @@ private slots:
         for (int turn = 0; turn < turns; ++turn) {
             made.chat({say("user", "question " + std::to_string(turn))}, {say("assistant", "answer")});
             writeFile(path, made.jsonLines(), true);
-            session.search.search("question");
+            session.filter.setText("question");
             session.workspace.setLens(turn % 2 == 0 ? Lens({.allContent = true}) : Lens());
             if (const auto &conversations = session.workspace.overview()->conversations; !conversations.empty())
                 session.selection.open({.conversation = conversations.front().id});
@@ -64,7 +64,7 @@ private slots:
         QTRY_COMPARE(session.workspace.overview()->totals.calls, turns);
         session.selection.open({.conversation = session.workspace.overview()->conversations.front().id});
         QTRY_VERIFY(session.selection.story() && session.selection.story()->calls.size() == turns);
-        session.search.search("question");
+        session.filter.setText("question");
         QTRY_COMPARE(session.search.rowCount(), turns);
     }
 };

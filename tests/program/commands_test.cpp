@@ -9,8 +9,6 @@
 #include <QRegularExpression>
 #include <QTcpSocket>
 
-#include <sys/resource.h>
-
 #include <algorithm>
 
 using namespace spanreel;
@@ -19,29 +17,6 @@ using namespace spanreel::test;
 namespace {
 
 constexpr const char *sample = TEST_DATA "/../../resources/sample.jsonl";
-
-struct Result {
-    int status;
-    std::string out;
-    std::string err;
-};
-
-Result run(const QStringList &arguments, const std::string &input = {}, rlim_t memory = RLIM_INFINITY)
-{
-    QProcess process;
-    process.setChildProcessModifier([limit = rlimit{memory, memory}] { setrlimit(RLIMIT_DATA, &limit); });
-    process.start(PROGRAM, arguments);
-    process.write(input.data(), std::ssize(input));
-    process.closeWriteChannel();
-    process.waitForFinished(120'000);
-    return {process.exitStatus() == QProcess::NormalExit ? process.exitCode() : -1,
-            process.readAllStandardOutput().toStdString(), process.readAllStandardError().toStdString()};
-}
-
-Value firstLine(const Result &result)
-{
-    return json(result.out.substr(0, result.out.find('\n')));
-}
 
 } // namespace
 
@@ -184,3 +159,4 @@ private slots:
 
 SUITE(CommandsTest)
 #include "commands_test.moc"
+#include "tests/program/program.h"

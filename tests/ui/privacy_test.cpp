@@ -67,12 +67,18 @@ private slots:
         };
         app.session.workspace.open({TEST_DATA "/" + path});
         app.settle();
-        app.session.search.search("e");
+        app.session.filter.setText("e");
         QCOMPARE(firstSeen().empty(), canaries.empty());
+        app.run("showRuns");
+        firstSeen();
 
         app.session.workspace.setLens(Lens({.allContent = true}));
         app.settle();
         CHECK_TEXT(firstSeen(), "");
+        for (const char *command : {"listTraces", "listSpans", "showUsage", "showRun"}) {
+            app.run(command);
+            CHECK_TEXT(firstSeen(), "");
+        }
         const auto tree = app.session.selection.tree();
         std::set<std::string_view> names;
         for (int node = 0; node < tree->size(); ++node) {

@@ -19,7 +19,8 @@ Commands::Commands(QMenuBar *menuBar)
         m_menusInOrder << (m_menus[name] = menuBar->addMenu(title));
         connect(m_menus[name], &QMenu::aboutToShow, this, &Commands::refresh);
     }
-    for (const auto &[name, title] : {std::pair("view/order", tr("Sort Lists")), {"view/theme", tr("Theme")}})
+    for (const auto &[name, title] :
+         {std::pair("view/order", tr("Sort Lists")), {"view/runs", tr("Table of Runs")}, {"view/theme", tr("Theme")}})
         m_menusInOrder << (m_menus[name] = m_menus["view"]->addMenu(title));
     addSeparator("view");
 }

@@ -18,8 +18,8 @@ public:
 
     explicit Commands(QMenuBar *menuBar);
 
-    /// `menu` is file, edit, view, go, replay, capture, help, view/order or view/theme. `keys` may list several, as
-    /// "Ctrl+=; Ctrl++".
+    /// `menu` is file, edit, view, go, replay, capture, help, view/order, view/runs or view/theme. `keys` may list
+    /// several, as "Ctrl+=; Ctrl++".
     QAction *add(const char *menu, const char *id, const QString &text, const char *keys,
                  const std::function<void()> &run, Condition enabled = {});
     /// A switch that mirrors `isOn`.

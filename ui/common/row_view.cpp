@@ -49,6 +49,12 @@ void RowView::setFollowsEnd(bool follows)
         scrollToBottom();
 }
 
+void RowView::setOpensOnClick()
+{
+    m_opensOnClick = true;
+    connect(this, &RowView::clicked, this, [this](const QModelIndex &index) { emit opened(index.row()); });
+}
+
 void RowView::setEmptyText(const QString &text)
 {
     m_emptyText = text;
@@ -193,8 +199,9 @@ void RowView::paintEvent(QPaintEvent *)
         const QRect rect = visualRect(model()->index(row, 0));
         if (rect.top() > viewport()->height())
             break;
-        if (row == currentRow() || row == m_hovered)
-            painter.fillRect(rect, row == currentRow() ? colours.selected : colours.hover);
+        const bool isSelected = row == currentRow() && !m_opensOnClick;
+        if (isSelected || row == m_hovered)
+            painter.fillRect(rect, isSelected ? colours.selected : colours.hover);
         paintRow(painter, rect, row);
         if (hasFocus() && row == std::max(0, currentRow()))
             painter.fillRect(QRect(rect.topLeft(), QSize(2, rect.height())), colours.accent);

@@ -22,6 +22,8 @@ public:
     /// Without emitting chosen().
     void setCurrentRow(int row, bool scroll = true);
     int currentRow() const { return currentIndex().row(); }
+    /// For rows that are switches: a click opens one, and the current row is marked only while it has the focus.
+    void setOpensOnClick();
     void setOnPanel() { setProperty("surface", "panel"); }
 
     QRect visualRect(const QModelIndex &index) const override;
@@ -68,6 +70,7 @@ protected:
 private:
     QString m_emptyText;
     bool m_wraps = false;
+    bool m_opensOnClick = false;
     bool m_followsEnd = false;
     QPersistentModelIndex m_anchor;
     int m_hovered = -1;

@@ -58,6 +58,21 @@ QPushButton *makeButton(QAction *action, const QString &text, const char *tone)
     return button;
 }
 
+QWidget *makeSegments(std::initializer_list<std::pair<QAction *, QString>> segments)
+{
+    QWidget *row = makeRow({}, {1, 1, 1, 1}, 0);
+    setSurface(row, "segments");
+    row->setSizePolicy(QSizePolicy::Fixed, QSizePolicy::Fixed);
+    for (const auto &[action, text] : segments) {
+        QPushButton *button = makeButton(action, text, "segment");
+        // A click on the one that is on changes nothing in the action, but would switch the button off.
+        QObject::connect(button, &QPushButton::clicked, button,
+                         [button, action = action] { button->setChecked(action->isChecked()); });
+        row->layout()->addWidget(button);
+    }
+    return row;
+}
+
 QTabBar *makeTabBar(const QString &description, const QStringList &titles)
 {
     auto *bar = new QTabBar;

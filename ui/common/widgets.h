@@ -17,6 +17,8 @@ QPushButton *makeIconButton(const QString &iconName, const QString &description,
                             const std::function<void()> &clicked);
 /// A button that follows an action.
 QPushButton *makeButton(QAction *action, const QString &text, const char *tone = "");
+/// Buttons for switches of which one is on.
+QWidget *makeSegments(std::initializer_list<std::pair<QAction *, QString>> segments);
 QTabBar *makeTabBar(const QString &description, const QStringList &titles);
 void setSurface(QWidget *widget, const char *surface, const char *edge = "");
 /// Changes a property that the style sheet looks at.

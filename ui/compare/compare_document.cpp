@@ -1,5 +1,6 @@
 #include "ui/compare/compare_document.h"
 
+#include "core/base/format.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "models/strings.h"
@@ -14,6 +15,7 @@ using Change = ComparedStep::Change;
 using Pieces = std::vector<DiffPiece>;
 constexpr std::size_t blockBytes = 2000;
 constexpr std::size_t mostKeys = 200;
+constexpr std::size_t shortResult = 200;
 
 class CompareWriter {
     Q_DECLARE_TR_FUNCTIONS(CompareWriter)
@@ -43,7 +45,7 @@ public:
                 }
             }
             m_writer.begin({.key = index, .anchor = isSame(index) ? 0 : ++difference});
-            step(m_steps[index]);
+            step(m_steps[index], ~index);
         }
     }
 
@@ -64,7 +66,7 @@ private:
         canvas.fill({(canvas.left + canvas.right) / 2, top, 1, canvas.y - top}, theme().line);
     }
 
-    void step(const ComparedStep &step)
+    void step(const ComparedStep &step, std::uint64_t fold)
     {
         const RunStep *before = m_comparison.before(step);
         const RunStep *after = m_comparison.after(step);
@@ -96,6 +98,9 @@ private:
                               : !before ? DiffPiece::Type::Added
                                         : DiffPiece::Type::Same;
             const std::string whole = either.content.toString();
+            const bool isLoneResult = type != DiffPiece::Type::Same && either.kind == "tool result";
+            if (isLoneResult && whole.size() > shortResult && !resultRow(whole, type, fold))
+                return;
             const bool isLongJson = !either.content.isString() && whole.size() > 80;
             text({{type, isLongJson ? toPrettyJson(either.content) : whole}}, !either.content.isString());
             return;
@@ -113,6 +118,16 @@ private:
         }
         if (changes.size() > mostKeys)
             m_writer.remark("info", tr("%1 more keys differ.").arg(changes.size() - mostKeys), &Theme::muted);
+    }
+
+    /// A result that only one run has is folded to its start. Gives whether it is open.
+    bool resultRow(const std::string &result, DiffPiece::Type type, std::uint64_t fold)
+    {
+        const bool isOpen = m_writer.isOpen(fold, false);
+        if (!isOpen)
+            text({{type, excerpt(result, shortResult / 2)}}, true);
+        m_writer.foldRow(fold, isOpen, tr("Whole result"), &Theme::muted, qs(formatBytes(result.size())));
+        return isOpen;
     }
 
     /// In blocks of a size that is quick to lay out, each level on both sides.

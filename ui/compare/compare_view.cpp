@@ -12,6 +12,7 @@
 
 #include <QDialog>
 
+#include <algorithm>
 #include <utility>
 
 namespace spanreel {
@@ -20,13 +21,16 @@ CompareView::CompareView(Session &session, Commands &commands, QWidget *parent)
     : QWidget(parent), m_session(session), m_summary(new ElidedLabel("muted")),
       m_headings{new ElidedLabel("strong"), new ElidedLabel("muted"), new ElidedLabel("strong"),
                  new ElidedLabel("muted")},
-      m_view(new DocumentView(tr("Comparison")))
+      m_position(makeLabel({}, "strong")), m_view(new DocumentView(tr("Comparison")))
 {
     const auto marked = [this](RunSource source) {
         m_marked = std::move(source);
         emit m_session.informed(tr("Marked. Select the other run, in this file or another, and choose Compare."));
     };
-    commands.add("file", "compare", tr("Compare…"), "Ctrl+D", [this] { pick(); });
+    commands.add("file", "compare", tr("Compare…"), "Ctrl+D", [this] {
+        if (!comparePickedRows())
+            pick();
+    });
     commands.add(
         "edit", "markSubject", tr("Mark for Comparison"), "",
         [this, marked] {
@@ -50,8 +54,9 @@ CompareView::CompareView(Session &session, Commands &commands, QWidget *parent)
     commands.add(
         "go", "closeComparison", tr("Close Comparison"), "Esc", [this] { leave(); }, [this] { return isActive(); });
 
+    m_position->setObjectName("comparePosition");
     m_summary->setObjectName("compareSummary");
-    QWidget *head = makeRow({makeLabel(tr("Compare"), "title"), m_summary, nullptr,
+    QWidget *head = makeRow({makeLabel(tr("Compare"), "title"), m_summary, nullptr, m_position,
                              makeButton(commands["firstDifference"], tr("First difference"), "link"),
                              makeButton(commands["previousDifference"], tr("Previous"), "link"),
                              makeButton(commands["nextDifference"], tr("Next"), "link"),
@@ -87,6 +92,26 @@ std::optional<RunSource> CompareView::selectedCall() const
     return runSourceOf(selection.tree(), node, m_session.workspace.shown(selection.tree()->nameOf(node)));
 }
 
+/// The earlier run is A.
+bool CompareView::comparePickedRows()
+{
+    const RunsModel &runs = m_session.runs;
+    std::vector<int> rows = runs.pickedRows();
+    if (isActive() || m_session.page() != Session::Page::Runs || rows.size() != 2)
+        return false;
+    std::ranges::sort(
+        rows, {}, [&runs](int row) { return runs.listing().table.row(static_cast<std::size_t>(row)).totals->start; });
+    const auto reader = [&](int row) {
+        return [store = m_session.workspace.store(), lens = m_session.workspace.lens(), subject = runs.subjectAt(row),
+                span = runs.spanAt(row)] {
+            return span ? runSourceOf(*store, *span, lens) : runSourceOf(store, subject, lens);
+        };
+    };
+    m_job.run([a = reader(rows[0]), b = reader(rows[1])](const std::stop_token &) { return std::pair(a(), b()); },
+              [this](const std::pair<RunSource, RunSource> &sources) { compare(sources.first, sources.second); });
+    return true;
+}
+
 void CompareView::pick()
 {
     std::vector<RunSource> special;
@@ -101,10 +126,10 @@ void CompareView::pick()
     dialog->setAttribute(Qt::WA_DeleteOnClose);
     dialog->setWindowTitle(tr("Compare two runs"));
     const Subject &subject = m_session.selection.subject();
-    auto *a =
-        new RunPicker(tr("A: before"), m_session.workspace, special, m_marked ? std::nullopt : std::optional(subject));
-    auto *b =
-        new RunPicker(tr("B: after"), m_session.workspace, special, m_marked ? std::optional(subject) : std::nullopt);
+    auto *a = new RunPicker(tr("A: before"), m_session.workspace, m_session.filter.data(), special,
+                            m_marked ? std::nullopt : std::optional(subject));
+    auto *b = new RunPicker(tr("B: after"), m_session.workspace, m_session.filter.data(), special,
+                            m_marked ? std::optional(subject) : std::nullopt);
     if (m_marked)
         a->choose(0);
     QPushButton *go = makeButton(tr("Compare"), "primary", [this, dialog, a, b] {
@@ -137,6 +162,7 @@ void CompareView::compare(const RunSource &a, const RunSource &b)
     m_view->clear();
     m_view->setEmptyText(tr("Comparing…"));
     m_summary->clear();
+    m_position->clear();
     const QStringList headings{tr("A: %1").arg(a.title), a.detail, tr("B: %1").arg(b.title), b.detail};
     for (std::size_t index = 0; index < m_headings.size(); ++index)
         m_headings[index]->setLine(headings[static_cast<int>(index)]);
@@ -170,6 +196,7 @@ void CompareView::leave()
 void CompareView::goTo(int difference)
 {
     m_view->jumpTo(static_cast<std::uint64_t>(m_current = difference));
+    m_position->setText(tr("Difference %1 of %2").arg(qs(formatCount(m_current)), qs(formatCount(m_differences))));
 }
 
 } // namespace spanreel

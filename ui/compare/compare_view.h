@@ -6,6 +6,8 @@
 
 #include <array>
 
+class QLabel;
+
 namespace spanreel {
 
 class Commands;
@@ -27,6 +29,7 @@ signals:
     void activeChanged();
 
 private:
+    bool comparePickedRows();
     void pick();
     void goTo(int difference);
     std::optional<RunSource> selectedCall() const;
@@ -38,6 +41,7 @@ private:
     int m_current = 0;
     ElidedLabel *m_summary;
     std::array<ElidedLabel *, 4> m_headings;
+    QLabel *m_position;
     DocumentView *m_view;
     Job m_job;
     Job m_markJob;

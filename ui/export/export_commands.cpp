@@ -6,7 +6,6 @@
 #include "models/session.h"
 #include "models/settings.h"
 #include "models/strings.h"
-#include "models/usage_model.h"
 #include "ui/common/commands.h"
 #include "ui/common/widgets.h"
 #include "ui/export/export_dialog.h"
@@ -16,23 +15,33 @@
 
 namespace spanreel {
 
-ExportCommands::ExportCommands(Session &session, Commands &commands, const UsageModel &usage, QWidget *window)
+ExportCommands::ExportCommands(Session &session, Commands &commands, QWidget *window)
     : QObject(window), m_session(session), m_window(window)
 {
     const Selection &selection = session.selection;
     const auto hasData = [&session] { return !session.workspace.overview()->traces.empty(); };
     commands.add(
         "file", "export", tr("Export…"), "Ctrl+E",
-        [this] { (new ExportDialog(m_session, std::nullopt, m_window))->open(); }, hasData);
+        [this] { (new ExportDialog(m_session, ExportTask::Format::OtlpJson, m_window))->open(); }, hasData);
     commands.add(
         "file", "exportUsage", tr("Export Usage as CSV…"), "",
-        [this, &usage] { (new ExportDialog(m_session, usage.report().grouping, m_window))->open(); }, hasData);
+        [this] { (new ExportDialog(m_session, ExportTask::Format::UsageCsv, m_window))->open(); }, hasData);
+    commands.add(
+        "file", "exportRuns", tr("Export Runs as CSV…"), "",
+        [this] { (new ExportDialog(m_session, ExportTask::Format::RunsCsv, m_window))->open(); },
+        [&session] {
+            return session.page() == Session::Page::Runs && session.runs.rowCount() > 0 && !session.runs.isOutdated();
+        });
 
     commands.add(
         "edit", "copyMarkdown", tr("Copy Conversation as Markdown"), "Ctrl+Shift+C",
         [this, &selection] {
-            copyLater([story = selection.story()] { return toMarkdown(*story); },
-                      tr("Copied the conversation as Markdown."));
+            const auto withoutNotes = [story = selection.story()] {
+                Story plain = *story;
+                plain.remarks.clear();
+                return toMarkdown(plain);
+            };
+            copyLater(withoutNotes, tr("Copied the conversation as Markdown."));
         },
         [&selection] { return selection.story() && selection.story()->complete; });
     commands.add(

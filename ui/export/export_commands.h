@@ -8,13 +8,12 @@ namespace spanreel {
 
 class Commands;
 class Session;
-class UsageModel;
 
 /// Everything that hands data on: export, the Copy commands, and hiding it for screen sharing.
 class ExportCommands : public QObject {
     Q_OBJECT
 public:
-    ExportCommands(Session &session, Commands &commands, const UsageModel &usage, QWidget *window);
+    ExportCommands(Session &session, Commands &commands, QWidget *window);
 
 private:
     void setHiding(bool hiding);

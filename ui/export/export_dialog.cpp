@@ -1,5 +1,6 @@
 #include "ui/export/export_dialog.h"
 
+#include "models/run_cells.h"
 #include "models/session.h"
 #include "models/settings.h"
 #include "models/strings.h"
@@ -14,6 +15,8 @@
 #include <set>
 
 namespace spanreel {
+
+using Format = ExportTask::Format;
 
 RedactionFields::RedactionFields(QWidget *parent)
     : QWidget(parent), m_content(new QCheckBox(tr("Also all message content"))),
@@ -49,15 +52,16 @@ RedactionOptions RedactionFields::options() const
     return result;
 }
 
-ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWidget *parent)
-    : QDialog(parent), m_session(session), m_usage(usage), m_scope(new QComboBox), m_format(new QComboBox),
-      m_redact(new QCheckBox(tr("Redact"))), m_fields(new RedactionFields), m_found(new QPlainTextEdit),
-      m_status(makeLabel({}, "error", true))
+ExportDialog::ExportDialog(Session &session, Format format, QWidget *parent)
+    : QDialog(parent), m_session(session), m_firstFormat(format), m_scope(new QComboBox), m_format(new QComboBox),
+      m_notes(new QCheckBox(tr("With my notes"))), m_redact(new QCheckBox(tr("Redact"))), m_fields(new RedactionFields),
+      m_found(new QPlainTextEdit), m_status(makeLabel({}, "error", true))
 {
     setAttribute(Qt::WA_DeleteOnClose);
     setWindowTitle(tr("Export"));
     m_scope->setObjectName("scope");
     m_format->setObjectName("format");
+    m_notes->setObjectName("withNotes");
     m_redact->setObjectName("redact");
     m_found->setObjectName("found");
     m_found->setReadOnly(true);
@@ -69,6 +73,7 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
     addFormats();
     connect(m_scope, &QComboBox::currentIndexChanged, this, &ExportDialog::addFormats);
     connect(m_format, &QComboBox::currentIndexChanged, this, &ExportDialog::preview);
+    connect(m_notes, &QCheckBox::toggled, this, &ExportDialog::preview);
     connect(m_redact, &QCheckBox::toggled, this, &ExportDialog::preview);
     connect(m_fields, &RedactionFields::changed, this, &ExportDialog::preview);
     connect(&m_job, &Job::failed, m_status, &QLabel::setText);
@@ -78,7 +83,7 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
         QFileDialog chooser(this, tr("Export"), Settings().exportFolder());
         chooser.setAcceptMode(QFileDialog::AcceptSave);
         chooser.setDefaultSuffix(qs(task().extension()));
-        chooser.selectFile((m_usage ? "usage." : "export.") + chooser.defaultSuffix());
+        chooser.selectFile((m_firstFormat == Format::UsageCsv ? "usage." : "export.") + chooser.defaultSuffix());
         if (chooser.exec() == QDialog::Accepted)
             saveTo(chooser.selectedFiles().value(0));
     });
@@ -89,49 +94,82 @@ ExportDialog::ExportDialog(Session &session, std::optional<Grouping> usage, QWid
     form->addRow(tr("What"), m_scope);
     form->addRow(tr("As"), m_format);
     for (QWidget *row :
-         std::initializer_list<QWidget *>{m_redact, m_fields, m_found, m_status,
+         std::initializer_list<QWidget *>{m_notes, m_redact, m_fields, m_found, m_status,
                                           makeRow({nullptr, makeButton(tr("Cancel"), "", [this] { reject(); }), save})})
         form->addRow(row);
     resize(560, 500);
     preview();
 }
 
+void ExportDialog::addScope(const QString &title, ExportTask task)
+{
+    task.store = m_session.workspace.store();
+    m_scope->addItem(title);
+    m_scopes.push_back(std::move(task));
+}
+
 void ExportDialog::addScopes()
 {
-    const Selection &selection = m_session.selection;
-    const auto add = [this](const QString &title, ExportScope scope) {
-        m_scope->addItem(title);
-        m_scopes.push_back(std::move(scope));
-    };
-    if (m_usage) {
-        add(tr("The usage table"), {});
+    const bool isFiltered = m_session.filter.isActive();
+    const auto filter = isFiltered ? std::optional(m_session.filter.data()) : std::nullopt;
+    if (m_firstFormat == Format::UsageCsv) {
+        addScope(isFiltered ? tr("The usage of the runs that match the search") : tr("The usage table"),
+                 {.filter = filter, .usage = m_session.usage.request()});
         return;
     }
+    const bool showsTable =
+        m_session.page() == Session::Page::Runs && m_session.runs.rowCount() > 0 && !m_session.runs.isOutdated();
+    if (showsTable)
+        addScopesOfTable();
+    else if (m_session.page() == Session::Page::Run)
+        addScopesOfRun();
+    if (isFiltered && !showsTable)
+        addScope(tr("The runs that match the search"), {.filter = filter});
+    addScope(tr("Everything"), {});
+}
+
+void ExportDialog::addScopesOfTable()
+{
+    const RunsModel &runs = m_session.runs;
+    std::vector<RunColumn> columns;
+    for (const QString &name : runs.addedColumns())
+        columns.push_back(RunColumn::named(name.toStdString()));
+    const std::vector<int> picked = runs.pickedRows();
+    if (!picked.empty())
+        addScope(tr("The %1 that you picked").arg(countedRuns(picked.size(), runs.unit())),
+                 {.runs = std::make_shared<RunTable>(runs.tableOf(picked)), .columns = columns});
+    addScope(tr("The %1 in the table").arg(countedRuns(runs.listing().table.size(), runs.unit())),
+             {.runs = std::make_shared<RunTable>(runs.listing().table), .columns = columns});
+    if (picked.size() == 1) // that is only where the keyboard is
+        m_scope->setCurrentIndex(1);
+}
+
+void ExportDialog::addScopesOfRun()
+{
+    const Selection &selection = m_session.selection;
     if (const ConversationSummary *conversation = selection.conversation())
-        add(tr("This conversation"), {.conversation = conversation->id});
+        addScope(tr("This conversation"), {.scope = {.conversations = std::set{conversation->id}}});
     if (const int node = selection.nodeIndex(); node >= 0) {
         if (!selection.tree()->traceOf(node).session)
-            add(tr("This trace"), {.trace = selection.tree()->traceOf(node).id});
-        add(tr("The selected span"), {.spans = std::set{(*selection.tree())[node].key}});
+            addScope(tr("This trace"), {.scope = {.traces = std::set{selection.tree()->traceOf(node).id}}});
+        addScope(tr("The selected span"), {.scope = {.spans = std::set{(*selection.tree())[node].key}}});
     }
-    if (!m_session.search.hits().empty()) {
-        std::set<NodeKey> keys;
-        for (const Hit &hit : m_session.search.hits())
-            keys.insert(hit.key);
-        add(tr("The search results"), {.spans = std::move(keys)});
-    }
-    add(tr("Everything"), {});
+    std::set<NodeKey> keys;
+    for (const Hit &hit : m_session.search.hits())
+        keys.insert(hit.key);
+    if (!keys.empty())
+        addScope(tr("The spans that match the search"), {.scope = {.spans = std::move(keys)}});
 }
 
 void ExportDialog::addFormats()
 {
-    using Format = ExportTask::Format;
-    const ExportScope &scope = m_scopes[static_cast<std::size_t>(m_scope->currentIndex())];
+    const ExportTask &what = m_scopes[static_cast<std::size_t>(m_scope->currentIndex())];
+    const QVariant wanted = m_format->count() > 0 ? m_format->currentData() : static_cast<int>(m_firstFormat);
     const auto add = [this](const QString &title, Format format) {
         m_format->addItem(title, static_cast<int>(format));
     };
     m_format->clear();
-    if (m_usage) {
+    if (m_firstFormat == Format::UsageCsv) {
         add(tr("CSV"), Format::UsageCsv);
         return;
     }
@@ -140,22 +178,33 @@ void ExportDialog::addFormats()
     add(tr("OTLP protobuf, one request with the spans"), Format::SpansProtobuf);
     if (m_session.workspace.overview()->logs > 0)
         add(tr("OTLP protobuf, one request with the logs"), Format::LogsProtobuf);
-    if (!scope.trace && !scope.spans && !m_session.workspace.overview()->conversations.empty()) {
+    const bool isOfConversations =
+        what.runs ? what.runs->set->unit() == RunUnit::Conversation : !what.scope.traces && !what.scope.spans;
+    if (isOfConversations && !m_session.workspace.overview()->conversations.empty()) {
         add(tr("Markdown"), Format::Markdown);
         add(tr("One HTML page, with its media"), Format::Html);
+        add(tr("Chat JSON Lines, for an evaluation set"), Format::Chat);
     }
+    if (what.runs)
+        add(tr("CSV of the table"), Format::RunsCsv);
+    m_format->setCurrentIndex(std::max(0, m_format->findData(wanted)));
 }
 
 ExportTask ExportDialog::task() const
 {
-    return {m_session.workspace.store(), m_scopes[static_cast<std::size_t>(m_scope->currentIndex())],
-            static_cast<ExportTask::Format>(m_format->currentData().toInt()), m_usage.value_or(Grouping::Model)};
+    ExportTask task = m_scopes[static_cast<std::size_t>(m_scope->currentIndex())];
+    task.format = static_cast<Format>(m_format->currentData().toInt());
+    if (m_notes->isChecked())
+        task.scope.notes = *m_session.notes.placed();
+    return task;
 }
 
 void ExportDialog::preview()
 {
     m_job.cancel();
     m_status->clear();
+    const bool canHoldNotes = task().format <= Format::Html;
+    m_notes->setEnabled(canHoldNotes && !m_session.notes.placed()->empty());
     m_fields->setEnabled(m_redact->isChecked());
     m_found->setPlainText(m_redact->isChecked() ? tr("Looking…")
                                                 : tr("Nothing is taken out. Tick Redact to see what would be."));

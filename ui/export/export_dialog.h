@@ -18,24 +18,27 @@ class Session;
 class ExportDialog : public QDialog {
     Q_OBJECT
 public:
-    /// With `usage`, it starts on that table as CSV.
-    ExportDialog(Session &session, std::optional<Grouping> usage, QWidget *parent);
+    /// It starts on `format`. The usage table is offered only then.
+    ExportDialog(Session &session, ExportTask::Format format, QWidget *parent);
 
     void saveTo(const QString &path);
     void reject() override;
 
 private:
+    void addScope(const QString &title, ExportTask task);
     void addScopes();
+    void addScopesOfTable();
+    void addScopesOfRun();
     void addFormats();
     ExportTask task() const;
-    /// Null if redaction is off. Throws Error if a pattern is wrong.
     void preview();
 
     Session &m_session;
-    std::optional<Grouping> m_usage;
-    std::vector<ExportScope> m_scopes;
+    ExportTask::Format m_firstFormat;
+    std::vector<ExportTask> m_scopes;
     QComboBox *m_scope;
     QComboBox *m_format;
+    QCheckBox *m_notes;
     QCheckBox *m_redact;
     class RedactionFields *m_fields;
     QPlainTextEdit *m_found;

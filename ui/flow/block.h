@@ -27,12 +27,13 @@ struct Action {
         SaveMedia,
         LoadMedia,
         Play,
-        Seek
+        Seek,
+        Command
     };
 
     Type type = Type::Copy;
-    std::uint64_t key = 0;    ///< the fold or choice; for a jump, a fold to open first
-    int number = 0;           ///< open or not; the choice; thousandths of a recording
+    std::uint64_t key = 0;    ///< the fold or choice; for a jump, a fold to open first; a command of the view's owner
+    int number = 0;           ///< open or not; the choice; thousandths of a recording; what the command is for
     std::uint64_t anchor = 0; ///< where a jump leads
     std::optional<NodeKey> node{};
     std::shared_ptr<const std::string> text{};

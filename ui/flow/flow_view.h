@@ -29,6 +29,7 @@ public:
     bool jumpTo(std::uint64_t anchor);
     void scrollToEnd();
     int firstVisibleBlock() const { return m_placed.empty() ? 0 : m_placed.front().block; }
+    int blockAt(const QPoint &point) { return positionAt(point).block; }
     /// False for a block that replay has not reached.
     bool isShown(int block) const { return m_flow.isVisible(block); }
     int matchCount() const;

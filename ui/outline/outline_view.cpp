@@ -1,6 +1,7 @@
 #include "ui/outline/outline_view.h"
 
 #include "models/session.h"
+#include "ui/common/text_cell.h"
 #include "ui/theme/theme.h"
 
 #include <QMouseEvent>
@@ -11,23 +12,6 @@
 
 namespace spanreel {
 namespace {
-
-/// Gives where the text ends.
-int drawCell(QPainter &painter, const QRect &row, int from, int to, const QString &text, const QFont &font,
-             const QColor &colour, Qt::Alignment side = Qt::AlignLeft)
-{
-    if (text.isEmpty() || to <= from)
-        return from;
-    painter.setFont(font);
-    painter.setPen(colour);
-    // Shaping text is most of a frame's work, so what cannot fit is cut first.
-    const qsizetype fitting = (to - from) / 4;
-    const QString start = text.size() > fitting ? text.left(fitting) + "…" : text;
-    const QString shown = painter.fontMetrics().elidedText(start, Qt::ElideRight, to - from);
-    painter.drawText(QRect(from, row.top(), to - from, row.height()),
-                     static_cast<int>(side | Qt::AlignAbsolute | Qt::AlignVCenter) | Qt::TextSingleLine, shown);
-    return from + painter.fontMetrics().horizontalAdvance(shown);
-}
 
 QColor colourOf(const OutlineStep &step)
 {
@@ -186,7 +170,8 @@ void OutlineView::paintRow(QPainter &painter, const QRect &rect, int row) const
                   {x - 2.0, rect.top() + (rect.height() - size) / 2, size, size}, colours.muted);
         x += colours.px(14);
     }
-    const int stepEnd = (line.outcome.isEmpty() && line.alert.isEmpty() ? at.context : at.outcome) - 10;
+    const int stepEnd =
+        (line.outcome.isEmpty() && line.alert.isEmpty() && line.remark.isEmpty() ? at.context : at.outcome) - 10;
     x = drawCell(painter, rect, x, stepEnd, line.name, colours.font(13, QFont::DemiBold), colours.text);
     const bool isTool = step.kind == StepKind::Tool;
     drawCell(painter, rect, x + (line.name.isEmpty() ? 0 : 6), stepEnd, line.text,
@@ -201,6 +186,8 @@ void OutlineView::paintRow(QPainter &painter, const QRect &rect, int row) const
         paintRounded(painter, QRect(x, rect.top() + margin, end - x, rect.height() - 2 * margin), 8, {}, colour);
         x = end + 6;
     }
+    if (!line.remark.isEmpty())
+        x = drawCell(painter, rect, x, at.context - 4, line.remark, colours.font(13, QFont::Medium), colours.agent) + 8;
     drawCell(painter, rect, x, at.context - 4, line.outcome, colours.font(), colours.muted);
     drawCell(painter, rect, at.context, at.time, line.context, small, colours.muted, Qt::AlignRight);
     drawCell(painter, rect, at.time, at.right, line.time, small, colours.muted, Qt::AlignRight);

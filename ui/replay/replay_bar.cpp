@@ -89,7 +89,7 @@ void ReplayBar::resizeEvent(QResizeEvent *)
 void ReplayBar::addCommands(Session &session, Commands &commands)
 {
     Player &player = session.player;
-    const auto hasSteps = [&player] { return player.stepCount() > 0; };
+    const auto hasSteps = [&session] { return session.page() == Session::Page::Run && session.player.stepCount() > 0; };
     commands.add("replay", "play", tr("Play or Pause"), "Space", [&player] { player.togglePlaying(); }, hasSteps);
     commands.add("replay", "stepBack", tr("Step Back"), "Left", [&player] { player.stepBy(-1); }, hasSteps);
     commands.add("replay", "stepForward", tr("Step Forward"), "Right", [&player] { player.stepBy(1); }, hasSteps);

@@ -1,22 +1,22 @@
 #include "ui/search/search_box.h"
 
-#include "core/base/format.h"
-#include "models/search_model.h"
+#include "models/session.h"
+#include "models/settings.h"
 #include "models/strings.h"
-#include "ui/common/row_view.h"
 #include "ui/common/widgets.h"
 #include "ui/theme/theme.h"
 
+#include <QAbstractItemView>
 #include <QCompleter>
 #include <QKeyEvent>
+#include <QMenu>
 #include <QStringListModel>
-
-#include <utility>
 
 namespace spanreel {
 
-SearchBox::SearchBox(SearchModel &search, QWidget *parent)
-    : QLineEdit(parent), m_search(search), m_completer(new QCompleter(this)), m_completions(new QStringListModel(this))
+SearchBox::SearchBox(Session &session, QWidget *parent)
+    : QLineEdit(parent), m_session(session), m_completer(new QCompleter(this)),
+      m_completions(new QStringListModel(this))
 {
     setObjectName("searchBox");
     setPlaceholderText(tr("Search messages, or filter:  model:gpt-4o  status:error  tokens>2000"));
@@ -24,6 +24,9 @@ SearchBox::SearchBox(SearchModel &search, QWidget *parent)
     setClearButtonEnabled(true);
     setFocusPolicy(Qt::StrongFocus);
     addAction(icon("search", &Theme::muted), LeadingPosition);
+    QAction *saved = addAction(icon("chevron-down", &Theme::muted), TrailingPosition);
+    saved->setText(tr("Saved searches"));
+    connect(saved, &QAction::triggered, this, &SearchBox::showSaved);
     m_completer->setModel(m_completions);
     m_completer->setWidget(this);
     m_completer->setCompletionMode(QCompleter::UnfilteredPopupCompletion);
@@ -38,7 +41,7 @@ SearchBox::SearchBox(SearchModel &search, QWidget *parent)
     connect(&m_pause, &QTimer::timeout, this, [this] { run(false); });
     connect(this, &QLineEdit::textChanged, &m_pause, qOverload<>(&QTimer::start));
     connect(this, &QLineEdit::textEdited, this, &SearchBox::offerCompletions, Qt::QueuedConnection);
-    connect(&search, &SearchModel::completionsChanged, this, &SearchBox::offerCompletions);
+    connect(&session.search, &SearchModel::completionsChanged, this, &SearchBox::offerCompletions);
 }
 
 void SearchBox::searchFor(const QString &query)
@@ -47,12 +50,45 @@ void SearchBox::searchFor(const QString &query)
     run(true);
 }
 
+void SearchBox::save()
+{
+    run(true);
+    if (!m_session.filter.isActive() || property("invalid").toBool())
+        return;
+    QStringList saved = Settings().savedSearches() << m_session.filter.text();
+    saved.removeDuplicates();
+    Settings().setSavedSearches(saved);
+    emit m_session.informed(tr("Saved. The arrow in the search box lists your searches."));
+}
+
+void SearchBox::showSaved()
+{
+    auto *menu = new QMenu(this);
+    menu->setAttribute(Qt::WA_DeleteOnClose);
+    const QStringList saved = Settings().savedSearches();
+    for (const QString &query : saved)
+        menu->addAction(m_session.workspace.shown(query.toStdString()).left(120).replace('&', "&&"), this,
+                        [this, query] { searchFor(query); });
+    menu->addSeparator();
+    if (const QString current = text().trimmed(); saved.contains(current)) {
+        menu->addAction(tr("Forget This Search"), this, [current] {
+            QStringList kept = Settings().savedSearches();
+            kept.removeAll(current);
+            Settings().setSavedSearches(kept);
+        });
+    } else {
+        menu->addAction(tr("Save This Search"), this, &SearchBox::save)->setEnabled(!current.isEmpty());
+    }
+    menu->setMinimumWidth(width());
+    menu->popup(mapToGlobal(rect().bottomLeft()));
+}
+
 void SearchBox::run(bool pointAtMistake)
 {
     m_pause.stop();
     QString mistake;
     try {
-        m_search.search(text());
+        m_session.filter.setText(text());
     } catch (const QueryError &error) {
         const qsizetype column = qs(std::string_view(text().toStdString()).substr(0, error.position)).size();
         mistake = tr("Search, column %1: %2").arg(column + 1).arg(QString::fromUtf8(error.what()));
@@ -73,8 +109,8 @@ qsizetype SearchBox::wordStart() const
 
 void SearchBox::offerCompletions()
 {
-    m_completions->setStringList(hasFocus() ? m_search.completions(text().left(cursorPosition()).mid(wordStart()))
-                                            : QStringList());
+    m_completions->setStringList(
+        hasFocus() ? m_session.search.completions(text().left(cursorPosition()).mid(wordStart())) : QStringList());
     if (m_completions->rowCount() == 0) {
         m_completer->popup()->hide();
         return;
@@ -92,57 +128,16 @@ void SearchBox::keyPressEvent(QKeyEvent *event)
     } else if (isEnter) {
         m_completer->popup()->hide();
         run(true);
-        emit submitted();
+        if (!property("invalid").toBool())
+            emit submitted();
     } else if (event->key() == Qt::Key_Escape) {
         searchFor({});
+        emit dismissed();
     } else if (event->key() == Qt::Key_Down) {
         emit resultsWanted();
     } else {
         QLineEdit::keyPressEvent(event);
     }
-}
-
-SearchResults::SearchResults(SearchModel &search, QWidget *parent)
-    : QWidget(parent), m_list(new RowView(&search, tr("Search results")))
-{
-    m_list->setOnPanel();
-    QLabel *count = makeLabel({}, "strong");
-    QPushButton *stop = makeButton(tr("Stop"), "link", [&search] { search.stop(); });
-    QWidget *head = makeRow({count, nullptr, stop}, {12, 6, 8, 6});
-    setSurface(head, "panel", "bottom");
-    setLayout(lay(QBoxLayout::TopToBottom, {head, m_list}));
-    connect(m_list, &RowView::chosen, this, &SearchResults::hitChosen);
-    connect(&search, &SearchModel::queryChanged, this, [this] { m_choosesFirst = false; });
-    connect(&search, &SearchModel::changed, this, [this, count, stop, &search] {
-        if (search.rowCount() > 0 && std::exchange(m_choosesFirst, false)) {
-            m_list->setCurrentRow(0);
-            emit hitChosen(0);
-        }
-        setVisible(search.isActive());
-        stop->setVisible(search.isRunning());
-        const QString matches =
-            search.rowCount() == 1 ? tr("1 match") : tr("%1 matches").arg(qs(formatCount(search.rowCount())));
-        count->setText(search.isRunning()    ? tr("%1 so far…").arg(matches)
-                       : search.wasStopped() ? tr("%1, stopped").arg(matches)
-                                             : matches);
-        m_list->setEmptyText(search.isRunning() ? QString()
-                                                : tr("Nothing matches. Try fewer words; Help has the search syntax."));
-    });
-    hide();
-}
-
-void SearchResults::chooseFirstWhenFound()
-{
-    m_choosesFirst = true;
-}
-
-void SearchResults::focusFirst()
-{
-    if (m_list->model()->rowCount() == 0)
-        return;
-    m_list->setFocus();
-    m_list->setCurrentRow(0);
-    emit hitChosen(0);
 }
 
 } // namespace spanreel

@@ -4,26 +4,29 @@
 #include <QTimer>
 
 class QCompleter;
-class QLabel;
 class QStringListModel;
 
 namespace spanreel {
 
-class SearchModel;
+class Session;
 
 /// Searches as the user types, completes fields and values, and points at mistakes.
 class SearchBox : public QLineEdit {
     Q_OBJECT
 public:
-    explicit SearchBox(SearchModel &search, QWidget *parent = nullptr);
+    explicit SearchBox(Session &session, QWidget *parent = nullptr);
 
     void searchFor(const QString &query);
+    /// Keeps the query among the saved ones.
+    void save();
+    void showSaved();
 
 signals:
     /// Empty when the query is fine again.
     void mistakeFound(const QString &message);
     void resultsWanted();
     void submitted();
+    void dismissed();
 
 protected:
     void keyPressEvent(QKeyEvent *event) override;
@@ -33,27 +36,10 @@ private:
     qsizetype wordStart() const;
     void offerCompletions();
 
-    SearchModel &m_search;
+    Session &m_session;
     QTimer m_pause;
     QCompleter *m_completer;
     QStringListModel *m_completions;
-};
-
-/// The hits of the search, hidden while there is none.
-class SearchResults : public QWidget {
-    Q_OBJECT
-public:
-    explicit SearchResults(SearchModel &search, QWidget *parent = nullptr);
-
-    void focusFirst();
-    void chooseFirstWhenFound();
-
-signals:
-    void hitChosen(int row);
-
-private:
-    class RowView *m_list;
-    bool m_choosesFirst = false;
 };
 
 } // namespace spanreel

@@ -3,7 +3,6 @@
 #include "core/base/format.h"
 #include "models/session.h"
 #include "models/strings.h"
-#include "models/usage_model.h"
 #include "ui/common/commands.h"
 #include "ui/common/row_view.h"
 #include "ui/common/widgets.h"
@@ -31,12 +30,13 @@ Subject fullestOnTop(const SubjectListModel &model, const Overview &overview)
 
 } // namespace
 
-Sidebar::Sidebar(Session &session, const Commands &commands, UsageModel &usage, QWidget *searchResults, QWidget *parent)
-    : QWidget(parent), m_session(session), m_conversations(session.workspace, SubjectListModel::Content::Conversations),
-      m_traces(session.workspace, SubjectListModel::Content::Traces),
-      m_tabs(makeTabBar(tr("Lists"), {tr("Conversations"), tr("Traces"), tr("Usage")})), m_order(new QComboBox),
-      m_lists{new RowView(&m_conversations, tr("Conversations")), new RowView(&m_traces, tr("Traces")),
-              new RowView(&m_groupings, tr("Usage by"))}
+Sidebar::Sidebar(Session &session, const Commands &commands, QWidget *searchResults, QWidget *parent)
+    : QWidget(parent), m_session(session),
+      m_conversations(session.workspace, session.filter, SubjectListModel::Content::Conversations),
+      m_traces(session.workspace, session.filter, SubjectListModel::Content::Traces),
+      m_tabs(makeTabBar(tr("Lists"), {tr("Conversations"), tr("Traces")})), m_order(new QComboBox),
+      m_filterNote(makeLabel({}, "muted", true)),
+      m_lists{new RowView(&m_conversations, tr("Conversations")), new RowView(&m_traces, tr("Traces"))}
 {
     auto *pages = new QStackedWidget;
     for (RowView *list : m_lists) {
@@ -50,48 +50,42 @@ Sidebar::Sidebar(Session &session, const Commands &commands, UsageModel &usage, 
             setFollowsLatest(false);
         });
         connect(model, &SubjectListModel::rowsUpdated, this, &Sidebar::rowsUpdated);
-        connect(&session.search, &SearchModel::changed, model,
-                [this, model = model] { model->setFilter(m_session.search.tracesWithHits()); });
+        connect(&session, &Session::pageChanged, model, [this, model = model] {
+            m_revealsSubject = true;
+            model->setWanted(m_session.page() == Session::Page::Run);
+        });
         connect(m_order, &QComboBox::currentIndexChanged, model, [this, model = model] { model->setOrder(order()); });
         list->setContextMenuPolicy(Qt::CustomContextMenu);
         connect(list, &QWidget::customContextMenuRequested, this, [&commands, list = list](const QPoint &at) {
-            commands.popUp(list, list->viewport()->mapToGlobal(at),
-                           {"copyMarkdown", "copySubjectId", "", "markSubject", "compare", "", "export"});
+            commands.popUp(
+                list, list->viewport()->mapToGlobal(at),
+                {"star", "noteRun", "", "copyMarkdown", "copySubjectId", "", "markSubject", "compare", "", "export"});
         });
     }
-    const QStringList hints{tr("as requested"),
-                            tr("whose API was called"),
-                            tr("the nearest agent above each call"),
-                            tr("runs, errors and time"),
-                            tr("the service.name of the resource"),
-                            tr("one row each")};
-    std::vector<TextListModel::Row> rows;
-    for (const Grouping grouping : groupings())
-        rows.push_back(
-            {tr("By %1").arg(UsageModel::groupingTitle(grouping).toLower()), hints[static_cast<int>(grouping)]});
-    m_groupings.setRows(std::move(rows));
-    m_lists[2]->setCurrentRow(0, false);
-    connect(m_lists[2], &RowView::chosen, this, [&usage](int row) { usage.setGrouping(static_cast<Grouping>(row)); });
-
+    m_filterNote->setObjectName("filterNote");
+    m_filterNote->setContentsMargins(12, 6, 12, 4);
+    m_filterNote->hide();
     m_order->addItems(orderNames());
     m_order->setProperty("tone", "quiet");
     m_order->setAccessibleName(tr("Sort by"));
     m_order->setFocusPolicy(Qt::TabFocus);
     QWidget *orderRow = makeRow({m_order, nullptr}, {6, 3, 6, 3});
     setSurface(orderRow, "panel", "top");
-    connect(m_tabs, &QTabBar::currentChanged, this, [this, pages, orderRow](int page) {
-        pages->setCurrentIndex(page);
-        orderRow->setVisible(tab() != Tab::Usage);
-        emit tabChanged();
-    });
+    connect(m_tabs, &QTabBar::currentChanged, pages, &QStackedWidget::setCurrentIndex);
+    connect(m_tabs, &QTabBar::currentChanged, this, &Sidebar::describeLists);
     connect(m_tabs, &QTabBar::currentChanged, this, &Sidebar::tabChosen);
     connect(m_tabs, &QTabBar::tabBarClicked, this, [this] { m_userHasPicked = true; });
+    connect(&session, &Session::runOpened, this, [this] {
+        m_userHasPicked = true;
+        setFollowsLatest(false);
+    });
     connect(&session.selection, &Selection::subjectChanged, this, [this] { markSubject(true); });
     connect(&session.selection, &Selection::nodeChanged, this, [this](Selection::Cause cause) {
         m_userHasPicked = m_userHasPicked || cause != Selection::Cause::Default;
     });
     connect(&session.workspace, &Workspace::replaced, this, [this] {
         m_userHasPicked = false;
+        m_revealsSubject = true;
         if (!m_session.workspace.isLive())
             setFollowsLatest(false);
     });
@@ -101,7 +95,7 @@ Sidebar::Sidebar(Session &session, const Commands &commands, UsageModel &usage, 
     auto *split = new QSplitter(Qt::Vertical);
     split->setHandleWidth(1);
     split->setChildrenCollapsible(false);
-    split->addWidget(makeColumn({pages, orderRow}));
+    split->addWidget(makeColumn({m_filterNote, pages, orderRow}));
     split->addWidget(searchResults);
     split->setSizes({300, 500});
     setLayout(lay(QBoxLayout::TopToBottom, {tabRow, split}));
@@ -156,22 +150,44 @@ void Sidebar::markSubject(bool scroll)
     const Subject &subject = m_session.selection.subject();
     m_lists[0]->setCurrentRow(m_conversations.rowOf(subject), scroll);
     m_lists[1]->setCurrentRow(m_traces.rowOf(subject), scroll);
-    if (scroll && !subject.isNone() && tab() != Tab::Usage)
+    if (scroll && !subject.isNone())
         setTab(subject.trace ? Tab::Traces : Tab::Conversations);
 }
 
 void Sidebar::rowsUpdated()
 {
+    describeLists();
+    if (m_session.page() == Session::Page::Run)
+        openDefault();
+    markSubject(false);
+    RowView &list = *m_lists[static_cast<std::size_t>(tab())];
+    if (!m_revealsSubject || list.currentRow() < 0)
+        return;
+    list.scrollTo(list.currentIndex());
+    m_revealsSubject = m_session.workspace.isLoading() && !m_userHasPicked;
+}
+
+void Sidebar::describeLists()
+{
     const Overview &overview = *m_session.workspace.overview();
     m_tabs->setTabText(0, tr("Conversations %1").arg(qs(formatShortCount(m_conversations.rowCount()))));
     m_tabs->setTabText(1, tr("Traces %1").arg(qs(formatShortCount(m_traces.rowCount()))));
-    const QString noHits = m_session.search.isActive() ? tr("Nothing here matches the search.") : QString();
+    const QString noHits = m_session.filter.isActive() ? tr("Nothing here matches the search.") : QString();
     m_lists[0]->setEmptyText(overview.conversations.empty()
                                  ? tr("There are no model calls in this data. Its spans and logs are under Traces.")
                                  : noHits);
     m_lists[1]->setEmptyText(noHits);
+    const SubjectListModel &listed = tab() == Tab::Traces ? m_traces : m_conversations;
+    m_filterNote->setText(
+        tr("%1 of %2 match the search")
+            .arg(qs(formatCount(listed.rowCount())), qs(formatCount(static_cast<std::int64_t>(listed.total())))));
+    m_filterNote->setVisible(m_session.filter.isActive());
+}
 
-    // Until the user picks something, a conversation is a better start than a plain trace.
+/// Until the user picks something, a conversation is a better start than a plain trace.
+void Sidebar::openDefault()
+{
+    const Overview &overview = *m_session.workspace.overview();
     const Subject &shown = m_session.selection.subject();
     const bool showsTraces = overview.conversations.empty() || (tab() == Tab::Traces && m_userHasPicked);
     const SubjectListModel &model = showsTraces ? m_traces : m_conversations;
@@ -187,7 +203,6 @@ void Sidebar::rowsUpdated()
         else
             m_session.selection.openInstead(best);
     }
-    markSubject(false);
 }
 
 } // namespace spanreel

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "models/subject_list_model.h"
-#include "models/text_list_model.h"
 
 #include <QWidget>
 
 #include <array>
 
 class QComboBox;
+class QLabel;
 class QTabBar;
 
 namespace spanreel {
@@ -15,16 +15,14 @@ namespace spanreel {
 class Commands;
 class RowView;
 class Session;
-class UsageModel;
 
 /// The lists from which the user picks what to look at.
 class Sidebar : public QWidget {
     Q_OBJECT
 public:
-    enum class Tab : std::uint8_t { Conversations, Traces, Usage };
+    enum class Tab : std::uint8_t { Conversations, Traces };
 
-    Sidebar(Session &session, const Commands &commands, UsageModel &usage, QWidget *searchResults,
-            QWidget *parent = nullptr);
+    Sidebar(Session &session, const Commands &commands, QWidget *searchResults, QWidget *parent = nullptr);
 
     Tab tab() const;
     void setTab(Tab tab);
@@ -37,23 +35,25 @@ public:
     QSize sizeHint() const override { return {272, 600}; }
 
 signals:
-    void tabChanged();
     void followingChanged();
 
 private:
     void rowsUpdated();
+    void describeLists();
+    void openDefault();
     void markSubject(bool scroll);
     void tabChosen();
 
     Session &m_session;
     SubjectListModel m_conversations;
     SubjectListModel m_traces;
-    TextListModel m_groupings;
     QTabBar *m_tabs;
     QComboBox *m_order;
-    std::array<RowView *, 3> m_lists;
+    QLabel *m_filterNote;
+    std::array<RowView *, 2> m_lists;
     bool m_followsLatest = false;
     bool m_userHasPicked = false;
+    bool m_revealsSubject = true; ///< as its row moves down while a file loads
 };
 
 } // namespace spanreel

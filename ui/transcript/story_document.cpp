@@ -27,17 +27,22 @@ public:
 
     void write()
     {
+        remarks(-1, 0);
         for (int index = 0; index < std::ssize(m_story.entries); ++index) {
             const Entry &entry = m_story.entry(index);
             if (entry.call >= 0 && !(entry.message && entry.message->role == role::system))
                 definitions(index);
             begin(index, entry.key);
+            int next = index + 1;
             if (entry.type == Entry::Type::Section)
-                index = section(index) - 1;
+                next = section(index);
             else if (entry.type == Entry::Type::Note)
                 note(entry);
             else
                 message(index);
+            for (int covered = index; covered < next; ++covered) // those within a folded section stay in view
+                remarks(covered, index);
+            index = next - 1;
         }
         if (!m_story.complete) {
             m_writer.begin({.key = 1});
@@ -50,6 +55,19 @@ private:
     {
         const Entry &entry = m_story.entry(index);
         m_writer.begin({.key = key, .depth = entry.depth, .node = m_tree[entry.node].key, .entry = index});
+    }
+
+    /// The user's notes on an entry, as a part of the one at `shownAt`.
+    void remarks(int entry, int shownAt)
+    {
+        if (m_story.entries.empty())
+            return;
+        std::uint64_t key = hashCombine(m_story.entry(std::max(entry, 0)).key, entry < 0 ? 1 : 2);
+        for (const std::string &text : m_story.remarksOn(entry)) {
+            begin(shownAt, ++key);
+            m_writer.gap(8);
+            m_writer.remark("note", qs(terminalSafe(text)), &Theme::agent);
+        }
     }
 
     void definitions(int index)

@@ -6,12 +6,14 @@
 #include "ui/common/commands.h"
 #include "ui/common/row_view.h"
 #include "ui/common/widgets.h"
+#include "ui/notes/note_commands.h"
 #include "ui/outline/outline_view.h"
 #include "ui/transcript/find_bar.h"
 #include "ui/transcript/transcript_view.h"
 
 #include <QCheckBox>
 #include <QGuiApplication>
+#include <QMenu>
 #include <QStackedWidget>
 #include <QTabBar>
 
@@ -35,9 +37,11 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineMode
         pages->addWidget(page);
     for (TranscriptView *one : m_views) {
         one->setContextMenuPolicy(Qt::CustomContextMenu);
-        connect(one, &QWidget::customContextMenuRequested, this, [&commands, one](const QPoint &at) {
+        connect(one, &QWidget::customContextMenuRequested, this, [this, &commands, one](const QPoint &at) {
             commands.popUp(one, one->viewport()->mapToGlobal(at),
-                           {"copy", "selectAll", "find", "foldResults", "", "copyMarkdown", "copyRequest", "export"});
+                           {"noteSpan", "noteRun", "", "copy", "selectAll", "find", "foldResults", "", "copyMarkdown",
+                            "copyRequest", "export"},
+                           [&](QMenu &menu) { offerNote(menu, *one, at); });
         });
     }
     m_modes = makeRow({makeButton(commands["rendered"], tr("Rendered"), "quiet"),
@@ -59,7 +63,7 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineMode
     });
     Selection &selection = session.selection;
     connect(m_find, &FindBar::patternsChanged, this, &TranscriptPane::updatePatterns);
-    connect(&session.search, &SearchModel::queryChanged, this, &TranscriptPane::updatePatterns);
+    connect(&session.filter, &Filter::queryChanged, this, &TranscriptPane::updatePatterns);
     connect(&selection, &Selection::subjectChanged, &m_media, &MediaStore::stop);
     connect(&selection, &Selection::storyChanged, this, &TranscriptPane::updateFindings);
     connect(&selection, &Selection::treeChanged, this, &TranscriptPane::updateLogs);
@@ -83,6 +87,25 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineMode
     });
 }
 
+void TranscriptPane::offerNote(QMenu &menu, TranscriptView &view, const QPoint &at)
+{
+    const Document &document = view.document();
+    const int index = document.timeline && !document.blocks.empty()
+                          ? document.blocks[static_cast<std::size_t>(view.blockAt(at))].entry
+                          : -1;
+    if (index < 0 || !canEditNotes(m_session))
+        return;
+    const Story &story = document.timeline->story();
+    const Entry &entry = story.entry(index);
+    const SpanId span = (*story.tree)[entry.node].key.span;
+    if (span == 0 || placeOfMessage(entry).empty())
+        return;
+    const UserNote note =
+        noteOn(*m_session.notes.placed(), story.tree->traceOf(entry.node).id, span, placeOfMessage(entry));
+    menu.addAction(tr("Note on This Message…"), this,
+                   [this, note] { editNote(m_session, note, tr("Note on the message"), window()); });
+}
+
 void TranscriptPane::resizeEvent(QResizeEvent *)
 {
     updateModes();
@@ -97,7 +120,9 @@ void TranscriptPane::updateModes()
 
 void TranscriptPane::addCommands(Commands &commands)
 {
-    const auto hasSubject = [this] { return !m_session.selection.subject().isNone(); };
+    const auto hasSubject = [this] {
+        return m_session.page() == Session::Page::Run && !m_session.selection.subject().isNone();
+    };
     commands.add(
         "edit", "find", tr("Find in Transcript"), "Ctrl+F",
         [this] {
@@ -127,10 +152,11 @@ void TranscriptPane::addCommands(Commands &commands)
         commands.add(
             "go", id, m_tabs->tabText(page), keys,
             [this, page = page] {
+                m_session.showPage(Session::Page::Run);
                 m_tabs->setCurrentIndex(page);
                 focusTab();
             },
-            hasSubject);
+            [this] { return !m_session.workspace.overview()->traces.empty(); });
     commands.add(
         "go", "nextLink", tr("Next Link or Fold in Transcript"), "J", [this] { view()->focusControl(1); }, hasSubject);
     commands.add(
@@ -176,7 +202,7 @@ void TranscriptPane::updatePatterns()
 {
     const auto typed = m_find->patterns();
     for (TranscriptView *one : m_views)
-        one->setPatterns(typed.empty() ? m_session.search.patterns() : typed);
+        one->setPatterns(typed.empty() ? m_session.filter.query().patterns() : typed);
 }
 
 void TranscriptPane::updateLogs()

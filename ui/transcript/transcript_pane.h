@@ -10,6 +10,7 @@
 #include <array>
 
 class QCheckBox;
+class QMenu;
 class QTabBar;
 
 namespace spanreel {
@@ -46,6 +47,7 @@ protected:
 private:
     void updateModes();
     void addCommands(Commands &commands);
+    void offerNote(QMenu &menu, TranscriptView &view, const QPoint &at);
     void setMode(ViewState::Mode mode);
     void updatePatterns();
     void updateLogs();

@@ -1,15 +1,14 @@
 #include "ui/usage/usage_view.h"
 
+#include "core/base/text.h"
 #include "core/calls/figures.h"
 #include "core/export/usage_table.h"
+#include "models/session.h"
 #include "models/strings.h"
-#include "models/usage_model.h"
 #include "ui/common/commands.h"
+#include "ui/common/table_view.h"
 #include "ui/common/widgets.h"
 #include "ui/usage/bar_chart.h"
-
-#include <QHeaderView>
-#include <QTableView>
 
 namespace spanreel {
 namespace {
@@ -19,10 +18,19 @@ double tokens(const Count &count)
     return static_cast<double>(count.value_or(0));
 }
 
+QString describeRuns(const UsageModel::Runs &runs, bool isFiltered)
+{
+    const auto number = [](std::size_t count) { return qs(formatCount(static_cast<std::int64_t>(count))); };
+    const QString all = qs(counted(runs.all, "run"));
+    const QString which = isFiltered ? UsageView::tr("%1 of %2 match the search").arg(number(runs.counted), all) : all;
+    return runs.failed > 0 ? UsageView::tr("%1, %2 failed").arg(which, number(runs.failed)) : which;
+}
+
 } // namespace
 
-UsageView::UsageView(UsageModel &model, const Commands &commands, QWidget *parent) : QWidget(parent)
+UsageView::UsageView(Session &session, const Commands &commands, QWidget *parent) : QWidget(parent)
 {
+    UsageModel &model = session.usage;
     auto *tokenChart = new BarChart(
         tr("Tokens"), model.report(),
         {{tr("cached"), &Theme::other, [](const Totals &sum) { return tokens(sum.usage.cacheRead); }},
@@ -34,40 +42,28 @@ UsageView::UsageView(UsageModel &model, const Commands &commands, QWidget *paren
         new BarChart(tr("Cost"), model.report(),
                      {{tr("cost"), &Theme::agent, [](const Totals &sum) { return sum.cost.value_or(0); }}}, formatCost);
 
-    auto *table = new QTableView;
-    table->setModel(&model);
-    table->setAccessibleName(tr("Usage"));
-    table->setShowGrid(false);
-    table->setWordWrap(false);
-    table->setTabKeyNavigation(false);
-    table->setSelectionBehavior(QAbstractItemView::SelectRows);
+    auto *table = new TableView(&model, tr("Usage"), 0, [](int column) { return column == 0 ? 160 : 72; });
     table->setSelectionMode(QAbstractItemView::SingleSelection);
-    table->verticalHeader()->hide();
     table->viewport()->setCursor(Qt::PointingHandCursor);
-    QHeaderView *header = table->horizontalHeader();
-    header->setHighlightSections(false);
-    header->setSectionResizeMode(0, QHeaderView::Stretch);
-    header->setSortIndicator(-1, Qt::DescendingOrder);
-    table->setSortingEnabled(true);
-    for (const auto signal : {&QTableView::clicked, &QTableView::activated}) {
-        connect(table, signal, this, [this, &model](const QModelIndex &index) {
-            if (const QString query = model.queryFor(index.row()); !query.isEmpty())
-                emit searchWanted(query);
-        });
-    }
+    const auto choose = [this, &model](int row) {
+        if (const QString term = model.queryFor(row); !term.isEmpty())
+            emit rowChosen(term);
+    };
+    connect(table, &TableView::opened, this, choose);
+    connect(table, &TableView::clicked, this, [choose](const QModelIndex &index) { choose(index.row()); });
+    setFocusProxy(table);
 
     auto *totals = new ElidedLabel("muted");
+    totals->setObjectName("usageTotals");
     QLabel *note = makeLabel({}, "muted", true);
-    connect(&model, &UsageModel::reportChanged, this, [=, &model] {
+    connect(&model, &UsageModel::reportChanged, this, [=, &model, &filter = session.filter] {
         const UsageReport &report = model.report();
-        totals->setLine(report.grouping == Grouping::Tool ? tr("%1 runs").arg(report.total.totals.calls)
-                                                          : qs(formatTotals(report.total.totals)));
-        note->setText(report.rows.empty()
-                          ? tr("There is nothing to count in this data. Try another grouping.")
-                          : (tr("Click a row to see its spans.") + " " + qs(describeCost(report.total.totals))));
-        header->setDefaultSectionSize(theme().px(84));
-        header->resizeSection(UsageModel::costColumn, theme().px(116));
-        table->verticalHeader()->setDefaultSectionSize(theme().px(30));
+        const Totals &sum = report.total.totals;
+        totals->setLine(describeRuns(model.runs(), filter.isActive()) + " · " +
+                        qs(report.grouping == Grouping::Tool ? counted(sum.calls, "tool run") : formatTotals(sum)));
+        note->setText(report.rows.empty() ? tr("There is nothing to count here. Try another grouping or search.")
+                                          : (tr("Click a row to search for it.") + " " + qs(describeCost(sum))));
+        table->fitColumns();
         tokenChart->update();
         costChart->update();
     });

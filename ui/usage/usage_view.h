@@ -5,16 +5,17 @@
 namespace spanreel {
 
 class Commands;
-class UsageModel;
+class Session;
 
 /// Tokens and cost over time, above the usage table.
 class UsageView : public QWidget {
     Q_OBJECT
 public:
-    UsageView(UsageModel &model, const Commands &commands, QWidget *parent = nullptr);
+    UsageView(Session &session, const Commands &commands, QWidget *parent = nullptr);
 
 signals:
-    void searchWanted(const QString &query);
+    /// With the term that finds it.
+    void rowChosen(const QString &term);
 };
 
 } // namespace spanreel

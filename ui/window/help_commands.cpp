@@ -33,7 +33,10 @@ void HelpCommands::add(Commands &commands, QWidget *window)
                     "kind:tool\tchat, embeddings, tool, agent, retrieval, step or other\nstatus:error\tFailed "
                     "spans\nduration>2s\tAlso tokens>2000 and cost>0.01, with <, >= and <=\n"
                     "after:2026-03-01\tAlso before:, and with a time (UTC)\nuser.id=1042\tAny attribute; =* for any "
-                    "value\n\nA trace, span or conversation id finds its spans."));
+                    "value\nscore:resolved=pass\tAlso score:relevance>0.5\nfinding:tool-loop\tA rule, a tool or words "
+                    "of an error; also status:findings and status:clean\n"
+                    "is:starred\tAlso label:bad and note:flaky\n\nA trace, span or conversation id finds its spans. In "
+                    "a run, each term may match another span, and cost, tokens and duration are the run's."));
     });
     commands.add("help", "captureAdvice", tr("Recording Message Content"), "", [window] {
         showText(window, tr("Recording message content"), qs(captureAdvice()).replace("\n", "\n\n"));

@@ -8,11 +8,12 @@
 #include "ui/compare/compare_view.h"
 #include "ui/export/export_commands.h"
 #include "ui/inspector/inspector_tree.h"
+#include "ui/notes/note_commands.h"
 #include "ui/search/search_box.h"
-#include "ui/sidebar/sidebar.h"
 #include "ui/theme/theme.h"
 #include "ui/transcript/transcript_pane.h"
 #include "ui/transcript/transcript_view.h"
+#include "ui/window/data_pages.h"
 #include "ui/window/file_commands.h"
 #include "ui/window/help_commands.h"
 #include "ui/window/run_pane.h"
@@ -27,10 +28,12 @@
 #include <QDialog>
 #include <QDropEvent>
 #include <QFileInfo>
+#include <QLineEdit>
 #include <QMimeData>
 #include <QScreen>
 #include <QStackedWidget>
 #include <QTabBar>
+#include <QTableView>
 #include <QWindow>
 
 #include <algorithm>
@@ -50,10 +53,12 @@ MainWindow::MainWindow(const QString &themeName)
     Commands &commands = *m_commands;
     m_files = new FileCommands(m_session, commands, this);
     m_capture = new CaptureCommands(m_session, commands, this);
+    m_search = new SearchBox(m_session);
     addEditCommands();
-    new ExportCommands(m_session, commands, m_usage, this);
+    new ExportCommands(m_session, commands, this);
     commands.require([this] { return !isComparing(); }); // a comparison hides the workbench
-    m_workbench = new Workbench(m_session, commands, m_usage);
+    addNoteCommands(m_session, commands, this);
+    m_data = new DataPages(m_session, commands, *m_search);
     commands.require({});
     m_compare = new CompareView(m_session, commands);
     addAppearanceCommands();
@@ -63,8 +68,8 @@ MainWindow::MainWindow(const QString &themeName)
 
     auto *welcome = new WelcomePage(m_session, commands);
     m_pages = new QStackedWidget;
-    for (QWidget *page : std::initializer_list<QWidget *>{welcome, new WaitingPage(m_session.workspace, commands),
-                                                          m_workbench, m_compare})
+    for (QWidget *page :
+         std::initializer_list<QWidget *>{welcome, new WaitingPage(m_session.workspace, commands), m_data, m_compare})
         m_pages->addWidget(page);
     m_pages->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
     auto *banner = new Banner;
@@ -84,13 +89,7 @@ MainWindow::MainWindow(const QString &themeName)
         tell(tr("Spanreel has stopped listening. What it received is kept under Captures, on the welcome page."),
              false);
     });
-    connect(m_search, &SearchBox::submitted, &m_workbench->searchResults(), &SearchResults::chooseFirstWhenFound);
     connect(m_search, &SearchBox::mistakeFound, banner, [tell](const QString &message) { tell(message, true); });
-    connect(m_search, &SearchBox::resultsWanted, &m_workbench->searchResults(), &SearchResults::focusFirst);
-    connect(m_workbench, &Workbench::searchWanted, this, [this](const QString &query) {
-        m_search->searchFor(query);
-        m_workbench->searchResults().chooseFirstWhenFound();
-    });
     connect(welcome, &WelcomePage::openWanted, this, [this](const QString &path) { m_files->open({path}); });
     connect(welcome, &WelcomePage::followWanted, this, [this](const QString &path) { m_files->open({path}, true); });
     connect(&m_session.workspace, &Workspace::replaced, this, [this] { m_search->searchFor({}); });
@@ -113,6 +112,7 @@ MainWindow::~MainWindow()
     qApp->removeEventFilter(this);
     m_session.workspace.disconnect();
     m_session.selection.disconnect();
+    m_session.disconnect();
     qDeleteAll(findChildren<QDialog *>(Qt::FindDirectChildrenOnly));
     delete takeCentralWidget();
 }
@@ -132,7 +132,7 @@ void MainWindow::addEditCommands()
     Commands &commands = *m_commands;
     const auto transcript = [this]() -> FlowView * {
         auto *focused = qobject_cast<FlowView *>(focusWidget());
-        return focused ? focused : m_workbench->runPane().transcript().view();
+        return focused ? focused : m_data->workbench().runPane().transcript().view();
     };
     const auto canSearch = [this] { return !m_session.workspace.overview()->traces.empty() && !isComparing(); };
     commands.add("edit", "copy", tr("Copy"), "Ctrl+C", [this, transcript] {
@@ -144,7 +144,12 @@ void MainWindow::addEditCommands()
         else
             transcript()->copy();
     });
-    commands.add("edit", "selectAll", tr("Select All"), "Ctrl+A", [transcript] { transcript()->selectAll(); });
+    commands.add("edit", "selectAll", tr("Select All"), "Ctrl+A", [this, transcript] {
+        if (auto *table = qobject_cast<QTableView *>(focusWidget()))
+            table->selectAll();
+        else
+            transcript()->selectAll();
+    });
     commands.add(
         "edit", "search", tr("Search Everything"), "Ctrl+K; /",
         [this] {
@@ -152,15 +157,19 @@ void MainWindow::addEditCommands()
             m_search->selectAll();
         },
         canSearch);
+    commands.add(
+        "edit", "saveSearch", tr("Save This Search"), "Ctrl+S", [this] { m_search->save(); },
+        [this, canSearch] { return canSearch() && !m_search->text().isEmpty(); });
+    commands.add(
+        "edit", "savedSearches", tr("Saved Searches"), "Ctrl+Shift+K", [this] { m_search->showSaved(); }, canSearch);
+    connect(m_search, &QLineEdit::textChanged, &commands, &Commands::refresh);
     commands.addSeparator("edit");
-    Selection &selection = m_session.selection;
     commands.require([this] { return !isComparing(); });
     commands.add(
-        "go", "back", tr("Back"), "Alt+Left", [&selection] { selection.go(-1); },
-        [&selection] { return selection.canGo(-1); });
+        "go", "back", tr("Back"), "Alt+Left", [this] { m_session.go(-1); }, [this] { return m_session.canGo(-1); });
     commands.add(
-        "go", "forward", tr("Forward"), "Alt+Right", [&selection] { selection.go(1); },
-        [&selection] { return selection.canGo(1); });
+        "go", "forward", tr("Forward"), "Alt+Right", [this] { m_session.go(1); },
+        [this] { return m_session.canGo(1); });
     commands.require({});
     commands.addSeparator("go");
 }
@@ -213,12 +222,14 @@ QWidget *MainWindow::makeToolBar()
         live->setVisible(m_session.workspace.isLive());
     };
     connect(&m_session.workspace, &Workspace::statusChanged, listen, follow);
-    m_search = new SearchBox(m_session.search);
     m_search->setMaximumWidth(560);
-    QWidget *bar = makeRow(
-        {makeButton(commands["open"], tr("Open…")), listen, live, nullptr, makeRow({back, forward}, {}, 0), m_search,
-         nullptr, makeButton(commands["compare"], tr("Compare")), makeButton(commands["export"], tr("Export"))},
-        {12, 6, 12, 8});
+    QWidget *pages = makeSegments(
+        {{commands["showRuns"], tr("Runs")}, {commands["showRun"], tr("Run")}, {commands["showUsage"], tr("Usage")}});
+    QWidget *bar =
+        makeRow({makeButton(commands["open"], tr("Open…")), listen, live, pages, nullptr,
+                 makeRow({back, forward}, {}, 0), m_search, nullptr, makeButton(commands["compare"], tr("Compare")),
+                 makeButton(commands["export"], tr("Export"))},
+                {12, 6, 12, 8});
     static_cast<QBoxLayout *>(bar->layout())->setStretchFactor(m_search, 8);
     setSurface(bar, "panel", "bottom");
     follow();
@@ -229,10 +240,10 @@ void MainWindow::refresh()
 {
     const Workspace &workspace = m_session.workspace;
     const bool hasData = !workspace.overview()->traces.empty();
-    const bool wasShowingData = m_pages->currentWidget() == m_workbench;
+    const bool wasShowingData = m_pages->currentWidget() == m_data;
     m_pages->setCurrentIndex(m_compare->isActive() ? 3 : hasData ? 2 : workspace.isOpen() ? 1 : 0);
-    if (!wasShowingData && m_pages->currentWidget() == m_workbench)
-        m_workbench->sidebar().focusList();
+    if (!wasShowingData && m_pages->currentWidget() == m_data)
+        m_data->focusPage();
     m_search->setEnabled(hasData && !m_compare->isActive());
     const Listener *listener = workspace.listener();
     const QString name =
@@ -257,16 +268,16 @@ void MainWindow::restoreLayout()
     const Settings settings;
     if (!restoreGeometry(settings.value("window/geometry").toByteArray()))
         resize(QSize(1440, 900).boundedTo(screen()->availableSize() - QSize(16, 48))); // less the window's frame
-    m_workbench->restoreState(settings.value("window/columns").toByteArray());
-    m_workbench->runPane().restoreState(settings.value("window/rows").toByteArray());
+    m_data->workbench().restoreState(settings.value("window/columns").toByteArray());
+    m_data->workbench().runPane().restoreState(settings.value("window/rows").toByteArray());
 }
 
 void MainWindow::closeEvent(QCloseEvent *event)
 {
     Settings settings;
     settings.setValue("window/geometry", saveGeometry());
-    settings.setValue("window/columns", m_workbench->saveState());
-    settings.setValue("window/rows", m_workbench->runPane().saveState());
+    settings.setValue("window/columns", m_data->workbench().saveState());
+    settings.setValue("window/rows", m_data->workbench().runPane().saveState());
     QMainWindow::closeEvent(event);
 }
 
@@ -282,10 +293,16 @@ bool MainWindow::eventFilter(QObject *watched, QEvent *event)
             event->accept();
             return true;
         }
+    } else if (event->type() == QEvent::ShortcutOverride && qobject_cast<QLineEdit *>(watched)) {
+        // On X11 a text field would take these as Emacs's keys.
+        const auto *key = static_cast<QKeyEvent *>(event);
+        const bool isOurs = key->modifiers() == Qt::ControlModifier &&
+                            QList<int>{Qt::Key_D, Qt::Key_E, Qt::Key_K, Qt::Key_U}.contains(key->key());
+        return isOurs && static_cast<QWidget *>(watched)->window() == this;
     } else if (event->type() == QEvent::MouseButtonPress && watched == windowHandle()) {
         const Qt::MouseButton button = static_cast<QMouseEvent *>(event)->button();
         if (button == Qt::BackButton || button == Qt::ForwardButton) {
-            m_session.selection.go(button == Qt::BackButton ? -1 : 1);
+            m_session.go(button == Qt::BackButton ? -1 : 1);
             return true;
         }
     }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "models/session.h"
-#include "models/usage_model.h"
 
 #include <QMainWindow>
 
@@ -13,9 +12,9 @@ class Banner;
 class CaptureCommands;
 class Commands;
 class CompareView;
+class DataPages;
 class FileCommands;
 class SearchBox;
-class Workbench;
 
 class MainWindow : public QMainWindow {
     Q_OBJECT
@@ -40,6 +39,7 @@ protected:
 private:
     bool isComparing() const;
     void addEditCommands();
+
     void addAppearanceCommands();
     QWidget *makeToolBar();
     void restoreLayout();
@@ -47,7 +47,6 @@ private:
     void setAppearance(const QString &themeName, double zoom);
 
     Session m_session;
-    UsageModel m_usage{m_session.workspace};
     std::unique_ptr<Commands> m_commands;
     FileCommands *m_files = nullptr;
     CaptureCommands *m_capture = nullptr;
@@ -55,7 +54,7 @@ private:
     Banner *m_changeBanner = nullptr;
     Banner *m_standingBanner = nullptr;
     QStackedWidget *m_pages = nullptr;
-    Workbench *m_workbench = nullptr;
+    DataPages *m_data = nullptr;
     CompareView *m_compare = nullptr;
     QString m_themeName;
     double m_zoom = 1;

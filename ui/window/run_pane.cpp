@@ -48,8 +48,8 @@ RunPane::RunPane(Session &session, Commands &commands, ContextModel &context, QW
     m_spans->setContextMenuPolicy(Qt::CustomContextMenu);
     connect(m_spans, &QWidget::customContextMenuRequested, this, [this, &commands](const QPoint &at) {
         commands.popUp(m_spans, m_spans->viewport()->mapToGlobal(at),
-                       {"copySpanId", "copyRequest", "markCall", "export", "", "foldAll", "unfoldAll", "genAiOnly",
-                        "zoomTimeToFit"});
+                       {"noteSpan", "", "copySpanId", "copyRequest", "markCall", "export", "", "foldAll", "unfoldAll",
+                        "genAiOnly", "zoomTimeToFit"});
     });
 }
 
@@ -124,7 +124,7 @@ QWidget *RunPane::makeReplayNotice(const Commands &commands)
 
 void RunPane::addCommands(Commands &commands)
 {
-    const auto hasSpans = [this] { return m_model.tree().size() > 0; };
+    const auto hasSpans = [this] { return m_session.page() == Session::Page::Run && m_model.tree().size() > 0; };
     for (const auto &[id, title, keys, picture] : {std::tuple("showSpans", tr("Spans"), "", Picture::Spans),
                                                    {"showContext", tr("Context Chart"), "Ctrl+8", Picture::Context},
                                                    {"showGraph", tr("Graph"), "Ctrl+9", Picture::Graph}})

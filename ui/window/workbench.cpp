@@ -5,42 +5,29 @@
 #include "models/settings.h"
 #include "ui/common/commands.h"
 #include "ui/inspector/inspector.h"
-#include "ui/search/search_box.h"
+#include "ui/search/search_results.h"
 #include "ui/sidebar/sidebar.h"
 #include "ui/transcript/transcript_pane.h"
 #include "ui/transcript/transcript_view.h"
-#include "ui/usage/usage_view.h"
 #include "ui/waterfall/span_tree_view.h"
 #include "ui/window/run_pane.h"
 #include "ui/window/unread_dialog.h"
 
-#include <QStackedWidget>
-
 namespace spanreel {
 
-Workbench::Workbench(Session &session, Commands &commands, UsageModel &usage, QWidget *parent)
+Workbench::Workbench(Session &session, Commands &commands, QWidget *parent)
     : QSplitter(parent), m_session(session), m_context(new ContextModel(session.selection, this)),
-      m_results(new SearchResults(session.search)), m_sidebar(new Sidebar(session, commands, usage, m_results)),
-      m_run(new RunPane(session, commands, *m_context)), m_inspector(new Inspector(session, *m_context)),
-      m_middle(new QStackedWidget)
+      m_results(new SearchResults(session)), m_sidebar(new Sidebar(session, commands, m_results)),
+      m_run(new RunPane(session, commands, *m_context)), m_inspector(new Inspector(session, *m_context))
 {
-    auto *usageView = new UsageView(usage, commands);
-    m_middle->addWidget(m_run);
-    m_middle->addWidget(usageView);
     setHandleWidth(1);
     setChildrenCollapsible(false);
     addWidget(m_sidebar);
-    addWidget(m_middle);
+    addWidget(m_run);
     addWidget(m_inspector);
     setStretchFactor(1, 1);
     addCommands(commands);
 
-    connect(m_sidebar, &Sidebar::tabChanged, this, [this, &usage] {
-        const bool showsUsage = m_sidebar->tab() == Sidebar::Tab::Usage;
-        usage.setActive(showsUsage);
-        m_middle->setCurrentIndex(showsUsage ? 1 : 0);
-        m_inspector->setVisible(!showsUsage && m_wantsInspector);
-    });
     connect(m_sidebar, &Sidebar::followingChanged, this, [this, &commands] {
         m_run->transcript().setFollowsEnd(m_sidebar->followsLatest());
         m_run->spans().setFollowsEnd(m_sidebar->followsLatest());
@@ -50,29 +37,23 @@ Workbench::Workbench(Session &session, Commands &commands, UsageModel &usage, QW
     connect(m_inspector, &Inspector::entryWanted, &m_run->transcript(), &TranscriptPane::showEntry);
     connect(m_inspector, &Inspector::searchWanted, this, &Workbench::searchWanted);
     // The results of a search are in the sidebar.
-    connect(&session.search, &SearchModel::queryChanged, this,
-            [this] { m_sidebar->setVisible(m_wantsSidebar || m_session.search.isActive()); });
+    connect(&session.filter, &Filter::queryChanged, this,
+            [this] { m_sidebar->setVisible(m_wantsSidebar || m_session.filter.isActive()); });
     setWantsInspector(Settings().value("view/inspector", true).toBool());
     setWantsSidebar(Settings().value("view/sidebar", true).toBool());
-    connect(usageView, &UsageView::searchWanted, this, [this](const QString &query) {
-        showRun();
-        emit searchWanted(query);
-    });
     connect(m_results, &SearchResults::hitChosen, this, &Workbench::showHit);
-    connect(&session.workspace, &Workspace::replaced, this, &Workbench::showRun);
 }
 
 void Workbench::showRun()
 {
-    if (m_sidebar->tab() == Sidebar::Tab::Usage)
-        m_sidebar->setTab(m_session.selection.subject().trace ? Sidebar::Tab::Traces : Sidebar::Tab::Conversations);
+    m_session.showPage(Session::Page::Run);
 }
 
 void Workbench::setWantsInspector(bool wants)
 {
     m_wantsInspector = wants;
     Settings().setValue("view/inspector", wants);
-    m_inspector->setVisible(wants && m_middle->currentWidget() == m_run);
+    m_inspector->setVisible(wants);
 }
 
 void Workbench::setWantsSidebar(bool wants)
@@ -80,8 +61,6 @@ void Workbench::setWantsSidebar(bool wants)
     m_wantsSidebar = wants;
     Settings().setValue("view/sidebar", wants);
     m_sidebar->setVisible(wants);
-    if (!wants)
-        showRun();
 }
 
 void Workbench::addCommands(Commands &commands)
@@ -90,11 +69,11 @@ void Workbench::addCommands(Commands &commands)
     using Tab = Sidebar::Tab;
     for (const auto &[id, title, keys, tab] :
          {std::tuple("showConversations", tr("Conversations List"), "Ctrl+5", Tab::Conversations),
-          {"showTraces", tr("Traces List"), "Ctrl+6", Tab::Traces},
-          {"showUsage", tr("Usage and Cost"), "Ctrl+U", Tab::Usage}})
+          {"showTraces", tr("Traces List"), "Ctrl+6", Tab::Traces}})
         commands.add(
             "go", id, title, keys,
             [this, tab = tab] {
+                showRun();
                 setWantsSidebar(true);
                 m_sidebar->setTab(tab);
                 m_sidebar->focusList();

@@ -1,10 +1,6 @@
 #pragma once
 
-#include "models/usage_model.h"
-
 #include <QSplitter>
-
-class QStackedWidget;
 
 namespace spanreel {
 
@@ -17,11 +13,11 @@ class Session;
 class Sidebar;
 struct Unread;
 
-/// The three columns that show open data.
+/// The Run page: the lists, one run and the inspector.
 class Workbench : public QSplitter {
     Q_OBJECT
 public:
-    Workbench(Session &session, Commands &commands, UsageModel &usage, QWidget *parent = nullptr);
+    Workbench(Session &session, Commands &commands, QWidget *parent = nullptr);
 
     Sidebar &sidebar() const { return *m_sidebar; }
     RunPane &runPane() const { return *m_run; }
@@ -44,7 +40,6 @@ private:
     Sidebar *m_sidebar;
     RunPane *m_run;
     Inspector *m_inspector;
-    QStackedWidget *m_middle;
     bool m_wantsInspector = true;
     bool m_wantsSidebar = true;
 };

@@ -31,12 +31,13 @@ void check(const Story &story, FindingList &findings)
         if (!entry.isAnswer() || story.call(entry.call).cut)
             continue;
         if (const std::string fault = faultOf(story.callOf(use).data, use.definition); !fault.empty())
-            findings.add(entry.node, use.callEntry, "The arguments of " + story.callOf(use).name + " " + fault);
+            findings.add(entry.node, use.callEntry, "The arguments of " + story.callOf(use).name + " " + fault,
+                         story.callOf(use).name);
     }
 }
 
 } // namespace
 
-extern const FindingRule badArguments{"bad-arguments", check};
+extern const FindingRule badArguments{"bad-arguments", "was given bad arguments", check};
 
 } // namespace spanreel::rule

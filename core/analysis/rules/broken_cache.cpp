@@ -76,7 +76,8 @@ void report(const Story &story, const Break &found, FindingList &findings)
     if (const std::int64_t resent = resentTokens(story, found))
         findings.add(story.call(found.call).node, found.entry,
                      found.cause + ", so about " + std::to_string(resent) +
-                         " tokens could not come from the prompt cache.");
+                         " tokens could not come from the prompt cache.",
+                     (*story.tree)[story.call(found.call).node].facts->model);
 }
 
 void compareMessages(const Story &story, Break found, const Message &old, const Message &fresh, FindingList &findings)
@@ -124,6 +125,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule brokenCache{"broken-cache", check};
+extern const FindingRule brokenCache{"broken-cache", "a changed prompt broke the cache", check};
 
 } // namespace spanreel::rule

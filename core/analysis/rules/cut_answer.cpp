@@ -7,13 +7,15 @@ namespace {
 void report(const Story &story, int node, int entry, const std::string &reason, FindingList &findings)
 {
     const Count tokens = (*story.tree)[node].facts->usage.output;
+    const std::string &model = (*story.tree)[node].facts->model;
     if (isOneOf(reason, {"length", "model_context_window_exceeded", "model_length"}))
         findings.add(node, entry,
                      "The answer was cut by the token limit" +
-                         (tokens ? " after " + counted(static_cast<std::size_t>(*tokens), "token") : "") + ".");
+                         (tokens ? " after " + counted(static_cast<std::size_t>(*tokens), "token") : "") + ".",
+                     model);
     else if (isOneOf(asciiLower(reason),
                      {"content_filter", "refusal", "recitation", "blocklist", "spii", "image_safety"}))
-        findings.add(node, entry, "The answer was stopped by a content filter.");
+        findings.add(node, entry, "The answer was stopped by a content filter.", model, "stopped by a content filter");
 }
 
 void check(const Story &story, FindingList &findings)
@@ -32,6 +34,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule cutAnswer{"cut-answer", check};
+extern const FindingRule cutAnswer{"cut-answer", "the answer was cut short", check};
 
 } // namespace spanreel::rule

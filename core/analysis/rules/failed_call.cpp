@@ -13,12 +13,13 @@ void check(const Story &story, FindingList &findings)
         if (entry.note == Note::Failed || failedEmbedding)
             findings.add(entry.node, index,
                          "The call" + (node.facts->model.empty() ? "" : " to " + node.facts->model) + " failed" +
-                             (entry.text.empty() ? "." : ": " + entry.text));
+                             (entry.text.empty() ? "." : ": " + entry.text),
+                         node.facts->model, entry.text);
     }
 }
 
 } // namespace
 
-extern const FindingRule failedCall{"failed-call", check};
+extern const FindingRule failedCall{"failed-call", "failed", check};
 
 } // namespace spanreel::rule

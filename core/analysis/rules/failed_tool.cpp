@@ -13,12 +13,13 @@ void check(const Story &story, FindingList &findings)
         const std::string cause =
             !use.error.empty() || !result ? use.error : excerpt(essenceOf(result->data).toString(), 200);
         findings.add(use.node >= 0 ? use.node : story.entry(use.resultEntry).node, use.callEntry,
-                     "The tool " + story.callOf(use).name + " failed" + (cause.empty() ? "." : ": " + cause));
+                     "The tool " + story.callOf(use).name + " failed" + (cause.empty() ? "." : ": " + cause),
+                     story.callOf(use).name, cause);
     }
 }
 
 } // namespace
 
-extern const FindingRule failedTool{"failed-tool", check};
+extern const FindingRule failedTool{"failed-tool", "failed", check};
 
 } // namespace spanreel::rule

@@ -40,12 +40,13 @@ void check(const Story &story, FindingList &findings)
             findings.add(entry.node, index,
                          "The result of " + (use < 0 ? "a tool" : story.callOf(story.tool(use)).name) + " (" +
                              std::to_string(bytes / 1000) + " KB) takes up about " +
-                             std::to_string(bytes * 100 / context) + "% of this call's context.");
+                             std::to_string(bytes * 100 / context) + "% of this call's context.",
+                         use < 0 ? "" : story.callOf(story.tool(use)).name);
     }
 }
 
 } // namespace
 
-extern const FindingRule largeResult{"large-result", check};
+extern const FindingRule largeResult{"large-result", "a result took most of the context", check};
 
 } // namespace spanreel::rule

@@ -27,11 +27,12 @@ void check(const Story &story, FindingList &findings)
         if (const Entry &entry = story.entry(index); entry.count >= attemptsReported)
             findings.add(entry.node, index,
                          "The same request was sent " + std::to_string(entry.count) + " times" +
-                             ((*story.tree)[entry.node].failed() ? " and never succeeded." : " before it succeeded."));
+                             ((*story.tree)[entry.node].failed() ? " and never succeeded." : " before it succeeded."),
+                         (*story.tree)[entry.node].facts->model);
 }
 
 } // namespace
 
-extern const FindingRule retries{"retries", check};
+extern const FindingRule retries{"retries", "the same request was sent three times or more", check};
 
 } // namespace spanreel::rule

@@ -39,12 +39,13 @@ void check(const Story &story, FindingList &findings)
         const Part &call = story.callOf(use);
         findings.add(use.node >= 0 ? use.node : story.entry(use.callEntry).node, use.callEntry,
                      call.name + " was called " + std::to_string(uses.size()) + " times with " +
-                         excerpt(call.data.toString(), 120) + " and gave the same result each time.");
+                         excerpt(call.data.toString(), 120) + " and gave the same result each time.",
+                     call.name);
     }
 }
 
 } // namespace
 
-extern const FindingRule toolLoop{"tool-loop", check};
+extern const FindingRule toolLoop{"tool-loop", "called three times or more with the same arguments and result", check};
 
 } // namespace spanreel::rule

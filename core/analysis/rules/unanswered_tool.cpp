@@ -30,12 +30,13 @@ void check(const Story &story, FindingList &findings)
         if (const int following = next[static_cast<std::size_t>(entry.call)];
             following >= 0 && !unclear.contains(following))
             findings.add(entry.node, use.callEntry,
-                         "The call to " + story.callOf(use).name + " was never answered, although the run went on.");
+                         "The call to " + story.callOf(use).name + " was never answered, although the run went on.",
+                         story.callOf(use).name);
     }
 }
 
 } // namespace
 
-extern const FindingRule unansweredTool{"unanswered-tool", check};
+extern const FindingRule unansweredTool{"unanswered-tool", "a call was never answered", check};
 
 } // namespace spanreel::rule

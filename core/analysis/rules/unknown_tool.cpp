@@ -17,12 +17,13 @@ void check(const Story &story, FindingList &findings)
         for (const ToolDefinition &tool : *story.call(entry.call).tools)
             offered += (offered.empty() ? "" : ", ") + tool.name;
         findings.add(entry.node, use.callEntry,
-                     "The model called " + name + ", which was not offered. It had: " + excerpt(offered, 200) + ".");
+                     "The model called " + name + ", which was not offered. It had: " + excerpt(offered, 200) + ".",
+                     name);
     }
 }
 
 } // namespace
 
-extern const FindingRule unknownTool{"unknown-tool", check};
+extern const FindingRule unknownTool{"unknown-tool", "was called, but not offered", check};
 
 } // namespace spanreel::rule
