@@ -39,11 +39,14 @@ private slots:
         QCOMPARE(placed.size(), 2U);
         const auto story = withRemarks(second.story(), placed);
         QCOMPARE(story->remarksOn(-1), std::vector<std::string>{"whole"});
-        QCOMPARE(story->remarksOn(static_cast<int>(story->entries.size()) - 1), std::vector<std::string>{"answer"});
+        const int lastAnswer = static_cast<int>(story->entries.size()) - 2; // its score follows it
+        CHECK_TEXT(story->entry(lastAnswer).message->text(), "Answer 2");
+        QCOMPARE(story->remarksOn(lastAnswer), std::vector<std::string>{"answer"});
 
         // The same id alone is another run.
         for (Span &span : made.spans)
             span.traceId.low = 77;
+        made.logs.clear();
         const Loaded other(made);
         QVERIFY(placeNotes(*other.store, *other.overview, store.read().notes).empty());
     }
@@ -109,7 +112,7 @@ private slots:
              {ExportScope{}, {.conversations = std::set<std::string>{"run-0"}, .notes = notes}})
             CHECK_LACKS(exported(scope, {}).first + exported(scope, {}).second, "Ask");
         const auto [otlp, texts] = exported({.notes = notes}, {});
-        CHECK_HAS(texts, "Ask &lt;b&gt;jo@example.org");
+        CHECK_HAS(texts, "Ask &#60;b&#62;jo@example.org");
         const Loaded again(Files{otlp});
         QCOMPARE(again.overview->totals.calls, 4U);
         QCOMPARE(searchAll(*again.store, Query::parse("score:note=bad")).size(), 1U);

@@ -1,5 +1,6 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
+#include "tests/program/program.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -159,4 +160,3 @@ private slots:
 
 SUITE(CommandsTest)
 #include "commands_test.moc"
-#include "tests/program/program.h"

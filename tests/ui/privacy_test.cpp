@@ -63,7 +63,10 @@ private slots:
             const auto seen = std::ranges::find_if(canaries, [&](const std::string &canary) {
                 return contains(screen, canary) && !contains(ownWords, canary);
             });
-            return seen == canaries.end() ? std::string() : *seen;
+            if (seen == canaries.end())
+                return std::string();
+            const std::size_t place = screen.find(*seen);
+            return screen.substr(place - std::min<std::size_t>(place, 80), 160);
         };
         app.session.workspace.open({TEST_DATA "/" + path});
         app.settle();

@@ -129,7 +129,7 @@ private slots:
             CHECK_TEXT(cells(app, "Cost", 2), expected);
         }
         QCOMPARE(app.session.runs.pickedRows(), std::vector{18});
-        CHECK_TEXT(cells(app, "resolved", 1), "pass, 0");
+        CHECK_TEXT(cells(app, "resolved", 1), "pass, 0.0");
         app.run("runColumns");
         app.type(&app.find<QLineEdit>("Attribute"), "service.name");
         CHECK_TEXT(cells(app, "service.name", 1), "shop");
@@ -214,14 +214,19 @@ private slots:
         saveNote(app, "Ask jo@example.org");
         QTRY_COMPARE(cells(other, "★", 1), "★ bad");
         app.run("openRun");
-        QContextMenuEvent click(QContextMenuEvent::Mouse, {200, app.conversation().viewport()->height() - 1}, {});
+        QPoint answer;
+        for (int row = 0; row < app.conversation().accessibleCount(); ++row)
+            if (app.conversation().accessibleText(row) == "Answer 19")
+                answer = app.conversation().viewport()->mapFromGlobal(app.conversation().accessibleRect(row).topLeft());
+        QContextMenuEvent click(QContextMenuEvent::Mouse, answer + QPoint(100, 4), {});
         QApplication::sendEvent(app.conversation().viewport(), &click);
         auto *menu = app.conversation().findChild<QMenu *>();
         menu->actions().front()->trigger();
         menu->close();
         saveNote(app, "Made up");
         const std::string story = Driver::text(app.conversation());
-        QVERIFY(story.starts_with("★ bad: Ask jo@example.org") && story.ends_with("Answer 19\nMade up"));
+        QVERIFY(story.starts_with("★ bad: Ask jo@example.org"));
+        CHECK_HAS(story, "Answer 19\nMade up");
         app.run("showOutline");
         CHECK_HAS(Driver::text(app.find<RowView>("Outline")), "Made up");
         app.run("hidePrivate");

@@ -27,6 +27,11 @@ TranscriptView::TranscriptView(Session &session, Scope scope, MediaStore &media,
         m_target.reset();
         updateSource();
     });
+    // Out of sight it is not written again, and would come back with what is now to be hidden.
+    connect(&session.workspace, &Workspace::redactionChanged, this, [this] {
+        if (!isVisible())
+            clear();
+    });
     connect(&media, &MediaStore::changed, this, &FlowView::redrawMedia);
     connect(this, &FlowView::activated, this, &TranscriptView::act);
     connect(this, &DocumentView::written, this, &TranscriptView::goToTarget);
