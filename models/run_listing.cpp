@@ -1,6 +1,9 @@
 #include "models/run_listing.h"
 
+#include "core/system/parallel.h"
+
 #include <algorithm>
+#include <array>
 
 namespace spanreel {
 namespace {
@@ -21,6 +24,16 @@ std::shared_ptr<const RunSet> matchingSpans(const FilteredData &data, const std:
     return std::make_shared<RunSet>(data.overview, store, &keys, stop);
 }
 
+std::size_t countUnread(const RunTable &table, const RunMatches &matches)
+{
+    std::size_t unread = 0;
+    for (std::size_t place = 0; place < matches.misses.size(); ++place)
+        if (matches.has(place) && !table.index->isCurrent(*table.set, table.set->rows()[place],
+                                                          table.digests[place].get(), RunDigest::Depth::Story))
+            ++unread;
+    return unread;
+}
+
 } // namespace
 
 RunListing listRuns(const FilteredData &data, const ListingRequest &request, std::shared_ptr<const RunSet> spans,
@@ -36,17 +49,18 @@ RunListing listRuns(const FilteredData &data, const ListingRequest &request, std
     if (stop.stop_requested())
         return listing;
     RunTable &table = listing.table = tableOf(data.index, matches, data.notes);
-    listing.counts = countRuns(table);
-    listing.facets = facetsOf(table, matches, data.query, request.facetAttributes);
     listing.total =
         listsSpans ? std::max<std::size_t>(data.overview->totals.spans, table.size()) : matches.misses.size();
-    for (std::size_t position = 0; position < table.size(); ++position)
-        listing.unread +=
-            data.index->isCurrent(*table.set, table.row(position), &table.digest(position), RunDigest::Depth::Story)
-                ? 0
-                : 1;
-    sortRuns(table, request.sortedBy, request.isDescending);
-    listing.groups = groupFindings(table);
+    // Each pass mostly waits for memory, so they share the cores. Only the first looks at the table's order.
+    const std::array<std::function<void()>, 3> passes{
+        [&] {
+            listing.counts = countRuns(table);
+            sortRuns(table, request.sortedBy, request.isDescending);
+            listing.groups = groupFindings(table);
+        },
+        [&] { listing.facets = facetsOf(table, matches, data.query, request.facetAttributes); },
+        [&] { listing.unread = countUnread(table, matches); }};
+    forEachChunk(passes.size(), 1, [&passes](std::size_t pass, std::size_t) { passes.at(pass)(); });
     return listing;
 }
 

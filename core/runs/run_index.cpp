@@ -100,9 +100,18 @@ std::vector<DigestPtr> RunIndex::known(const RunSet &set) const
     std::vector<DigestPtr> found(set.rows().size());
     const std::lock_guard lock(m_state->mutex);
     const auto &digests = m_state->digests.at(slotOf(set.unit()));
-    for (std::size_t index = 0; index < found.size() && !digests.empty(); ++index)
+    std::vector<const DigestPtr *> slots(digests.empty() ? 0 : found.size());
+    for (std::size_t index = 0; index < slots.size(); ++index)
         if (const auto digest = digests.find(set.rows()[index].key); digest != digests.end())
-            found[index] = digest->second;
+            slots[index] = &digest->second;
+    // Counting a reference waits for memory, one digest at a time, unless the next ones are already on their way.
+    constexpr std::size_t ahead = 16;
+    for (std::size_t index = 0; index < slots.size(); ++index) {
+        if (index + ahead < slots.size() && slots[index + ahead])
+            __builtin_prefetch(slots[index + ahead]->get());
+        if (slots[index])
+            found[index] = *slots[index];
+    }
     return found;
 }
 

@@ -5,6 +5,7 @@
 #include "core/system/parallel.h"
 
 #include <algorithm>
+#include <array>
 
 namespace spanreel {
 namespace {
@@ -12,21 +13,49 @@ namespace {
 using Column = RunColumn::Kind;
 constexpr std::string_view scorePrefix = "score:";
 
-/// Numbers come before words.
 struct SortKey {
     std::optional<double> number{};
     std::string_view text{};
-    std::uint32_t place = 0;
-
-    bool isMissing() const { return !number && text.empty(); }
 };
 
-bool isLess(const SortKey &a, const SortKey &b)
+char folded(char c)
 {
-    if (a.number || b.number)
-        return a.number && (!b.number || *a.number < *b.number);
-    const auto folded = [](char c) { return static_cast<unsigned char>(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c); };
-    return std::ranges::lexicographical_compare(a.text, b.text, {}, folded, folded);
+    return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
+/// A text that carries its first bytes along as numbers. Fetching it for each comparison takes several times as long.
+struct Words {
+    explicit Words(std::string_view text) : rest(text.substr(std::min(text.size(), sizeof start)))
+    {
+        for (std::size_t index = 0; index < sizeof start; ++index) {
+            std::uint64_t &number = start[index / 8];
+            number = number << 8 | static_cast<unsigned char>(index < text.size() ? folded(text[index]) : 0);
+        }
+    }
+
+    bool operator<(const Words &other) const
+    {
+        const auto byte = [](char c) { return static_cast<unsigned char>(folded(c)); };
+        if (const auto order = start <=> other.start; order != 0)
+            return order < 0;
+        return rest.data() != other.rest.data() &&
+               std::ranges::lexicographical_compare(rest, other.rest, {}, byte, byte);
+    }
+
+    std::array<std::uint64_t, 3> start{};
+    std::string_view rest;
+};
+
+/// Equal values stay in their order.
+template <class Key>
+void appendSorted(std::vector<std::pair<Key, std::uint32_t>> &keys, bool isDescending,
+                  std::vector<std::uint32_t> &order)
+{
+    std::ranges::stable_sort(keys, [isDescending](const auto &a, const auto &b) {
+        return isDescending ? b.first < a.first : a.first < b.first;
+    });
+    for (const auto &[key, place] : keys)
+        order.push_back(place);
 }
 
 /// Several numbers count as their mean.
@@ -221,16 +250,27 @@ void sortRuns(RunTable &table, const RunColumn &column, bool isDescending)
             std::ranges::reverse(table.order);
         return;
     }
-    std::vector<SortKey> keys(table.size());
-    for (std::size_t position = 0; position < keys.size(); ++position) {
-        keys[position] = keyOf(table, position, column);
-        keys[position].place = table.order[position];
+    std::vector<std::pair<double, std::uint32_t>> numbers;
+    std::vector<std::pair<Words, std::uint32_t>> words;
+    std::vector<std::uint32_t> missing;
+    for (std::size_t position = 0; position < table.size(); ++position) {
+        const SortKey key = keyOf(table, position, column);
+        if (key.number)
+            numbers.emplace_back(*key.number, table.order[position]);
+        else if (!key.text.empty())
+            words.emplace_back(Words(key.text), table.order[position]);
+        else
+            missing.push_back(table.order[position]);
     }
-    const auto missing = std::ranges::stable_partition(keys, [](const SortKey &key) { return !key.isMissing(); });
-    std::stable_sort(keys.begin(), missing.begin(), [isDescending](const SortKey &a, const SortKey &b) {
-        return isDescending ? isLess(b, a) : isLess(a, b);
-    });
-    std::ranges::transform(keys, table.order.begin(), &SortKey::place);
+
+    // Numbers are less than words.
+    table.order.clear();
+    if (isDescending)
+        appendSorted(words, isDescending, table.order);
+    appendSorted(numbers, isDescending, table.order);
+    if (!isDescending)
+        appendSorted(words, isDescending, table.order);
+    table.order.insert(table.order.end(), missing.begin(), missing.end());
 }
 
 Value toValue(const RunTable &table, std::size_t position, std::span<const RunColumn> columns)
