@@ -17,14 +17,16 @@ public:
     {
         root.set_version_flag("--version", "spanreel " SPANREEL_VERSION);
         root.require_subcommand(0, 1);
-        root.footer("PATH is a file, a folder or - for standard input; several form one data set.\n"
-                    "Exit status: 0 done; 1 the answer is no (search, diff, check); 2 wrong usage or a failure.");
+        root.footer(
+            "PATH is a file, a folder or - for standard input; several form one data set.\n"
+            "Exit status: 0 done; 1 the answer is no (search, diff, check, rerun, serve); 2 wrong usage or a failure.");
         window();
         reading();
         analysis();
         triage();
         writing();
         network();
+        replay();
     }
 
     CLI::App root{"View OpenTelemetry traces of LLM and agent applications. Without a command, opens the window.",
@@ -236,6 +238,68 @@ private:
             ->check(CLI::Range(0.001, 86400.0));
     }
 
+    CLI::App &withCall(CLI::App &app)
+    {
+        withPaths(app).add_option("--span", m_options.span, "The model call")->type_name("ID")->required();
+        app.add_option("--trace", m_options.trace, "Its trace, if several have a span with that id")->type_name("ID");
+        app.add_option("--as", m_options.api, "The API")
+            ->check(CLI::IsMember({"openai-chat", "openai-responses", "anthropic"}))
+            ->required();
+        app.add_option("--model", m_options.model, "In place of the recorded one");
+        redaction(app);
+        return app;
+    }
+
+    void replay()
+    {
+        CLI::App &request =
+            withCall(command("request", "Print a recorded call as a request to a model API", runRequest));
+        request.add_option("--format", m_options.format, "Default: json")
+            ->check(CLI::IsMember({"json", "curl", "python"}));
+        request.add_option("--endpoint", m_options.endpoint, "For curl or Python (default: the provider's)")
+            ->type_name("URL");
+
+        CLI::App &rerun = withCall(command("rerun", "Send a recorded call again, and compare the answers", runRerun));
+        json(rerun);
+        rerun.add_option("--endpoint", m_options.endpoint, "A base address, as the provider's SDK takes it")
+            ->type_name("URL")
+            ->required();
+        rerun.add_option("--request", m_options.requestFile, "Send this body, such as an edited one from `request`")
+            ->type_name("FILE");
+        rerun.add_option("--times", m_options.times, "Default 1")->check(CLI::Range(1, 1000));
+        rerun.add_flag("--stream", m_options.stream, "Ask for a stream");
+        rerun
+            .add_option("--out", m_options.listen.out,
+                        "The capture for the tries (default: a new one in your data folder)")
+            ->type_name("DIR");
+        rerun.add_option("--key-file", m_options.keyFile, "The API key (or set SPANREEL_API_KEY)");
+        rerun.add_option("--ca-file", m_options.caFile, "More certificates to trust, as PEM");
+        rerun.add_option("--timeout", m_options.patienceSeconds, "Seconds to wait for data (default 600)")
+            ->check(CLI::Range(0.001, 86400.0));
+
+        CLI::App &serve =
+            withPaths(command("serve", "Answer as the model from a recording, until interrupted", runServe));
+        serve.add_option("--port", m_options.port, "Default 4319; 0 picks a free port")->check(CLI::Range(0, 65535));
+        serve.add_option("--pace", m_options.pace, "Default: instant")->check(CLI::IsMember({"instant", "recorded"}));
+        serve
+            .add_option("--ignore", m_options.ignoredPatterns,
+                        "Leave out of the comparison what this regular expression matches; may be repeated")
+            ->type_name("PATTERN")
+            ->allow_extra_args(false);
+        serve
+            .add_option("--bind", m_options.listen.bind,
+                        "The address to listen on (default: loopback); others need a token")
+            ->type_name("ADDR");
+        serve.add_option("--token-file", m_options.tokenFile,
+                         "A token that clients must give as their API key (or set SPANREEL_TOKEN)");
+        serve
+            .add_option("--allow-host", m_options.allowedHosts, "A name by which clients may reach it; may be repeated")
+            ->allow_extra_args(false);
+        serve
+            .add_option("--allow-origin", m_options.listen.allowedOrigins, "A web origin that may ask; may be repeated")
+            ->allow_extra_args(false);
+    }
+
     Options &m_options;
 };
 
@@ -245,8 +309,9 @@ std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
 {
     Options options;
     // Before these were commands, `spanreel outline` opened a file or folder of that name.
-    if (std::error_code error; argc == 2 && isOneOf(argv[1], {"outline", "context", "runs", "note", "notes"}) &&
-                               std::filesystem::exists(argv[1], error)) {
+    if (std::error_code error;
+        argc == 2 && isOneOf(argv[1], {"outline", "context", "runs", "note", "notes", "request", "rerun", "serve"}) &&
+        std::filesystem::exists(argv[1], error)) {
         options.paths = {argv[1]};
         return options;
     }

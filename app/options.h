@@ -2,6 +2,7 @@
 
 #include "core/jaeger/jaeger_client.h"
 #include "core/net/listener.h"
+#include "core/serve/default_port.h"
 
 namespace spanreel {
 
@@ -54,6 +55,21 @@ struct Options {
     std::string after;
     std::string before;
     double timeoutSeconds = 30;
+
+    std::string api;
+    std::string endpoint;
+    std::string model;
+    std::string requestFile;
+    std::string keyFile;
+    std::string caFile;
+    int times = 1;
+    bool stream = false;
+    double patienceSeconds = 600;
+
+    int port = defaultServePort;
+    std::string pace;
+    std::vector<std::string> ignoredPatterns;
+    std::vector<std::string> allowedHosts;
 
     bool sample = false;
     bool startListening = false;

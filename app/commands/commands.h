@@ -21,6 +21,9 @@ int runExport(const Options &options);
 int runDiff(const Options &options);
 int runCheck(const Options &options);
 int runFetch(const Options &options);
+int runRequest(const Options &options);
+int runRerun(const Options &options);
+int runServe(const Options &options);
 int runMcp(const Options &options);
 
 /// To standard output, as it is.

@@ -1,3 +1,4 @@
+#include "core/api/request.h"
 #include "core/base/json.h"
 #include "core/export/transcript.h"
 
@@ -87,11 +88,13 @@ std::string toChatLines(const Story &story)
 {
     std::string lines;
     for (const Chat &chat : ChatFinder(story).find()) {
-        Value json = Value::object({{"messages", Value::array()}});
+        Messages messages;
         for (const int entry : chat.entries)
-            json.slot("messages").push(toOpenAiMessage(withToolIds(story, story.entry(entry))));
+            messages.push_back(std::make_shared<const Message>(withToolIds(story, story.entry(entry))));
+        Gaps gaps; // the format is documented as holding only what the chat API takes
+        Value json = Value::object({{"messages", writeMessages(messages, Api::OpenAiChat, gaps)}});
         if (chat.tools && !chat.tools->empty())
-            json.add("tools", toOpenAiTools(*chat.tools));
+            json.add("tools", writeTools(*chat.tools, Api::OpenAiChat, gaps));
         json.add("metadata", Value::object({{"conversation_id", story.shownId}}));
         if (!story.remarks.empty())
             json.slot("metadata").add("notes", remarksToValue(story));

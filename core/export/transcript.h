@@ -37,9 +37,4 @@ std::string toHtml(std::span<const std::shared_ptr<const Story>> stories);
 /// Side calls, abandoned branches and what failed calls managed to say are left out.
 std::string toChatLines(const Story &story);
 
-Value toOpenAiMessage(const Message &message);
-Value toOpenAiTools(const ToolDefinitions &tools);
-/// The body of a Chat Completions request that repeats the call.
-Value toOpenAiRequest(const Facts &facts, const Content &content);
-
 } // namespace spanreel

@@ -121,9 +121,22 @@ std::optional<Parts> readMedia(const Value &json, std::string_view modality)
     return part ? std::optional(one(std::move(*part))) : std::nullopt;
 }
 
+/// Gemini's and the frameworks' own signatures are of no use to the APIs that Spanreel speaks.
+std::shared_ptr<const Value> sealOf(const Value &json)
+{
+    Value seal;
+    if (json.has("thinking") && !json["signature"].isEmpty())
+        seal.add("signature", json["signature"]);
+    else if (json["type"].text() == "redacted_thinking" && !json["data"].isEmpty())
+        seal.add("redacted", json["data"]);
+    else if (json["summary"].isArray() && json["id"].text().starts_with("rs_"))
+        seal = Value::object({{"id", json["id"]}, {"encrypted_content", json["encrypted_content"]}});
+    return seal.isNull() ? nullptr : std::make_shared<const Value>(std::move(seal));
+}
+
 Parts readReasoning(const Value &json)
 {
-    Part part{.type = PartType::Reasoning};
+    Part part{.type = PartType::Reasoning, .seal = sealOf(json)};
     const Value &text = json.first({"thinking", "text", "reasoning", "content"});
     const Value &recorded = text.isEmpty() ? json["summary"] : text;
     const Value pieces = contains(recorded.text(), "\"summary_text\"") ? unfolded(recorded) : recorded;
@@ -302,9 +315,12 @@ std::vector<ToolDefinition> readToolDefinitions(const Value &json)
     const Value &tool = wrapped.isObject() ? wrapped : tools;
     const Value &schema = tool.first(
         {"parameters", "input_schema", "inputSchema", "parameters_json_schema", "parametersJsonSchema", "arguments"});
+    const bool isBuiltIn = schema.isNull() && !tool.has("description") && tool["type"].isString() &&
+                           !isOneOf(tool["type"].text(), {"function", "custom"});
     if (const Value &name = tool.first({"name", "type"}); name.isString())
-        definitions.push_back(
-            {name.toString(), tool["description"].toString(), unfolded(schema.has("json") ? schema["json"] : schema)});
+        definitions.push_back({name.toString(), tool["description"].toString(),
+                               unfolded(schema.has("json") ? schema["json"] : schema), tool["strict"].toBool(),
+                               isBuiltIn ? tool : Value()});
     return definitions;
 }
 

@@ -197,7 +197,8 @@ GrpcReceiver::GrpcReceiver(const Binding &binding, const ListenOptions &options,
         builder.experimental().AddExternalConnectionAcceptor(
             grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, grpc::InsecureServerCredentials()),
         options.maxConnections);
-    m_server->sockets.emplace(binding, "gRPC", intake, [&server = *m_server](SocketServer::Socket socket) {
+    const auto failed = [&intake](Outcome failure) { intake.refuse(std::move(failure), "gRPC"); };
+    m_server->sockets.emplace(binding, "gRPC", failed, [&server = *m_server](SocketServer::Socket socket) {
         if (!server.gate->admit(std::move(socket)))
             server.intake.refuse(Outcome::overloaded(), "gRPC");
     });

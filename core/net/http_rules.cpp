@@ -1,64 +1,81 @@
 #include "core/net/http_rules.h"
 
 #include "core/base/text.h"
+#include "core/formats/compression.h"
 #include "core/formats/limits.h"
-#include "core/net/receivers.h"
 
 #include <algorithm>
 
 namespace spanreel {
-namespace {
 
-bool isAllowed(std::string_view origin, std::span<const std::string> allowed)
+std::string hostIn(std::string_view authority)
 {
-    const std::string lower = asciiLower(origin);
-    if (std::ranges::any_of(allowed, [&lower](const std::string &one) {
-            return one == "*" || asciiLower(one) == lower || asciiLower(one) == lower + "/";
-        }))
-        return true;
-    if (!lower.starts_with("http://") && !lower.starts_with("https://"))
-        return false;
-    std::string host = lower.substr(lower.find("//") + 2);
+    std::string host = asciiLower(authority);
     if (const std::size_t colon = host.rfind(':'); colon != std::string::npos && parseInteger(host.substr(colon + 1)))
         host.erase(colon);
-    return isLoopback(host.starts_with('[') && host.ends_with(']') ? host.substr(1, host.size() - 2) : host);
+    return host.starts_with('[') && host.ends_with(']') ? host.substr(1, host.size() - 2) : host;
 }
 
-} // namespace
-
-HttpDecision decide(const HttpHead &head, std::span<const std::string> allowedOrigins, const Intake &intake)
+bool isAllowedOrigin(std::string_view origin, std::span<const std::string> allowed)
 {
-    using Type = Outcome::Type;
-    HttpDecision decision;
-    const std::string type = asciiLower(trimmed(head.contentType.substr(0, head.contentType.find(';'))));
-    decision.encoding =
-        isOneOf(type, {"application/x-protobuf", "application/protobuf"}) ? Encoding::Protobuf : Encoding::Json;
-    decision.allowsOrigin = !head.origin.empty() && isAllowed(head.origin, allowedOrigins);
-    const std::string_view path = head.target.substr(0, head.target.find('?'));
-    decision.signal = contains(path, "log")      ? Signal::Logs
-                      : contains(path, "metric") ? Signal::Metrics
-                                                 : Signal::Traces;
-    const std::string rightPath = "/v1/" + std::string(signalName(decision.signal));
+    const std::string lower = asciiLower(origin);
+    const auto isNamed = [&lower](const std::string &one) {
+        return one == "*" || asciiLower(one) == lower || asciiLower(one) == lower + "/";
+    };
+    if (!origin.empty() && std::ranges::any_of(allowed, isNamed))
+        return true;
+    return (lower.starts_with("http://") || lower.starts_with("https://")) &&
+           isLoopback(hostIn(lower.substr(lower.find("//") + 2)));
+}
 
-    if (!head.origin.empty() && !decision.allowsOrigin)
-        decision.outcome = {Type::Forbidden, "pages from " + excerpt(head.origin, 100) +
-                                                 " may not send; allow them with --allow-origin"};
-    else if (path != rightPath)
-        decision.outcome = {Type::NotFound, "there is nothing at " + excerpt(path, 100) + "; post " +
-                                                std::string(signalName(decision.signal)) + " to " + rightPath +
-                                                (decision.signal == Signal::Traces ? " (and logs to /v1/logs)" : "")};
-    else if (head.method == "OPTIONS" && decision.allowsOrigin)
-        decision.isPreflight = true;
-    else if (head.method != "POST")
-        decision.outcome = {Type::WrongMethod, "OTLP is sent with POST, not " + excerpt(head.method, 20)};
-    else if (Outcome authorised = intake.authorise(head.authorization); authorised.type != Type::Accepted)
-        decision.outcome = std::move(authorised);
-    else if (decision.encoding == Encoding::Json && type != "application/json")
-        decision.outcome = {Type::Unsupported, "the Content-Type \"" + excerpt(type, 60) +
-                                                   "\" is neither application/x-protobuf nor application/json"};
-    else if (head.contentLength > maxRequestBytes)
-        decision.outcome = Outcome::tooLarge();
-    return decision;
+void allowOrigin(HttpReply &reply, const HttpHead &head)
+{
+    reply.headers.emplace_back("Access-Control-Allow-Origin", head.header("origin"));
+    reply.headers.emplace_back("Access-Control-Allow-Credentials", "true");
+    reply.headers.emplace_back("Vary", "Origin");
+}
+
+HttpReply preflightReply(const HttpHead &head, const char *methods)
+{
+    const std::string wanted(head.header("access-control-request-headers"));
+    return {204,
+            {{"Access-Control-Allow-Methods", methods},
+             {"Access-Control-Allow-Headers", wanted.empty() ? "content-type" : wanted},
+             {"Access-Control-Max-Age", "600"}},
+            {}};
+}
+
+std::string_view bearerIn(std::string_view authorization)
+{
+    return asciiLower(authorization.substr(0, 7)) == "bearer " ? trimmed(authorization.substr(7)) : "";
+}
+
+bool isToken(std::string_view given, std::string_view token)
+{
+    // Takes the same time wherever the first wrong character is.
+    std::size_t difference = given.size() ^ token.size();
+    for (std::size_t index = 0; index < token.size(); ++index)
+        difference |= static_cast<unsigned char>(token[index] ^ (index < given.size() ? given[index] : '\0'));
+    return token.empty() || difference == 0;
+}
+
+Outcome unpack(std::string &body, std::string_view encoding)
+{
+    const std::string name = asciiLower(trimmed(encoding));
+    if (!isOneOf(name, {"", "identity", "gzip", "x-gzip", "deflate", "zlib", "zstd"}))
+        return {Outcome::Type::Unsupported,
+                "the Content-Encoding \"" + excerpt(name, 40) + "\" is not supported; use gzip, deflate or zstd"};
+    if (isOneOf(name, {"", "identity"}) || body.empty())
+        return {};
+    const Compression ofZlib = name.ends_with("gzip") ? Compression::Gzip : Compression::Deflate;
+    try {
+        body = decompress(name == "zstd" ? Compression::Zstd : ofZlib, body, maxRequestBytes);
+    } catch (const TooLarge &) {
+        return Outcome::tooLarge();
+    } catch (const Error &error) {
+        return {Outcome::Type::Invalid, error.what()};
+    }
+    return {};
 }
 
 } // namespace spanreel

@@ -2,8 +2,8 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/formats/compression.h"
 #include "core/formats/limits.h"
+#include "core/net/http_rules.h"
 #include "core/otlp/decode.h"
 #include "core/otlp/encode.h"
 #include "core/store/capture.h"
@@ -108,12 +108,7 @@ Intake::Intake(std::shared_ptr<Capture> capture, std::string token, Observer cha
 
 Outcome Intake::authorise(std::string_view header) const
 {
-    const std::string_view given = asciiLower(header.substr(0, 7)) == "bearer " ? trimmed(header.substr(7)) : "";
-    // Takes the same time wherever the first wrong character is.
-    std::size_t difference = given.size() ^ m_token.size();
-    for (std::size_t index = 0; index < m_token.size(); ++index)
-        difference |= static_cast<unsigned char>(m_token[index] ^ (index < given.size() ? given[index] : '\0'));
-    return m_token.empty() || difference == 0
+    return isToken(bearerIn(header), m_token)
                ? Outcome()
                : Outcome{Type::Unauthenticated,
                          "this receiver needs its token in the header \"Authorization: Bearer ...\""};
@@ -124,18 +119,9 @@ Outcome Intake::accept(Signal signal, Encoding encoding, std::string body, std::
 {
     Outcome outcome;
     try {
-        if (!isOneOf(compression, {"", "identity", "gzip", "x-gzip", "deflate", "zlib", "zstd"}))
-            return refuse({Type::Unsupported, "the Content-Encoding \"" + excerpt(compression, 40) +
-                                                  "\" is not supported; use gzip, deflate or zstd"},
-                          sender);
-        if (!isOneOf(compression, {"", "identity"}) && !body.empty())
-            body = decompress(compression == "zstd"           ? Compression::Zstd
-                              : compression.ends_with("gzip") ? Compression::Gzip
-                                                              : Compression::Deflate,
-                              body, maxRequestBytes);
-        outcome = store(signal, encoding, std::move(body));
-    } catch (const TooLarge &) {
-        outcome = Outcome::tooLarge();
+        outcome = unpack(body, compression);
+        if (outcome.type == Type::Accepted)
+            outcome = store(signal, encoding, std::move(body));
     } catch (const Error &error) {
         outcome = {Type::Invalid, error.what()};
     } catch (const std::bad_alloc &) {

@@ -13,6 +13,7 @@ struct Binding {
 /// Throws PortInUse or Error, naming `purpose`.
 Binding probeBinding(const std::string &bind, int port, std::string_view purpose);
 bool isLoopback(const std::string &host);
+bool isIpAddress(const std::string &host);
 std::string hostAndPort(const std::string &address, int port);
 
 // Each binds when it is made, and serves on a thread of its own from start() until it is destroyed.

@@ -30,6 +30,13 @@ bool isLoopback(const std::string &host)
     return host == "localhost" || (!invalid && address.is_loopback());
 }
 
+bool isIpAddress(const std::string &host)
+{
+    error_code invalid;
+    asio::ip::make_address(host, invalid);
+    return !invalid;
+}
+
 std::string hostAndPort(const std::string &address, int port)
 {
     return (contains(address, ":") ? "[" + address + "]" : address) + ":" + std::to_string(port);
@@ -66,9 +73,9 @@ Binding probeBinding(const std::string &bind, int port, std::string_view purpose
     }
 }
 
-SocketServer::SocketServer(const Binding &binding, std::string purpose, Intake &intake,
+SocketServer::SocketServer(const Binding &binding, std::string purpose, std::function<void(Outcome)> failed,
                            std::function<void(Socket)> serve)
-    : m_purpose(std::move(purpose)), m_intake(intake), m_serve(std::move(serve))
+    : m_purpose(std::move(purpose)), m_failed(std::move(failed)), m_serve(std::move(serve))
 {
     for (const std::string &address : binding.addresses) {
         tcp::acceptor &acceptor = m_acceptors.emplace_back(m_io);
@@ -109,7 +116,7 @@ void SocketServer::run()
         try {
             m_io.run();
         } catch (const std::exception &error) {
-            m_intake.refuse({Outcome::Type::Unavailable, error.what()}, m_purpose);
+            m_failed({Outcome::Type::Unavailable, error.what()});
         }
     }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// For the receivers only: Asio is heavy.
+// For the servers only: Asio is heavy.
 
 #include "core/net/receivers.h"
 
@@ -17,7 +17,8 @@ public:
     using Socket = boost::asio::ip::tcp::socket;
 
     /// Throws PortInUse, naming `purpose`.
-    SocketServer(const Binding &binding, std::string purpose, Intake &intake, std::function<void(Socket)> serve);
+    SocketServer(const Binding &binding, std::string purpose, std::function<void(Outcome)> failed,
+                 std::function<void(Socket)> serve);
     SocketServer(const SocketServer &) = delete;
     SocketServer &operator=(const SocketServer &) = delete;
     ~SocketServer();
@@ -29,7 +30,7 @@ private:
     void run();
 
     std::string m_purpose;
-    Intake &m_intake;
+    std::function<void(Outcome)> m_failed;
     std::function<void(Socket)> m_serve;
     boost::asio::io_context m_io{1};
     std::list<boost::asio::ip::tcp::acceptor> m_acceptors;

@@ -262,6 +262,7 @@ Part Redactor::redacted(const Part &part)
     if (part.isMedia() && (m_options.media || m_options.allContent))
         return {.content = placeholder("MEDIA", part.content)};
     Part clean = part;
+    clean.seal = nullptr; // it may be the reasoning itself, encrypted
     clean.content = part.type == PartType::Blob ? attachment(part.content) : content(part.content);
     clean.name = text(part.name);
     clean.data = value(part.data, part.type == PartType::Other ? "" : "result", contentReach());
@@ -284,7 +285,8 @@ std::shared_ptr<const ToolDefinitions> Redactor::redacted(const std::shared_ptr<
         return tools;
     auto clean = std::make_shared<ToolDefinitions>();
     for (const ToolDefinition &tool : *tools)
-        clean->push_back({text(tool.name), content(tool.description), value(tool.parameters, "", contentReach())});
+        clean->push_back({text(tool.name), content(tool.description), value(tool.parameters, "", contentReach()),
+                          tool.strict, value(tool.builtIn, "", settingsReach())});
     return clean;
 }
 

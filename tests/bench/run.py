@@ -204,6 +204,32 @@ def triage():
     against("`diff` of a turn with 20,000 tool calls", many, few, "2,000", 12)
 
 
+def serving():
+    path = json_file("calls", 1000)
+    steps = subprocess.check_output([BIN / "spanreel", "outline", path, "--json"]).splitlines()
+    request = [BIN / "spanreel", "request", path, "--span", json.loads(steps[-1])["call_span_id"], "--as", "openai-chat"]
+    messages = json.loads(subprocess.check_output(request, stderr=subprocess.DEVNULL))["messages"]
+    ends = [place for place, message in enumerate(messages) if message["role"] == "assistant"] + [len(messages)]
+    starts, answers = [], []
+    for _ in range(3):
+        started = time.monotonic()
+        command = [BIN / "spanreel", "serve", path, "--port", "0"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+            connection = http.client.HTTPConnection(process.stdout.readline().strip().split("=")[1])
+            starts.append(time.monotonic() - started)
+            for number, end in enumerate(ends[::5]):
+                body = json.dumps({"messages": messages[:end], "stream": number % 2 == 0}).encode()
+                started = time.monotonic()
+                connection.request("POST", "/v1/chat/completions", body)
+                connection.getresponse().read()
+                answers.append(time.monotonic() - started)
+            process.terminate()
+        assert process.returncode == 0
+    ready, baseline = sorted(starts)[1], floor(("calls", 1000))
+    row("`serve` is ready, 1,000 calls", f"{ready:.2f} s, {ready / baseline:.2f}× the floor", "1 s", ready <= 1)
+    within("… p95 answer", 1000 * sorted(answers)[len(answers) * 95 // 100], 20)
+
+
 def tenfold():
     for shape, size in [AGENTS, MANY]:
         commands = summary(json_file(shape, size)), summary(json_file(shape, 10 * size))
@@ -213,7 +239,7 @@ def tenfold():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [files, documents, receiving, analysis, window, triage, tenfold]}
+    parts = {part.__name__: part for part in [files, documents, receiving, analysis, window, triage, serving, tenfold]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all but tenfold")
     chosen = parser.parse_args().parts or list(parts)[:-1]

@@ -214,18 +214,6 @@ private slots:
         CHECK_HAS(toCsv(report), "p95_ms\r\n'=1+1,0,0,,,,,,,0,,\r\n' @x,0,0,,,,,,,0,,\r\n\"a,\"\"b\"\"\",0,");
     }
 
-    void copiesACallAsARequest()
-    {
-        Telemetry made;
-        made.chat({say("user", "q"), callTool("k", "f", json("{'a': 1}")), toolResult("k", json("[2]"))}, {}, 0,
-                  json("{'gen_ai.request.temperature': 0.5, 'gen_ai.tool.definitions': [{'name': 'f'}]}"));
-        const auto loaded = Loaded(made).tree();
-        CHECK_TEXT(
-            toJson(toOpenAiRequest(*(*loaded)[0].facts, readContent(*loaded, 0))),
-            R"({"model":"m1","messages":[{"role":"user","content":"q"},{"role":"assistant","content":null,"tool_calls":[{"type":"function","function":{"name":"f","arguments":"{\"a\":1}"},"id":"k"}]},)"
-            R"({"role":"tool","content":"[2]","tool_call_id":"k"}],"tools":[{"type":"function","function":{"name":"f"}}],"temperature":0.5})");
-    }
-
     void neverWritesOverAnInput()
     {
         const Loaded loaded(privateData());

@@ -31,6 +31,24 @@ def listening(folder):
     assert process.returncode == 0
 
 
+@contextlib.contextmanager
+def serving(*arguments):
+    """After the block, the result has the exit `status` and the `report` of `spanreel serve`."""
+    command = [PROGRAM, "serve", *arguments, "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env={}) as process:
+        server = SimpleNamespace(url="http://" + process.stdout.readline().strip().removeprefix("serving http="))
+        try:
+            yield server
+        finally:
+            process.terminate()
+            server.report = process.communicate()[1]
+            server.status = process.returncode
+
+
+def base_url(url, api):
+    return url if api == "anthropic" else f"{url}/v1"
+
+
 def python_with(requirements):
     folder = subprocess.check_output([ROOT / "scripts/python-env", requirements], text=True).strip()
     return f"{folder}/bin/python"

@@ -66,7 +66,7 @@ private:
         // These wait for a file to be chosen, or restyle everything, which is slow under a sanitizer.
         const bool isSlow =
             action->parent() == app.window.commands().menu("view/theme") || action->objectName().endsWith("Text");
-        if (!QStringList{"open", "openFolder", "addFiles", "follow", "quit"}.contains(action->objectName()) &&
+        if (!QStringList{"open", "openFolder", "addFiles", "follow", "quit", "send"}.contains(action->objectName()) &&
             (!isSlow || below(8) == 0))
             action->trigger();
     }

@@ -2,6 +2,7 @@
 
 #include "core/base/json.h"
 #include "core/export/transcript.h"
+#include "core/rerun/recorded_call.h"
 #include "models/detail.h"
 #include "models/session.h"
 #include "models/settings.h"
@@ -46,13 +47,7 @@ ExportCommands::ExportCommands(Session &session, Commands &commands, QWidget *wi
         [&selection] { return selection.story() && selection.story()->complete; });
     commands.add(
         "edit", "copyRequest", tr("Copy Call as OpenAI Request"), "",
-        [this, &selection] {
-            copyLater(
-                [detail = selection.detail()] {
-                    return toPrettyJson(toOpenAiRequest(*(*detail->tree)[detail->node].facts, detail->content));
-                },
-                tr("Copied the call as a request."));
-        },
+        [this, &selection] { copyRequest(selection.node().value_or(NodeKey())); },
         [&selection] {
             return selection.detail() && (*selection.detail()->tree)[selection.detail()->node].kind() == Kind::Chat &&
                    !selection.detail()->content.input.empty();
@@ -86,6 +81,22 @@ void ExportCommands::copyLater(std::function<std::string()> make, const QString 
                   QApplication::clipboard()->setText(text);
                   emit m_session.informed(message);
               });
+}
+
+void ExportCommands::copyRequest(const NodeKey &call)
+{
+    m_job.run(
+        [call, store = m_session.workspace.store(), lens = m_session.workspace.lens()](const std::stop_token &) {
+            const WrittenRequest written = writeRequest(readRecordedCall(*store, lens, call).request, Api::OpenAiChat);
+            QStringList message{tr("Copied the call as a request.")};
+            for (const std::string &gap : written.gaps.sentences())
+                message << oneLine(gap);
+            return std::pair(qs(toPrettyJson(written.body)), message.join(' '));
+        },
+        [this](const std::pair<QString, QString> &copied) {
+            QApplication::clipboard()->setText(copied.first);
+            emit m_session.informed(copied.second);
+        });
 }
 
 void ExportCommands::setHiding(bool hiding)

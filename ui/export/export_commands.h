@@ -8,6 +8,7 @@ namespace spanreel {
 
 class Commands;
 class Session;
+struct NodeKey;
 
 /// Everything that hands data on: export, the Copy commands, and hiding it for screen sharing.
 class ExportCommands : public QObject {
@@ -18,6 +19,7 @@ public:
 private:
     void setHiding(bool hiding);
     void editRedaction();
+    void copyRequest(const NodeKey &call);
     void copyLater(std::function<std::string()> make, const QString &message);
 
     Session &m_session;

@@ -11,6 +11,7 @@
 #include <QStackedWidget>
 #include <QTabBar>
 
+#include <QAction>
 #include <QSplitter>
 #include <array>
 
@@ -60,7 +61,7 @@ Inspector::Inspector(Session &session, ContextModel &context, QWidget *parent)
     });
     QWidget *tabRow = makeRow({m_tabs, nullptr});
     setSurface(tabRow, "panel", "bottom");
-    QWidget *head = makeColumn({m_title, m_subtitle, m_filter}, {12, 10, 12, 2}, 6);
+    QWidget *head = makeColumn({makeRow({m_title, nullptr}, {}, 0), m_subtitle, m_filter}, {12, 10, 12, 2}, 6);
     setLayout(lay(QBoxLayout::TopToBottom, {tabRow, head, body}));
 
     connect(&session.selection, &Selection::detailChanged, this,
@@ -70,6 +71,14 @@ Inspector::Inspector(Session &session, ContextModel &context, QWidget *parent)
         if (m_detail && m_detail->node < 0)
             show(session.selection.detail());
     });
+}
+
+void Inspector::offer(QAction *action, const QString &text)
+{
+    QPushButton *button = makeButton(action, text, "link");
+    m_title->parentWidget()->layout()->addWidget(button);
+    button->setVisible(action->isEnabled());
+    connect(action, &QAction::enabledChanged, button, &QWidget::setVisible);
 }
 
 void Inspector::openRawTab()

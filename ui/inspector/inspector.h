@@ -25,6 +25,8 @@ public:
     Inspector(Session &session, ContextModel &context, QWidget *parent = nullptr);
 
     void focusFilter();
+    /// Beside the title, while the action is enabled.
+    void offer(QAction *action, const QString &text);
     void openRawTab();
     void openContextTab();
     QSize sizeHint() const override { return {320, 600}; }

@@ -40,7 +40,7 @@ TranscriptPane::TranscriptPane(Session &session, Commands &commands, OutlineMode
         connect(one, &QWidget::customContextMenuRequested, this, [this, &commands, one](const QPoint &at) {
             commands.popUp(one, one->viewport()->mapToGlobal(at),
                            {"noteSpan", "noteRun", "", "copy", "selectAll", "find", "foldResults", "", "copyMarkdown",
-                            "copyRequest", "export"},
+                            "copyRequest", "rerun", "export"},
                            [&](QMenu &menu) { offerNote(menu, *one, at); });
         });
     }

@@ -9,6 +9,8 @@
 #include "ui/export/export_commands.h"
 #include "ui/inspector/inspector_tree.h"
 #include "ui/notes/note_commands.h"
+#include "ui/rerun/rerun_page.h"
+#include "ui/rerun/serve_bar.h"
 #include "ui/search/search_box.h"
 #include "ui/theme/theme.h"
 #include "ui/transcript/transcript_pane.h"
@@ -56,10 +58,14 @@ MainWindow::MainWindow(const QString &themeName)
     m_search = new SearchBox(m_session);
     addEditCommands();
     new ExportCommands(m_session, commands, this);
-    commands.require([this] { return !isComparing(); }); // a comparison hides the workbench
+    commands.require([this] { return !isRunHidden(); });
     addNoteCommands(m_session, commands, this);
     m_data = new DataPages(m_session, commands, *m_search);
+    commands.require([this] { return !isComparing(); });
+    m_rerun = new RerunPage(m_session, commands);
+    m_data->workbench().addCover(m_rerun, commands["rerun"], tr("Run again"));
     commands.require({});
+    auto *serving = new ServeBar(m_session, commands);
     m_compare = new CompareView(m_session, commands);
     addAppearanceCommands();
     HelpCommands::add(commands, this);
@@ -76,8 +82,8 @@ MainWindow::MainWindow(const QString &themeName)
     m_standingBanner = new Banner;
     m_changeBanner = new Banner(makeButton(commands["reload"], tr("Reload")));
     m_changeBanner->setObjectName("changeBanner");
-    setCentralWidget(makeColumn(
-        {makeToolBar(), m_standingBanner, m_changeBanner, banner, m_pages, new StatusBar(m_session, commands)}));
+    setCentralWidget(makeColumn({makeToolBar(), m_standingBanner, m_changeBanner, serving, banner, m_pages,
+                                 new StatusBar(m_session, commands)}));
 
     const auto tell = [banner](const QString &message, bool isAlert) {
         banner->setMessage({});
@@ -94,6 +100,7 @@ MainWindow::MainWindow(const QString &themeName)
     connect(welcome, &WelcomePage::followWanted, this, [this](const QString &path) { m_files->open({path}, true); });
     connect(&m_session.workspace, &Workspace::replaced, this, [this] { m_search->searchFor({}); });
     connect(m_compare, &CompareView::activeChanged, this, &MainWindow::refresh);
+    connect(m_rerun, &RerunPage::activeChanged, this, &MainWindow::refresh);
     for (const auto changed : {&Workspace::statusChanged, &Workspace::overviewChanged, &Workspace::redactionChanged})
         connect(&m_session.workspace, changed, this, &MainWindow::refresh);
     for (const auto changed : {&Selection::treeChanged, &Selection::storyChanged, &Selection::detailChanged})
@@ -127,6 +134,11 @@ bool MainWindow::isComparing() const
     return m_compare && m_compare->isActive();
 }
 
+bool MainWindow::isRunHidden() const
+{
+    return isComparing() || (m_rerun && m_rerun->isActive());
+}
+
 void MainWindow::addEditCommands()
 {
     Commands &commands = *m_commands;
@@ -134,7 +146,7 @@ void MainWindow::addEditCommands()
         auto *focused = qobject_cast<FlowView *>(focusWidget());
         return focused ? focused : m_data->workbench().runPane().transcript().view();
     };
-    const auto canSearch = [this] { return !m_session.workspace.overview()->traces.empty() && !isComparing(); };
+    const auto canSearch = [this] { return !m_session.workspace.overview()->traces.empty() && !isRunHidden(); };
     commands.add("edit", "copy", tr("Copy"), "Ctrl+C", [this, transcript] {
         if (const auto *tree = qobject_cast<InspectorTree *>(focusWidget()))
             tree->copyValue();
@@ -164,7 +176,7 @@ void MainWindow::addEditCommands()
         "edit", "savedSearches", tr("Saved Searches"), "Ctrl+Shift+K", [this] { m_search->showSaved(); }, canSearch);
     connect(m_search, &QLineEdit::textChanged, &commands, &Commands::refresh);
     commands.addSeparator("edit");
-    commands.require([this] { return !isComparing(); });
+    commands.require([this] { return !isRunHidden(); });
     commands.add(
         "go", "back", tr("Back"), "Alt+Left", [this] { m_session.go(-1); }, [this] { return m_session.canGo(-1); });
     commands.add(
@@ -244,7 +256,8 @@ void MainWindow::refresh()
     m_pages->setCurrentIndex(m_compare->isActive() ? 3 : hasData ? 2 : workspace.isOpen() ? 1 : 0);
     if (!wasShowingData && m_pages->currentWidget() == m_data)
         m_data->focusPage();
-    m_search->setEnabled(hasData && !m_compare->isActive());
+    m_data->workbench().setCovered(m_rerun->isActive());
+    m_search->setEnabled(hasData && !isRunHidden());
     const Listener *listener = workspace.listener();
     const QString name =
         listener ? tr("Listening") : workspace.shown(QFileInfo(workspace.paths().value(0)).fileName().toStdString());

@@ -14,6 +14,7 @@ class Commands;
 class CompareView;
 class DataPages;
 class FileCommands;
+class RerunPage;
 class SearchBox;
 
 class MainWindow : public QMainWindow {
@@ -38,6 +39,8 @@ protected:
 
 private:
     bool isComparing() const;
+    /// Whether a comparison or a call that is run again stands in the place of the run.
+    bool isRunHidden() const;
     void addEditCommands();
 
     void addAppearanceCommands();
@@ -56,6 +59,7 @@ private:
     QStackedWidget *m_pages = nullptr;
     DataPages *m_data = nullptr;
     CompareView *m_compare = nullptr;
+    RerunPage *m_rerun = nullptr;
     QString m_themeName;
     double m_zoom = 1;
 };

@@ -48,8 +48,8 @@ RunPane::RunPane(Session &session, Commands &commands, ContextModel &context, QW
     m_spans->setContextMenuPolicy(Qt::CustomContextMenu);
     connect(m_spans, &QWidget::customContextMenuRequested, this, [this, &commands](const QPoint &at) {
         commands.popUp(m_spans, m_spans->viewport()->mapToGlobal(at),
-                       {"noteSpan", "", "copySpanId", "copyRequest", "markCall", "export", "", "foldAll", "unfoldAll",
-                        "genAiOnly", "zoomTimeToFit"});
+                       {"noteSpan", "", "copySpanId", "copyRequest", "rerun", "markCall", "export", "", "foldAll",
+                        "unfoldAll", "genAiOnly", "zoomTimeToFit"});
     });
 }
 

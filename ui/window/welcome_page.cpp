@@ -31,13 +31,13 @@ WelcomePage::WelcomePage(Session &session, const Commands &commands, QWidget *pa
                                 makeButton(commands["jaeger"], tr("Open from Jaeger…")), nullptr});
     QWidget *lists = makeRow({makeRecentList(), makeHistoryList(), makeCaptureList()}, {0, 10, 0, 0}, 20);
     lists->setMaximumHeight(380);
-    QWidget *column =
-        makeColumn({nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
-                    makeLabel(tr("Or drop files here, or paste JSON: OTLP, the exports of tracing services, coding "
-                                 "agents' histories or plain chats. Nothing leaves this machine."),
-                              "muted", true),
-                    lists, nullptr},
-                   {24, 16, 24, 24}, 16);
+    QWidget *column = makeColumn(
+        {nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
+         makeLabel(tr("Or drop files here, or paste JSON: OTLP, the exports of tracing services, coding "
+                      "agents' histories or plain chats. Your data stays here unless you send a call to a model."),
+                   "muted", true),
+         lists, nullptr},
+        {24, 16, 24, 24}, 16);
     static_cast<QBoxLayout *>(column->layout())->setStretchFactor(lists, 6);
     column->setMaximumWidth(1060);
     setSurface(this, "page");

@@ -13,17 +13,21 @@
 #include "ui/window/run_pane.h"
 #include "ui/window/unread_dialog.h"
 
+#include <QStackedWidget>
+
 namespace spanreel {
 
 Workbench::Workbench(Session &session, Commands &commands, QWidget *parent)
     : QSplitter(parent), m_session(session), m_context(new ContextModel(session.selection, this)),
       m_results(new SearchResults(session)), m_sidebar(new Sidebar(session, commands, m_results)),
-      m_run(new RunPane(session, commands, *m_context)), m_inspector(new Inspector(session, *m_context))
+      m_run(new RunPane(session, commands, *m_context)), m_middle(new QStackedWidget),
+      m_inspector(new Inspector(session, *m_context))
 {
     setHandleWidth(1);
     setChildrenCollapsible(false);
     addWidget(m_sidebar);
-    addWidget(m_run);
+    m_middle->addWidget(m_run);
+    addWidget(m_middle);
     addWidget(m_inspector);
     setStretchFactor(1, 1);
     addCommands(commands);
@@ -44,6 +48,20 @@ Workbench::Workbench(Session &session, Commands &commands, QWidget *parent)
     connect(m_results, &SearchResults::hitChosen, this, &Workbench::showHit);
 }
 
+void Workbench::addCover(QWidget *cover, QAction *opener, const QString &text)
+{
+    m_middle->addWidget(cover);
+    m_inspector->offer(opener, text);
+}
+
+void Workbench::setCovered(bool isCovered)
+{
+    if (isCovered == (m_middle->currentWidget() != m_run))
+        return;
+    m_middle->setCurrentIndex(isCovered ? 1 : 0);
+    m_inspector->setVisible(m_wantsInspector && !isCovered);
+}
+
 void Workbench::showRun()
 {
     m_session.showPage(Session::Page::Run);
@@ -53,7 +71,7 @@ void Workbench::setWantsInspector(bool wants)
 {
     m_wantsInspector = wants;
     Settings().setValue("view/inspector", wants);
-    m_inspector->setVisible(wants);
+    m_inspector->setVisible(wants && m_middle->currentWidget() == m_run);
 }
 
 void Workbench::setWantsSidebar(bool wants)

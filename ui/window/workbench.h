@@ -2,6 +2,8 @@
 
 #include <QSplitter>
 
+class QStackedWidget;
+
 namespace spanreel {
 
 class Commands;
@@ -23,6 +25,10 @@ public:
     RunPane &runPane() const { return *m_run; }
     SearchResults &searchResults() const { return *m_results; }
 
+    /// A page that can take the place of the run and the inspector. The inspector offers its opener.
+    void addCover(QWidget *cover, QAction *opener, const QString &text);
+    void setCovered(bool isCovered);
+
 signals:
     void searchWanted(const QString &query);
 
@@ -39,6 +45,7 @@ private:
     SearchResults *m_results;
     Sidebar *m_sidebar;
     RunPane *m_run;
+    QStackedWidget *m_middle;
     Inspector *m_inspector;
     bool m_wantsInspector = true;
     bool m_wantsSidebar = true;
