@@ -138,14 +138,17 @@ void Card::text(std::string_view before, std::string_view after, const Style &st
     line(1, [=] { return Rich({}, linkStyle).addLink(label, setOpen(fold, !isOpen)); });
 }
 
-/// The nth part of a type is compared with the nth of that type.
+/// The nth text is compared with the nth text, and the nth call of a tool with the nth call of that tool.
 void Card::parts(const std::vector<Part> &before, const std::vector<Part> &after)
 {
     std::vector<const Part *> unmatched;
     for (const Part &part : before)
         unmatched.push_back(&part);
     for (const Part &part : after) {
-        const auto found = std::ranges::find(unmatched, part.type, &Part::type);
+        const auto isAlike = [&part](const Part *other) {
+            return other->type == part.type && other->name == part.name;
+        };
+        const auto found = std::ranges::find_if(unmatched, isAlike);
         const Part *earlier = found == unmatched.end() ? nullptr : *found;
         if (earlier)
             unmatched.erase(found);

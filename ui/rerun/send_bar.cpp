@@ -28,14 +28,14 @@ SendBar::SendBar(RerunModel &model, QWidget *parent)
       m_endpoints(new QComboBox), m_send(makeButton({}, "primary", [this] { send(); }))
 {
     for (const auto &[field, name, width] :
-         {std::tuple(m_modelName, tr("Model"), 170), {m_temperature, tr("Temperature"), 104}}) {
+         {std::tuple(m_modelName, tr("Model"), 170), {m_temperature, tr("Temperature"), 64}}) {
         field->setAccessibleName(name);
-        field->setPlaceholderText(name);
         field->setToolTip(name);
         field->setMinimumWidth(56);
         field->setMaximumWidth(width);
         connect(field, &QLineEdit::editingFinished, this, &SendBar::applyFields);
     }
+    m_modelName->setPlaceholderText(tr("Model"));
     m_times->setRange(1, 20);
     m_times->setPrefix("× ");
     m_times->setAccessibleName(tr("How many times"));
@@ -44,7 +44,9 @@ SendBar::SendBar(RerunModel &model, QWidget *parent)
     m_endpoints->setPlaceholderText(tr("Choose an endpoint"));
     m_endpoints->setSizeAdjustPolicy(QComboBox::AdjustToContents);
     m_send->setObjectName("send");
-    setLayout(lay(QBoxLayout::LeftToRight, {m_modelName, m_temperature, m_times, m_endpoints, m_send}, {}, 8));
+    auto *caption = new ElidedLabel("muted");
+    caption->setLine(tr("temperature"));
+    setLayout(lay(QBoxLayout::LeftToRight, {m_modelName, caption, m_temperature, m_times, m_endpoints, m_send}, {}, 8));
 
     connect(m_endpoints, &QComboBox::activated, this, &SendBar::chooseRow);
     connect(&model, &RerunModel::draftChanged, this, &SendBar::showDraft);
@@ -69,7 +71,8 @@ void SendBar::listEndpoints()
     for (const Endpoint &endpoint : std::as_const(m_saved.all)) {
         const Host host = hostOf(endpoint.url.toStdString());
         const QString warning = host.isEncrypted || host.isLoopback ? QString() : tr(" (not encrypted)");
-        m_endpoints->addItem(shortTitle(excerpt(endpoint.name.toStdString(), 24)) + " · " + qs(host.shown()) + warning,
+        // The host comes first, so that a narrow window cannot cut it off.
+        m_endpoints->addItem(qs(host.shown()) + warning + " · " + oneLine(endpoint.name.toStdString(), 24),
                              m_endpoints->count());
     }
     m_endpoints->addItem(tr("Add an endpoint…"), addRow);

@@ -84,7 +84,7 @@ void ServeBar::askAndStart()
     form->addRow(QString(), pace);
     form->addRow(makeRow({nullptr, makeButton(tr("Cancel"), "", [dialog] { dialog->reject(); }), start}));
     start->setDefault(true);
-    dialog->resize(theme().px(520), 0);
+    dialog->resize(theme().px(520), form->heightForWidth(theme().px(520)));
     dialog->open();
 }
 
