@@ -66,11 +66,35 @@ private:
         app.add_flag("--redact-media", m_options.redactMedia, "Also images, audio and other media");
     }
 
+    void capture(CLI::App &app)
+    {
+        app.add_option("--out", m_options.listen.out, "The capture's folder (default: a new one in your data folder)")
+            ->type_name("DIR");
+        app.add_option("--name", m_options.captureName, "A name for the capture");
+        ForwardOptions &forward = m_options.forward;
+        CLI::Option *url =
+            app.add_option("--forward", forward.url, "Also pass everything on to this OTLP/HTTP base address")
+                ->type_name("URL");
+        app.add_option("--forward-headers", forward.headerFile,
+                       "Its headers, one to a line (or set SPANREEL_FORWARD_HEADERS)")
+            ->type_name("FILE")
+            ->needs(url);
+        app.add_option("--forward-ca-file", forward.caFile, "More certificates to trust for it, as PEM")->needs(url);
+        redaction(app);
+        for (const char *name : {"--redact", "--redact-pattern", "--redact-content", "--redact-media"})
+            app.get_option(name)->needs(url)->group("Redaction of what is forwarded");
+    }
+
     void receiver(CLI::App &app)
     {
+        capture(app);
         ListenOptions &listen = m_options.listen;
-        app.add_option("--out", listen.out, "The capture's folder (default: a new one in your data folder)")
-            ->type_name("DIR");
+        CLI::Option *certificate =
+            app.add_option("--tls-cert", listen.tlsCertificate, "Serve TLS with this PEM certificate")
+                ->check(CLI::ExistingFile);
+        certificate->needs(app.add_option("--tls-key", listen.tlsKey, "Its private key")
+                               ->check(CLI::ExistingFile)
+                               ->needs(certificate));
         app.add_option("--bind", listen.bind, "The address to listen on (default: loopback)")->type_name("ADDR");
         app.add_option("--http-port", listen.httpPort, "Default 4318; 0 picks a free port")
             ->check(CLI::Range(0, 65535));
@@ -213,27 +237,46 @@ private:
     {
         receiver(command("listen", "Receive OTLP without a window, until interrupted", runListen));
 
-        CLI::App &fetch = command("fetch", "Download traces from Jaeger", runFetch);
-        fetch.add_option("--jaeger", m_options.jaeger.url, "Jaeger's address, or that of one trace in its UI")
-            ->type_name("URL")
-            ->required();
-        CLI::Option *trace = fetch.add_option("--trace", m_options.jaegerQuery.traceId, "One trace")->type_name("ID");
-        fetch.add_option("--service", m_options.jaegerQuery.service, "Search this service")
+        CLI::App &record = command("record", "Run a command, and receive its telemetry", runRecord);
+        capture(record);
+        record.add_flag("--no-window", m_options.noWindow, "Print the totals and the capture's folder instead");
+        record.add_option("COMMAND", m_options.recorded, "After --, the command and its arguments")->required();
+        record.positionals_at_end();
+        fetching();
+    }
+
+    void fetching()
+    {
+        CLI::App &fetch = command("fetch", "Download traces from Jaeger, Phoenix or MLflow", runFetch);
+        CLI::Option_group *stores =
+            fetch.add_option_group("The server", "Its address, or that of one trace in its pages");
+        for (const auto &[name, kind] : {std::pair("--jaeger", StoreKind::Jaeger),
+                                         {"--phoenix", StoreKind::Phoenix},
+                                         {"--mlflow", StoreKind::Mlflow}})
+            stores->add_option(name, m_options.store.url)
+                ->type_name("URL")
+                ->each([this, kind = kind](const std::string &) { m_options.store.kind = kind; });
+        stores->require_option(1);
+        StoreQuery &query = m_options.storeQuery;
+        CLI::Option *trace = fetch.add_option("--trace", query.traceId, "One trace")->type_name("ID");
+        fetch.add_option("--project,--service", query.project, "Search this project, experiment or service")
             ->type_name("NAME")
             ->excludes(trace);
-        fetch.add_option("--operation", m_options.jaegerQuery.operation, "Only traces with this operation")
-            ->type_name("NAME");
-        fetch.add_option("--after", m_options.after, "As 2026-03-01T14:30 (default: a day before --before)")
+        fetch.add_option("--operation", query.operation, "Only traces with this operation (Jaeger)")->type_name("NAME");
+        fetch.add_flag("--failed", query.onlyFailed, "Only traces in which a span failed");
+        fetch
+            .add_option("--after", m_options.after,
+                        "As 2026-03-01T14:30 (for Jaeger, by default a day before --before)")
             ->type_name("TIME");
         fetch.add_option("--before", m_options.before, "Default: now")->type_name("TIME");
-        fetch.add_option("--limit", m_options.jaegerQuery.limit, "The most traces to get (default 20)")
-            ->check(CLI::PositiveNumber);
+        fetch.add_option("--limit", query.limit, "The most traces to get (default 20)")->check(CLI::PositiveNumber);
         fetch.add_option("-o,--output", m_options.output, "The file to write")->type_name("FILE")->required();
-        fetch.add_option("--token-file", m_options.tokenFile, "A bearer token (or set SPANREEL_JAEGER_TOKEN)");
-        fetch.add_option("--tenant", m_options.jaeger.tenant, "The tenant, for a server that has several");
-        fetch.add_option("--tenant-header", m_options.jaeger.tenantHeader, "Its header (default x-tenant)")
+        fetch.add_option("--token-file", m_options.tokenFile,
+                         "A token (or set SPANREEL_JAEGER_TOKEN, _PHOENIX_TOKEN or _MLFLOW_TOKEN)");
+        fetch.add_option("--tenant", m_options.store.tenant, "The tenant, for a server that has several");
+        fetch.add_option("--tenant-header", m_options.store.tenantHeader, "Its header (default x-tenant)")
             ->type_name("NAME");
-        fetch.add_option("--ca-file", m_options.jaeger.caFile, "More certificates to trust, as PEM");
+        fetch.add_option("--ca-file", m_options.store.caFile, "More certificates to trust, as PEM");
         fetch.add_option("--timeout", m_options.timeoutSeconds, "Seconds to wait for data (default 30)")
             ->check(CLI::Range(0.001, 86400.0));
     }
@@ -310,7 +353,8 @@ std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
     Options options;
     // Before these were commands, `spanreel outline` opened a file or folder of that name.
     if (std::error_code error;
-        argc == 2 && isOneOf(argv[1], {"outline", "context", "runs", "note", "notes", "request", "rerun", "serve"}) &&
+        argc == 2 &&
+        isOneOf(argv[1], {"outline", "context", "runs", "note", "notes", "request", "rerun", "serve", "record"}) &&
         std::filesystem::exists(argv[1], error)) {
         options.paths = {argv[1]};
         return options;

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "core/jaeger/jaeger_client.h"
+#include "core/forward/forwarder.h"
 #include "core/net/listener.h"
 #include "core/serve/default_port.h"
+#include "core/stores/trace_store.h"
 
 namespace spanreel {
 
@@ -50,8 +51,12 @@ struct Options {
     std::vector<std::string> redactPatterns;
 
     ListenOptions listen;
-    JaegerServer jaeger;
-    JaegerQuery jaegerQuery;
+    std::string captureName;
+    ForwardOptions forward;
+    std::vector<std::string> recorded; ///< a command with its arguments
+    bool noWindow = false;
+    StoreServer store;
+    StoreQuery storeQuery;
     std::string after;
     std::string before;
     double timeoutSeconds = 30;

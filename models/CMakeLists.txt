@@ -1,2 +1,2 @@
-spanreel_library(models models USES export ingest serve rerun jaeger LINKS Qt6::Core)
+spanreel_library(models models USES export ingest serve rerun stores forward LINKS Qt6::Core)
 set_target_properties(spanreel_models PROPERTIES AUTOMOC ON)

@@ -67,7 +67,7 @@ void Session::add(const QStringList &paths)
 
 void Session::open(const QStringList &paths, bool follow)
 {
-    const bool hasSomethingToLose = workspace.listener() || !workspace.overview()->traces.empty();
+    const bool hasSomethingToLose = workspace.showsCapture() || !workspace.overview()->traces.empty();
     const bool awaitsData = follow && std::ranges::any_of(paths, mayFillLater);
     if (!hasSomethingToLose || awaitsData || std::ranges::any_of(paths, canBeReadOnlyOnce)) {
         workspace.open(paths, follow);

@@ -2,8 +2,11 @@
 
 #include "core/base/text.h"
 #include "core/ingest/loader.h"
+#include "core/store/capture.h"
 #include "core/system/process.h"
 #include "models/strings.h"
+
+#include <QScopeGuard>
 
 #include <array>
 #include <condition_variable>
@@ -85,10 +88,7 @@ Workspace::~Workspace() = default;
 
 void Workspace::open(const QStringList &paths, bool follow)
 {
-    const bool wasListening = std::exchange(m_listener, nullptr) != nullptr;
     read(paths, follow ? Watch::Files : Watch::ForChanges);
-    if (wasListening)
-        emit listeningInterrupted();
 }
 
 void Workspace::close()
@@ -98,8 +98,41 @@ void Workspace::close()
 
 void Workspace::listen(const ListenOptions &options)
 {
+    // The ports may be others than when forwarding was set up.
+    auto forwarder = m_forwarding ? std::make_unique<Forwarder>(*m_forwarding, options) : nullptr;
     m_listener = std::make_unique<Listener>(options, [doorbell = m_doorbell](const Rejection *) { doorbell->ring(); });
+    m_forwarder = std::move(forwarder);
+    showCapture();
+    if (!m_nextName.empty())
+        nameCapture(m_listener->options().out, std::exchange(m_nextName, {}));
+    forwardCapture();
+}
+
+void Workspace::showCapture()
+{
     read({qs(m_listener->options().out.native())}, Watch::Capture);
+}
+
+void Workspace::setForwarding(std::optional<ForwardOptions> options)
+{
+    const auto announce = qScopeGuard([this] { emit statusChanged(); });
+    m_forwarder.reset();
+    m_forwarding.reset();
+    if (!options)
+        return;
+    const ListenOptions nowhere{.httpPort = 0, .grpcPort = 0};
+    auto forwarder = std::make_unique<Forwarder>(*options, m_listener ? m_listener->options() : nowhere);
+    if (m_listener) {
+        forwarder->add(m_listener->options().out);
+        m_forwarder = std::move(forwarder);
+    }
+    m_forwarding = std::move(options);
+}
+
+void Workspace::forwardCapture()
+{
+    if (m_forwarder)
+        m_forwarder->add(m_listener->options().out);
 }
 
 void Workspace::stopListening()
@@ -111,7 +144,8 @@ void Workspace::stopListening()
 void Workspace::startNewCapture()
 {
     m_listener->startNewCapture();
-    read({qs(m_listener->options().out.native())}, Watch::Capture);
+    showCapture();
+    forwardCapture();
 }
 
 void Workspace::read(const QStringList &paths, Watch watch)
@@ -125,16 +159,18 @@ void Workspace::read(const QStringList &paths, Watch watch)
             std::exchange(m_overview, std::make_shared<Overview>()));
     m_paths = paths;
     m_following = watch == Watch::Files;
+    m_watchesCapture = watch == Watch::Capture;
     m_changedFile.clear();
     m_loading = isOpen();
     m_paused = m_cancelled = false;
     m_restMs = 0;
     m_sinceOverview.start();
     m_poll.stop();
-    if (isOpen()) {
-        m_reading = std::make_shared<Reading>(m_store, nativePaths(paths), watch, m_doorbell);
+    if (isOpen()) // what arrives is no reason to look at other files
+        m_reading = std::make_shared<Reading>(m_store, nativePaths(paths), watch,
+                                              m_watchesCapture ? m_doorbell : std::make_shared<Doorbell>());
+    if (isOpen() || m_listener)
         m_poll.start();
-    }
     emit replaced();
     emit overviewChanged();
     emit statusChanged();
@@ -143,7 +179,7 @@ void Workspace::read(const QStringList &paths, Watch watch)
 
 void Workspace::cancelLoading()
 {
-    if (!m_loading || m_listener)
+    if (!m_loading || showsCapture())
         return;
     m_reading->thread.request_stop();
     m_cancelled = true;
@@ -175,12 +211,25 @@ double Workspace::progress() const
     return m_reading ? m_reading->loader.progress().value_or(0) : 0;
 }
 
+void Workspace::noticeArrivals()
+{
+    const std::uint64_t rings = m_doorbell->rings;
+    if (std::exchange(m_ringsSeen, rings) == rings)
+        return;
+    if (m_forwarder)
+        m_forwarder->wake();
+    emit statusChanged();
+}
+
 void Workspace::poll()
 {
+    noticeArrivals();
+    if (!m_reading)
+        return;
     const bool caughtUp = m_reading->caughtUp; // read first, so that no data can come after the version below
     const bool upToDate = m_overview->version == m_store->version();
     const bool wasLoading = std::exchange(m_loading, m_loading && !(caughtUp && upToDate));
-    if (const std::uint64_t rings = m_doorbell->rings; std::exchange(m_ringsSeen, rings) != rings || wasLoading)
+    if (wasLoading)
         emit statusChanged();
     if (m_reading->hasChanged && m_changedFile.isEmpty()) {
         m_changedFile = qs(m_reading->changedFile);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/calls/overview.h"
-#include "core/net/listener.h"
+#include "core/forward/forwarder.h"
 #include "core/privacy/lens.h"
 #include "models/job.h"
 
@@ -19,6 +19,7 @@ public:
     explicit Workspace(QObject *parent = nullptr);
     ~Workspace() override;
 
+    /// Listening goes on.
     void open(const QStringList &paths, bool follow = false);
     /// Throws PortInUse or Error, and then leaves what is open alone.
     void listen(const ListenOptions &options);
@@ -26,6 +27,11 @@ public:
     void stopListening();
     /// Throws Error.
     void startNewCapture();
+    /// Opens what is being received again.
+    void showCapture();
+    void nameNextCapture(std::string name) { m_nextName = std::move(name); }
+    /// For this capture and later ones; nothing stops it. Throws Error, and then forwards nothing.
+    void setForwarding(std::optional<ForwardOptions> options);
     /// Keeps what has been read.
     void cancelLoading();
     void close();
@@ -35,7 +41,8 @@ public:
 
     bool isOpen() const { return !m_paths.isEmpty(); }
     bool isLoading() const { return m_loading; }
-    bool isLive() const { return m_listener || m_following; }
+    bool showsCapture() const { return m_listener && m_watchesCapture; }
+    bool isLive() const { return showsCapture() || m_following; }
     bool isPaused() const { return m_paused; }
     bool wasCancelled() const { return m_cancelled; }
     /// Whether the overview has everything that has been read.
@@ -45,6 +52,8 @@ public:
     /// A file that has changed or appeared since the paths were read; empty if none has.
     const QString &changedFile() const { return m_changedFile; }
     const Listener *listener() const { return m_listener.get(); }
+    const std::optional<ForwardOptions> &forwarding() const { return m_forwarding; }
+    Forwarder *forwarder() const { return m_forwarder.get(); }
     const std::shared_ptr<Store> &store() const { return m_store; }
     /// Never null.
     const std::shared_ptr<const Overview> &overview() const { return m_overview; }
@@ -55,8 +64,6 @@ public:
 signals:
     /// Another data set, or none, has replaced the last.
     void replaced();
-    /// Opening or closing something has ended the listening.
-    void listeningInterrupted();
     void overviewChanged();
     /// Loading, listening or pausing has begun, moved on or ended.
     void statusChanged();
@@ -70,6 +77,8 @@ private:
 
     void read(const QStringList &paths, Watch watch);
     void poll();
+    void noticeArrivals();
+    void forwardCapture();
 
     QStringList m_paths;
     QString m_changedFile;
@@ -77,7 +86,10 @@ private:
     std::shared_ptr<const Overview> m_overview;
     std::shared_ptr<Reading> m_reading;
     std::shared_ptr<struct Doorbell> m_doorbell;
+    std::optional<ForwardOptions> m_forwarding;
+    std::unique_ptr<Forwarder> m_forwarder;
     std::unique_ptr<Listener> m_listener;
+    std::string m_nextName;
     Lens m_lens;
     Job m_overviewJob;
     QTimer m_poll;
@@ -85,6 +97,7 @@ private:
     qint64 m_restMs = 0;
     std::uint64_t m_ringsSeen = 0;
     bool m_loading = false;
+    bool m_watchesCapture = false;
     bool m_following = false;
     bool m_paused = false;
     bool m_cancelled = false;

@@ -36,7 +36,7 @@ function(spanreel_tests folder)
 endfunction()
 
 spanreel_tests(core spanreel_rerun spanreel_proto nlohmann_json::nlohmann_json)
-spanreel_tests(net spanreel_serve spanreel_rerun spanreel_jaeger Qt6::Network ${grpc_LINK_LIBRARIES})
+spanreel_tests(net spanreel_serve spanreel_rerun spanreel_stores spanreel_forward Qt6::Network ${grpc_LINK_LIBRARIES})
 spanreel_tests(models spanreel_models)
 spanreel_tests(ui spanreel_ui Qt6::Network Qt6::Multimedia)
 spanreel_tests(program Qt6::Network)

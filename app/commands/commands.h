@@ -15,6 +15,7 @@ int runRuns(const Options &options);
 int runNote(const Options &options);
 int runNotes(const Options &options);
 int runListen(const Options &options);
+int runRecord(const Options &options);
 int runSearch(const Options &options);
 int runUsage(const Options &options);
 int runExport(const Options &options);

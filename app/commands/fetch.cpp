@@ -6,6 +6,7 @@
 
 #include <QCoreApplication>
 
+#include <array>
 #include <cstdio>
 
 namespace spanreel {
@@ -22,17 +23,26 @@ Nanos timeOption(const std::string &text, Nanos fallback)
 
 int runFetch(const Options &options)
 {
-    JaegerServer server = options.jaeger;
-    JaegerQuery query = options.jaegerQuery;
-    if (!parseJaegerTraceUrl(options.jaegerQuery.traceId, server, query) && query.traceId.empty() &&
-        query.service.empty() && !parseJaegerTraceUrl(options.jaeger.url, server, query))
-        throw Error("fetch needs --trace ID or --service NAME");
-    server.url =
-        options.jaegerQuery.traceId.empty() ? server.url : options.jaeger.url; // the token goes only to --jaeger
-    server.token = readToken(options, "SPANREEL_JAEGER_TOKEN");
+    StoreServer server = options.store;
+    StoreQuery query = options.storeQuery;
+    const std::string title(storeName(server.kind));
+    // An address in --trace gives only its id, so that the token goes to no other server than the one that was named.
+    StoreServer pasted;
+    parseTraceUrl(options.storeQuery.traceId, pasted, query);
+    if (query.traceId.empty() && query.project.empty()) {
+        if (!parseTraceUrl(server.url, pasted, query))
+            throw Error(std::string("fetch needs --trace ID or ") +
+                        (server.kind == StoreKind::Jaeger ? "--service" : "--project") + " NAME");
+        server.url = pasted.url;
+    }
+    if (!query.operation.empty() && server.kind != StoreKind::Jaeger)
+        throw Error(title + " has no operations to search by");
+    constexpr std::array variables{"SPANREEL_JAEGER_TOKEN", "SPANREEL_PHOENIX_TOKEN", "SPANREEL_MLFLOW_TOKEN"};
+    server.token = readToken(options, variables.at(static_cast<std::size_t>(server.kind)));
     server.timeout = std::chrono::milliseconds(toNanos(options.timeoutSeconds, second) / millisecond);
-    query.to = timeOption(options.before, currentTime());
-    query.from = timeOption(options.after, std::max<Nanos>(0, query.to - 86400 * second));
+    const bool needsRange = server.kind == StoreKind::Jaeger;
+    query.to = timeOption(options.before, needsRange ? currentTime() : 0);
+    query.from = timeOption(options.after, needsRange ? std::max<Nanos>(0, query.to - 86400 * second) : 0);
 
     int noArguments = 0;
     const QCoreApplication application(noArguments, nullptr);
@@ -40,9 +50,9 @@ int runFetch(const Options &options)
         if (terminal)
             std::fprintf(stderr, "%10s\r", formatBytes(static_cast<std::uint64_t>(bytes)).c_str());
     };
-    const JaegerResult result = JaegerClient(server, {}, progress).fetch(query);
+    const Fetched result = TraceStore::open(server, {}, progress)->fetch(query);
     if (result.traces == 0 && !query.traceId.empty())
-        throw Error("Jaeger has no trace " + query.traceId);
+        throw Error(title + " has no trace " + query.traceId);
     if (options.output == "-") {
         for (const std::string &request : result.requests)
             print(request + "\n");

@@ -1,4 +1,5 @@
 #include "app/commands/commands.h"
+#include "app/commands/receiving.h"
 #include "core/base/text.h"
 #include "core/system/process.h"
 
@@ -11,15 +12,8 @@ int runListen(const Options &options)
     holdStopSignals();
     ListenOptions wanted = options.listen;
     wanted.token = readToken(options, "SPANREEL_TOKEN");
-    // A flood of messages could fill a pipe that nobody reads, and stop the receivers.
-    constexpr int rejectionsPrinted = 100;
-    std::atomic<int> printed = 0;
-    const Listener listener(wanted, [&printed](const Rejection *rejection) {
-        if (rejection && printed++ < rejectionsPrinted)
-            warn(rejection->sender + ": " + rejection->reason);
-    });
-    if (const std::string warning = listener.exposureWarning(); !warning.empty())
-        warn("warning: " + warning);
+    Receiving receiving(options, wanted);
+    const Listener &listener = receiving.listener();
     const ListenOptions &used = listener.options();
     print("listening http=" + listener.endpoint(used.httpPort) + " grpc=" + listener.endpoint(used.grpcPort) +
           " out=" + used.out.string() + "\n");
@@ -28,6 +22,7 @@ int runListen(const Options &options)
     const IntakeStats stats = listener.stats();
     warn("stored " + counted(stats.spans, "span") + ", " + counted(stats.logs, "log") + " and " +
          counted(stats.metrics, "metric") + "; " + counted(stats.rejected, "rejection"));
+    receiving.finish();
     return exitDone;
 }
 

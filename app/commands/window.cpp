@@ -1,4 +1,6 @@
+#include "app/commands/window.h"
 #include "app/commands/commands.h"
+#include "app/commands/receiving.h"
 #include "core/base/text.h"
 #include "core/system/process.h"
 #include "models/strings.h"
@@ -60,9 +62,8 @@ std::deque<std::function<void()>> laterSteps(const Options &options, MainWindow 
     return steps;
 }
 
-int show(const Options &options, const ListenOptions &listen, QSize size)
+int show(MainWindow &window, const Options &options, const ListenOptions &listen, QSize size)
 {
-    MainWindow window(qs(options.theme));
     if (size.isValid())
         window.resize(size);
     window.capture().setOptions(listen);
@@ -111,6 +112,11 @@ int runWindow(const Options &options)
             throw Error("there is no display to open the window on; the commands in --help need none");
         qputenv("QT_QPA_PLATFORM", "offscreen");
     }
+    return withWindow(options, [&](MainWindow &window) { return show(window, options, listen, size); });
+}
+
+int withWindow(const Options &options, const std::function<int(MainWindow &)> &use)
+{
     std::string name = "spanreel";
     std::array<char *, 2> arguments{name.data(), nullptr};
     int count = 1;
@@ -119,7 +125,15 @@ int runWindow(const Options &options)
     QApplication::setApplicationVersion(SPANREEL_VERSION);
     QApplication::setDesktopFileName("org.spanreel.Spanreel");
     const auto finishJobs = qScopeGuard(Job::waitForAll);
-    return show(options, listen, size);
+    MainWindow window(qs(options.theme));
+    Workspace &workspace = window.session().workspace;
+    workspace.setForwarding(forwardingFor(options));
+    workspace.nameNextCapture(options.captureName);
+    const int status = use(window);
+    workspace.stopListening();
+    if (Forwarder *forwarder = workspace.forwarder())
+        finishForwarding(*forwarder);
+    return status;
 }
 
 } // namespace spanreel

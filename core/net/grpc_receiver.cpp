@@ -1,5 +1,6 @@
 #include "core/base/text.h"
 #include "core/formats/limits.h"
+#include "core/formats/text_encoding.h"
 #include "core/net/receivers.h"
 #include "core/net/sockets.h"
 #include "core/system/file.h"
@@ -42,6 +43,15 @@ std::string flattened(const grpc::ByteBuffer &buffer)
 std::string_view compressionOf(std::string_view bytes)
 {
     return bytes.starts_with("\x1F\x8B") ? "gzip" : bytes.starts_with('\x78') ? "deflate" : "";
+}
+
+std::shared_ptr<grpc::ServerCredentials> credentialsOf(const ListenOptions &options)
+{
+    if (!options.hasTls())
+        return grpc::InsecureServerCredentials();
+    grpc::SslServerCredentialsOptions tls;
+    tls.pem_key_cert_pairs.push_back({readTextFile(options.tlsKey), readTextFile(options.tlsCertificate)});
+    return grpc::SslServerCredentials(tls);
 }
 
 struct Call {
@@ -195,7 +205,7 @@ GrpcReceiver::GrpcReceiver(const Binding &binding, const ListenOptions &options,
     grpc::ServerBuilder builder;
     m_server->gate.emplace(
         builder.experimental().AddExternalConnectionAcceptor(
-            grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, grpc::InsecureServerCredentials()),
+            grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentialsOf(options)),
         options.maxConnections);
     const auto failed = [&intake](Outcome failure) { intake.refuse(std::move(failure), "gRPC"); };
     m_server->sockets.emplace(binding, "gRPC", failed, [&server = *m_server](SocketServer::Socket socket) {

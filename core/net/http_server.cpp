@@ -9,6 +9,7 @@
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/parser.hpp>
 
+#include <boost/asio/ssl.hpp>
 #include <deque>
 #include <utility>
 
@@ -23,10 +24,29 @@ using boost::system::error_code;
 constexpr std::size_t maxHeaderBytes = 16 << 10;
 constexpr std::size_t readSize = 64 << 10;
 
+std::optional<asio::ssl::context> tlsOf(const ListenOptions &options)
+{
+    if (!options.hasTls())
+        return std::nullopt;
+    asio::ssl::context tls(asio::ssl::context::tls_server);
+    SSL_CTX_set_min_proto_version(tls.native_handle(), TLS1_2_VERSION);
+    // OpenSSL would otherwise ask for a key's password on the terminal.
+    tls.set_password_callback([](std::size_t, asio::ssl::context::password_purpose) { return std::string(); });
+    error_code error;
+    if (tls.use_certificate_chain_file(options.tlsCertificate, error))
+        throw Error(options.tlsCertificate.string() + " holds no PEM certificate: " + error.message());
+    if (tls.use_private_key_file(options.tlsKey, asio::ssl::context::pem, error) ||
+        SSL_CTX_check_private_key(tls.native_handle()) != 1)
+        throw Error(options.tlsKey.string() + " is not the key of " + options.tlsCertificate.string() +
+                    ", as PEM without a password");
+    return tls;
+}
+
 /// All of it is touched by the server's one thread only.
 struct Shared {
     const ListenOptions &options;
     HttpService &service;
+    std::optional<asio::ssl::context> tls;
     std::size_t connections = 0;
     std::uint64_t bytesInFlight = 0;
 };
@@ -53,6 +73,27 @@ public:
         takeBody();
     }
 
+    void start()
+    {
+        if (!m_shared.tls) {
+            nextRequest();
+            return;
+        }
+        expireIn(m_shared.options.idleTimeout);
+        m_tls.emplace(m_socket, *m_shared.tls);
+        m_tls->async_handshake(asio::ssl::stream_base::server, [self = shared_from_this()](const error_code &error) {
+            if (!error)
+                self->nextRequest();
+            else if (error.category() ==
+                     asio::error::get_ssl_category()) // and not just a look at whether the port is open
+                self->m_shared.service.refuse(
+                    self->head(),
+                    {Outcome::Type::Invalid, "the TLS handshake failed (" + error.message() +
+                                                 "); senders must use https:// and trust the certificate"});
+        });
+    }
+
+private:
     void nextRequest()
     {
         m_parser.emplace();
@@ -63,7 +104,6 @@ public:
         parse();
     }
 
-private:
     HttpHead head() const
     {
         if (!m_decided)
@@ -99,17 +139,22 @@ private:
     {
         const std::size_t held = m_input.size();
         m_input.resize(held + (m_decided ? readSize : maxHeaderBytes));
-        m_socket.async_read_some(asio::buffer(m_input) + held,
-                                 [self = shared_from_this(), held, then](const error_code &error, std::size_t got) {
-                                     self->m_input.resize(held + got);
-                                     if (!error)
-                                         (*self.*then)();
-                                 });
+        const auto done = [self = shared_from_this(), held, then](const error_code &error, std::size_t got) {
+            self->m_input.resize(held + got);
+            if (!error)
+                (*self.*then)();
+        };
+        if (m_tls)
+            m_tls->async_read_some(asio::buffer(m_input) + held, done);
+        else
+            m_socket.async_read_some(asio::buffer(m_input) + held, done);
     }
 
     /// Each asynchronous read may wake another thread, which costs more than the read.
     bool readWhatHasArrived()
     {
+        if (m_tls)
+            return false; // what has arrived may be only a part of a record
         error_code error; // the next asynchronous read meets it again
         m_input.resize(std::min(m_socket.available(error), readSize));
         if (!m_input.empty())
@@ -120,11 +165,14 @@ private:
     void write(std::string bytes, void (Connection::*then)())
     {
         m_output = std::move(bytes);
-        asio::async_write(m_socket, asio::buffer(m_output),
-                          [self = shared_from_this(), then](const error_code &error, std::size_t) {
-                              if (!error)
-                                  (*self.*then)();
-                          });
+        const auto done = [self = shared_from_this(), then](const error_code &error, std::size_t) {
+            if (!error)
+                (*self.*then)();
+        };
+        if (m_tls)
+            asio::async_write(*m_tls, asio::buffer(m_output), done);
+        else
+            asio::async_write(m_socket, asio::buffer(m_output), done);
     }
 
     void parse()
@@ -255,6 +303,7 @@ private:
     }
 
     tcp::socket m_socket;
+    std::optional<asio::ssl::stream<tcp::socket &>> m_tls;
     asio::steady_timer m_timer;
     asio::steady_timer m_pause;
     Shared &m_shared;
@@ -272,7 +321,7 @@ private:
 
 struct HttpServer::State {
     State(const Binding &binding, const ListenOptions &options, HttpService &service)
-        : shared{options, service},
+        : shared{options, service, tlsOf(options)},
           sockets(
               binding, "HTTP", [&service](Outcome failure) { service.refuse({.sender = "HTTP"}, std::move(failure)); },
               [this](tcp::socket socket) { serve(std::move(socket)); })
@@ -283,7 +332,7 @@ struct HttpServer::State {
     {
         // Some connections past the limit are kept for long enough to be told to retry.
         if (shared.connections < 2 * shared.options.maxConnections)
-            std::make_shared<Connection>(std::move(socket), shared)->nextRequest();
+            std::make_shared<Connection>(std::move(socket), shared)->start();
     }
 
     Shared shared; ///< before `sockets`, which destroys the connections

@@ -30,12 +30,20 @@ std::string Listener::endpoint(int port) const
 
 std::string Listener::exposureWarning() const
 {
-    if (isLoopback(m_options.bind))
+    const bool needsToken = !m_options.token.empty();
+    if (isLoopback(m_options.bind) || (needsToken && m_options.hasTls()))
         return "";
-    return "Listening on " + m_options.bind + " without encryption: " +
-           (m_options.token.empty()
-                ? "anyone who can reach this machine can send data. Set a token with --token-file or SPANREEL_TOKEN."
-                : "other machines can send data if they have the token.");
+    return "Listening on " + m_options.bind + (m_options.hasTls() ? ": " : " without encryption: ") +
+           (needsToken
+                ? "other machines can send data if they have the token."
+                : "anyone who can reach this machine can send data. Set a token with --token-file or SPANREEL_TOKEN.");
+}
+
+std::string Listener::localUrl(int port) const
+{
+    const bool isEveryAddress = m_options.bind == "0.0.0.0" || m_options.bind == "::";
+    return (m_options.hasTls() ? "https://" : "http://") +
+           (isEveryAddress ? hostAndPort("127.0.0.1", port) : endpoint(port));
 }
 
 void Listener::startNewCapture()

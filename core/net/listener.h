@@ -15,11 +15,15 @@ struct ListenOptions {
     std::filesystem::path out; ///< empty for a new folder among the user's captures
     std::string token;
     std::vector<std::string> allowedOrigins;
+    std::filesystem::path tlsCertificate; ///< PEM, with its chain; empty for no TLS
+    std::filesystem::path tlsKey;
 
     std::size_t maxConnections = 512;
     std::size_t maxGrpcCalls = 64;
     std::uint64_t maxBytesInFlight = std::uint64_t{256} << 20;
     std::chrono::milliseconds idleTimeout{60'000};
+
+    bool hasTls() const { return !tlsCertificate.empty(); }
 };
 
 class PortInUse : public Error {
@@ -44,6 +48,8 @@ public:
     const ListenOptions &options() const { return m_options; }
     /// "127.0.0.1:4318".
     std::string endpoint(int port) const;
+    /// What a sender on this machine uses: "http://127.0.0.1:4318".
+    std::string localUrl(int port) const;
     /// Empty unless other machines can reach it.
     std::string exposureWarning() const;
     IntakeStats stats() const { return m_intake.stats(); }

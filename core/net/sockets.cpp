@@ -3,6 +3,7 @@
 #include "core/base/text.h"
 
 #include <boost/asio/steady_timer.hpp>
+#include <fcntl.h>
 
 namespace spanreel {
 namespace {
@@ -17,6 +18,8 @@ error_code listenOn(tcp::acceptor &acceptor, const asio::ip::address &address, i
     error_code error;
     if (acceptor.open(endpoint.protocol(), error))
         return error;
+    // A command that `record` runs must not keep the port open.
+    ::fcntl(acceptor.native_handle(), F_SETFD, FD_CLOEXEC);
     acceptor.set_option(tcp::acceptor::reuse_address(true));
     return acceptor.bind(endpoint, error) ? error : acceptor.listen(asio::socket_base::max_listen_connections, error);
 }

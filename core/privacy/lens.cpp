@@ -84,6 +84,21 @@ std::optional<Value> Lens::original(const Place &place) const
     return parseJson(readRaw(place));
 }
 
+Request Lens::request(Request request) const
+{
+    for (ResourceGroup &group : request) {
+        group.resource = seen(std::move(group.resource));
+        for (ScopeGroup &records : group.scopes) {
+            records.scope = seen(std::move(records.scope));
+            for (Span &span : records.spans)
+                span = seen(std::move(span));
+            for (Log &log : records.logs)
+                log = seen(std::move(log));
+        }
+    }
+    return request;
+}
+
 Resource Lens::resource(const Origin &origin) const
 {
     return seen(origin.resource);

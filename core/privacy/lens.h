@@ -45,6 +45,7 @@ public:
     /// A JSON record as it arrived. Nothing for protobuf, or while hiding.
     std::optional<Value> original(const Place &place) const;
 
+    Request request(Request request) const;
     Resource resource(const Origin &origin) const;
     Scope scope(const Origin &origin) const;
 

@@ -10,13 +10,11 @@
 
 #include <QElapsedTimer>
 #include <QEventLoop>
-#include <QHostAddress>
 #include <QNetworkAccessManager>
 #include <QNetworkProxy>
 #include <QNetworkReply>
 #include <QSslConfiguration>
 #include <QTimer>
-#include <QUrlQuery>
 
 #include <algorithm>
 
@@ -200,28 +198,6 @@ private:
 };
 
 } // namespace
-
-std::string Host::shown() const
-{
-    const bool isUsualPort = port == (isEncrypted ? 443 : 80);
-    return (contains(name, ":") ? "[" + name + "]" : name) + (isUsualPort ? "" : ":" + std::to_string(port));
-}
-
-Host hostOf(const std::string &baseUrl)
-{
-    const QUrl url(QString::fromStdString(baseUrl), QUrl::StrictMode);
-    const auto namesSecret = [](const std::pair<QString, QString> &item) {
-        return item.first.contains("key", Qt::CaseInsensitive) || item.first.contains("token", Qt::CaseInsensitive);
-    };
-    if (!url.userInfo().isEmpty() || std::ranges::any_of(QUrlQuery(url).queryItems(), namesSecret))
-        throw Error("the address must not hold a password or a key, since it is shown and stored");
-    if (!url.isValid() || url.host().isEmpty() || url.hasFragment() ||
-        (url.scheme() != "http" && url.scheme() != "https"))
-        throw Error("the endpoint must be an http:// or https:// address, such as http://127.0.0.1:11434/v1");
-    const bool isEncrypted = url.scheme() == "https";
-    return {url.host(QUrl::FullyEncoded).toStdString(), url.port(isEncrypted ? 443 : 80),
-            url.host() == "localhost" || QHostAddress(url.host()).isLoopback(), isEncrypted};
-}
 
 std::string readKeyFile(const std::string &path)
 {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/api/reply.h"
+#include "core/web/host.h"
 
 #include <chrono>
 #include <functional>
@@ -28,18 +29,6 @@ struct Attempt {
     std::optional<Nanos> firstChunk;
 };
 
-struct Host {
-    std::string name;
-    int port = 0;
-    bool isLoopback = false;
-    bool isEncrypted = false;
-
-    /// "api.openai.com", "127.0.0.1:11434".
-    std::string shown() const;
-};
-
-/// Throws Error unless it is an http:// or https:// address without a password or key in it.
-Host hostOf(const std::string &baseUrl);
 /// Throws Error if the file holds anything but one line.
 std::string readKeyFile(const std::string &path);
 

@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/json.h"
+#include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/otlp/encode.h"
 #include "core/system/process.h"
@@ -55,6 +56,18 @@ template <class Action> auto translated(Action action)
         return action();
     } catch (const std::system_error &error) {
         throw Error(error.what());
+    }
+}
+
+constexpr const char *detailsName = ".capture.json";
+
+/// Null if there are none that can be read.
+Value readDetails(const fs::path &folder)
+{
+    try {
+        return parseJson(File::open(folder / detailsName)->readAt(0, 1 << 20)).value_or(Value());
+    } catch (const std::system_error &) {
+        return {};
     }
 }
 
@@ -168,9 +181,9 @@ std::vector<CaptureInfo> listCaptures()
     std::vector<CaptureInfo> captures;
     std::error_code ignored;
     for (const auto &folder : fs::directory_iterator(capturesFolder(), ignored)) {
-        CaptureInfo info{folder.path()};
+        CaptureInfo info{.folder = folder.path(), .name = readDetails(folder.path())["name"].toString()};
         for (const auto &file : fs::directory_iterator(folder.path(), ignored)) {
-            if (!file.is_regular_file(ignored))
+            if (!file.is_regular_file(ignored) || file.path().filename().native().starts_with('.'))
                 continue;
             info.bytes += file.file_size(ignored);
             info.modified = std::max<Nanos>(
@@ -183,6 +196,35 @@ std::vector<CaptureInfo> listCaptures()
     }
     std::ranges::sort(captures, std::greater(), &CaptureInfo::modified);
     return captures;
+}
+
+void nameCapture(const fs::path &folder, std::string_view name)
+{
+    constexpr int formatVersion = 1;
+    Value details = readDetails(folder); // a later version may keep more in it
+    if (!details.has("version"))
+        details.slot("version") = formatVersion;
+    details.slot("name") = trimmed(name);
+    translated([&] {
+        AtomicFile file(folder / detailsName);
+        file.write(toJson(details) + "\n");
+        file.commit();
+    });
+}
+
+std::string describeLowSpace(std::uint64_t freeBytes)
+{
+    for (const auto &[step, words] : {std::pair(100'000'000ULL, "100 MB"), {1'000'000'000ULL, "1 GB"}})
+        if (freeBytes < step)
+            return "Less than " + std::string(words) +
+                   " is free on the capture's disk. Once it is full, nothing more is stored.";
+    return "";
+}
+
+std::string describeLowSpace(const fs::path &folder)
+{
+    std::error_code unknown; // it then counts as endless
+    return describeLowSpace(fs::space(folder, unknown).available);
 }
 
 void deleteCapture(const fs::path &folder)

@@ -75,7 +75,9 @@ class Shapes(Workload):
             result = f"value {number + (count % 2 if number % 10 == 0 else 0)}"
             described = {"gen_ai.operation.name": "execute_tool", "gen_ai.tool.name": "lookup"}
             described |= {"gen_ai.tool.call.id": one, "gen_ai.tool.call.result": result}
-            yield self.span(trace, self.id(8), "", "execute_tool lookup", START_NS + (1000 + number) * MS, MS, described)
+            yield self.span(
+                trace, self.id(8), "", "execute_tool lookup", START_NS + (1000 + number) * MS, MS, described
+            )
             history.append(message("tool", {"type": "tool_call_response", "id": one, "response": result}))
         yield self.chat(trace, "", START_NS + (2000 + count) * MS, "turn", history, message("assistant", text("Done")))
 

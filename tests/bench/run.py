@@ -65,9 +65,9 @@ def measure(program, *arguments):
 
 
 @contextlib.contextmanager
-def listening():
+def listening(*options):
     with tempfile.TemporaryDirectory(dir=FOLDER) as out:
-        command = [BIN / "spanreel", "listen", "--out", out, "--http-port", "0", "--grpc-port", "0"]
+        command = [BIN / "spanreel", "listen", "--out", out, "--http-port", "0", "--grpc-port", "0", *options]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
             try:
                 yield process, process.stdout.readline().split()[1].split(":")[1], out
@@ -80,10 +80,10 @@ def send(path, port):
     return json.loads(subprocess.check_output(command))["seconds"]
 
 
-def receive(path):
+def receive(path, *options):
     """Seconds until all is acknowledged, seconds until `summary` has counted it, and that count."""
     os.sync()  # or the capture's writes would queue behind those of the inputs
-    with listening() as (_, port, out):
+    with listening(*options) as (_, port, out):
         sent = send(path, port)
         started = time.monotonic()
         spans = json.loads(subprocess.check_output([*summary(out), "--json"]))["spans"]
@@ -118,11 +118,36 @@ def documents():
         within("… start to first rows", sorted(run["first_rows_at"] - run["started"] for run in runs)[1], 300)
 
 
+def delay_until_shown(spans=40):
+    command = [BIN / "bench_window", "listen-delay", str(spans)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        connection = http.client.HTTPConnection("127.0.0.1", int(figures(process.stdout.readline())["port"]))
+        delays = []
+        for number in range(1, spans + 1):
+            time.sleep(0.1 + number % 7 / 100)
+            span = {"traceId": f"{1:032x}", "spanId": f"{number:016x}", "name": "step", "startTimeUnixNano": number}
+            body = json.dumps({"resourceSpans": [{"scopeSpans": [{"spans": [span]}]}]})
+            sent = time.monotonic() * 1000
+            connection.request("POST", "/v1/traces", body, {"Content-Type": "application/json"})
+            connection.getresponse().read()
+            delays.append(figures(process.stdout.readline())["shown_at"] - sent)
+        process.communicate()
+    return sorted(delays)[spans * 95 // 100]
+
+
 def receiving():
     seconds, _, spans = min(receive(json_file(*MANY)) for _ in range(5))
     assert spans == MANY[1]
     baseline = floor(MANY)
-    against("Receiving many 1000000, all kept", seconds, baseline, "the floor", 6)
+    against("Receiving many 1000000, all kept", seconds, baseline, "the floor", 4)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Sink) as backend:
+        threading.Thread(target=backend.serve_forever, daemon=True).start()
+        seconds = min(
+            receive(json_file(*MANY), "--forward", f"http://127.0.0.1:{backend.server_port}")[0] for _ in range(3)
+        )
+        backend.shutdown()
+    against("… while forwarding", seconds, baseline, "the floor", 5)
+    within("… p95 from sending a span to showing it", delay_until_shown(), 200)
     with http.server.HTTPServer(("127.0.0.1", 0), Sink) as sink:
         threading.Thread(target=sink.handle_request).start()
         seconds = send(json_file(*MANY), sink.server_port)
@@ -207,7 +232,15 @@ def triage():
 def serving():
     path = json_file("calls", 1000)
     steps = subprocess.check_output([BIN / "spanreel", "outline", path, "--json"]).splitlines()
-    request = [BIN / "spanreel", "request", path, "--span", json.loads(steps[-1])["call_span_id"], "--as", "openai-chat"]
+    request = [
+        BIN / "spanreel",
+        "request",
+        path,
+        "--span",
+        json.loads(steps[-1])["call_span_id"],
+        "--as",
+        "openai-chat",
+    ]
     messages = json.loads(subprocess.check_output(request, stderr=subprocess.DEVNULL))["messages"]
     ends = [place for place, message in enumerate(messages) if message["role"] == "assistant"] + [len(messages)]
     starts, answers = [], []

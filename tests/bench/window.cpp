@@ -216,6 +216,11 @@ int main(int argc, char **argv)
     if (listens) {
         report("port", workspace.listener()->options().httpPort);
         std::fflush(stdout);
+        for (int rows = 1; mode == "listen-delay" && rows <= argument.toInt(); ++rows) {
+            bench.waitFor([&] { return bench.find<RowView>("Spans").model()->rowCount() >= rows; });
+            report("shown_at", nowMs());
+            std::fflush(stdout);
+        }
         bench.waitFor([&] { return workspace.overview()->totals.spans >= argument.toUInt(); });
     } else {
         bench.waitFor([&] {

@@ -3,7 +3,12 @@
 import contextlib
 import json
 import os
+import socket
 import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,8 +25,8 @@ def spanreel(*arguments):
 
 
 @contextlib.contextmanager
-def listening(folder):
-    command = [PROGRAM, "listen", "--out", folder, "--http-port", "0", "--grpc-port", "0"]
+def listening(folder, *options):
+    command = [PROGRAM, "listen", "--out", folder, "--http-port", "0", "--grpc-port", "0", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             ready = dict(field.split("=", 1) for field in process.stdout.readline().split()[1:3])
@@ -52,3 +57,49 @@ def base_url(url, api):
 def python_with(requirements):
     folder = subprocess.check_output([ROOT / "scripts/python-env", requirements], text=True).strip()
     return f"{folder}/bin/python"
+
+
+def python_with_packages(*packages):
+    with tempfile.NamedTemporaryFile("w") as requirements:
+        print(*packages, sep="\n", file=requirements, flush=True)
+        return python_with(requirements.name)
+
+
+def isolate():
+    """Starts this script again in a network namespace that has only loopback. Install what it needs first."""
+    if "SPANREEL_ISOLATED" not in os.environ:
+        command = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+        os.execvpe("unshare", [*command, sys.executable, *sys.argv], {**os.environ, "SPANREEL_ISOLATED": "1"})
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def is_open(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.3)
+
+
+def post(path, url, signals=("traces", "logs")):
+    """Sends a file's records to an OTLP/HTTP endpoint, as one request for each signal."""
+    for signal in signals:
+        export = [PROGRAM, "export", path, "--format", "otlp-proto", "--signal", signal, "--output", "-"]
+        if body := subprocess.run(export, capture_output=True, check=False).stdout:
+            request = urllib.request.Request(f"{url}/v1/{signal}", body, {"Content-Type": "application/x-protobuf"})
+            urllib.request.urlopen(request).close()
+
+
+def make_certificate(folder):
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    options = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(["openssl", *options.split(), "-keyout", key, "-out", certificate], capture_output=True, check=True)
+    return certificate, key

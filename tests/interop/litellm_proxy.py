@@ -4,31 +4,19 @@ Usage: litellm_proxy.py
 """
 
 import json
-import os
-import socket
 import subprocess
 import sys
 import tempfile
 import threading
-import time
 from http.server import HTTPServer
 from pathlib import Path
 
-from harness import PROGRAM, ROOT, base_url, python_with, serving, spanreel
+from harness import PROGRAM, ROOT, base_url, is_open, isolate, python_with_packages, serving, spanreel, wait_until
 from recorder.record import ScriptedModel
 
 RECORDING = ROOT / "tests/data/python/pydantic-ai.jsonl"
 KEY = "sk-made-up-0123456789"
 PORT = 4000
-
-
-def wait_for(process):
-    while process.poll() is None:
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", PORT)) == 0:
-                return
-        time.sleep(0.5)
-    sys.exit("The proxy has ended")
 
 
 def rerun_all(folder):
@@ -49,7 +37,10 @@ def main(python, folder):
         threading.Thread(target=model.serve_forever, daemon=True).start()
         behind = {"scripted": f"http://127.0.0.1:{model.server_port}", "served": server.url}
         models = [
-            {"model_name": name, "litellm_params": {"model": "deepseek/gpt-4o", "api_base": f"{url}/v1", "api_key": "x"}}
+            {
+                "model_name": name,
+                "litellm_params": {"model": "deepseek/gpt-4o", "api_base": f"{url}/v1", "api_key": "x"},
+            }
             for name, url in behind.items()
         ]
         (folder / "config.yaml").write_text(json.dumps({"model_list": models}))
@@ -58,18 +49,14 @@ def main(python, folder):
         environment = {"HOME": folder, "LITELLM_MASTER_KEY": KEY, "LITELLM_LOCAL_MODEL_COST_MAP": "True"}
         with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as proxy:
             try:
-                wait_for(proxy)
+                wait_until(lambda: is_open(PORT), seconds=400)
                 return rerun_all(folder)
             finally:
                 proxy.terminate()
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        with tempfile.TemporaryDirectory() as scratch:
-            sys.exit(main(sys.argv[1], Path(scratch)))
-    with tempfile.NamedTemporaryFile("w") as requirements:
-        print("litellm[proxy]==1.113.5", file=requirements, flush=True)
-        installed = python_with(requirements.name)
-    isolated = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
-    os.execvp("unshare", [*isolated, sys.executable, __file__, installed])
+    installed = python_with_packages("litellm[proxy]==1.108.22")
+    isolate()
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(installed, Path(scratch)))

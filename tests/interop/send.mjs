@@ -1,16 +1,16 @@
-// node send.mjs ENDPOINT CALLS: sends the calls that test_sdks.py expects, as OTLP/HTTP JSON.
+// node send.mjs CALLS: sends the calls that test_sdks.py expects to OTEL_EXPORTER_OTLP_ENDPOINT, as JSON.
 import { ROOT_CONTEXT, trace } from "@opentelemetry/api";
 import { OTLPLogExporter } from "@opentelemetry/exporter-logs-otlp-http";
 import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { BatchLogRecordProcessor, LoggerProvider } from "@opentelemetry/sdk-logs";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
 
-const [endpoint, calls] = process.argv.slice(2);
+const [calls] = process.argv.slice(2);
 const traces = new BasicTracerProvider({
-  spanProcessors: [new BatchSpanProcessor(new OTLPTraceExporter({ url: `${endpoint}/v1/traces` }))],
+  spanProcessors: [new BatchSpanProcessor(new OTLPTraceExporter())],
 });
 const logs = new LoggerProvider({
-  processors: [new BatchLogRecordProcessor({ exporter: new OTLPLogExporter({ url: `${endpoint}/v1/logs` }) })],
+  processors: [new BatchLogRecordProcessor({ exporter: new OTLPLogExporter() })],
 });
 for (let n = 0; n < Number(calls); n++) {
   const span = traces.getTracer("interop").startSpan("chat", {

@@ -7,16 +7,14 @@ import subprocess
 import threading
 
 import pytest
-from harness import PROGRAM, spanreel
+from harness import PROGRAM, make_certificate, spanreel
 
 REPLY = (pathlib.Path(__file__).parent.parent / "data/jaeger/traces.json").read_bytes()
 
 
 @pytest.fixture
 def jaeger(tmp_path):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    options = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(["openssl", *options.split(), "-keyout", key, "-out", certificate], capture_output=True, check=True)
+    certificate, key = make_certificate(tmp_path)
     asked = []
 
     class Handler(http.server.BaseHTTPRequestHandler):

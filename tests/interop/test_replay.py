@@ -4,11 +4,9 @@ import json
 import os
 import subprocess
 import sys
-import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
-from http.server import HTTPServer
 
 import anthropic
 import openai
@@ -19,7 +17,6 @@ from harness import HERE, PROGRAM, ROOT, SAMPLE, base_url, listening, serving, s
 from openai.lib.streaming.chat import ChatCompletionStreamState
 from openai.types.chat import completion_create_params
 from openai.types.responses import response_create_params
-from recorder.record import ScriptedModel
 
 REQUEST_TYPES = {
     "openai-chat": completion_create_params.CompletionCreateParamsNonStreaming,
@@ -153,11 +150,8 @@ def run_agent(url, capture, *arguments):
         return subprocess.check_output([sys.executable, HERE / "agent.py", *arguments], env=environment, text=True)
 
 
-def test_an_agent_runs_again_from_its_recording_alone(tmp_path):
-    with HTTPServer(("127.0.0.1", 0), ScriptedModel) as model:
-        threading.Thread(target=model.serve_forever, daemon=True).start()
-        answer = run_agent(f"http://127.0.0.1:{model.server_port}", tmp_path / "recorded", "openai-chat:gpt-4o")
-        model.shutdown()
+def test_an_agent_runs_again_from_its_recording_alone(tmp_path, scripted_model):
+    answer = run_agent(scripted_model, tmp_path / "recorded", "openai-chat:gpt-4o")
     assert "It is **clear**." in answer
     with serving(tmp_path / "recorded") as server:
         assert run_agent(server.url, tmp_path / "again", "openai-chat:gpt-4o") == answer

@@ -1,11 +1,13 @@
 """What real SDKs send is what Spanreel stores."""
 
 import json
+import shutil
 import subprocess
+import urllib.request
 
 import grpc
 import pytest
-from harness import ROOT, spanreel
+from harness import PROGRAM, ROOT, listening, make_certificate, spanreel
 from opentelemetry.exporter.otlp.proto.grpc import log_exporter as grpc_logs
 from opentelemetry.exporter.otlp.proto.grpc import trace_exporter as grpc_traces
 from opentelemetry.exporter.otlp.proto.http import Compression
@@ -51,9 +53,7 @@ def check_capture(listener):
     assert stored == {n: [f"问题 {n} 🙂", f'answer\n"{n}"'] for n in range(CALLS)}
 
 
-@pytest.mark.parametrize("transport", ["grpc", "grpc-gzip", "http-gzip"])
-def test_python_sdk(listener, transport):
-    span_exporter, log_exporter = exporters(listener, transport)
+def send_calls(span_exporter, log_exporter):
     traces, logs = tracing(span_exporter), LoggerProvider()
     logs.add_log_record_processor(BatchLogRecordProcessor(log_exporter))
     for n in range(CALLS):
@@ -69,11 +69,38 @@ def test_python_sdk(listener, transport):
             logs.get_logger("interop").emit(event_name="gen_ai.choice", body=answer)
     traces.shutdown()
     logs.shutdown()
+
+
+@pytest.mark.parametrize("transport", ["grpc", "grpc-gzip", "http-gzip"])
+def test_python_sdk(listener, transport):
+    send_calls(*exporters(listener, transport))
     check_capture(listener)
 
 
+@pytest.mark.parametrize("transport", ["grpc", "http"])
+def test_python_sdk_over_tls(transport, tmp_path, monkeypatch):
+    certificate, key = make_certificate(tmp_path)
+    with listening(tmp_path / "capture", "--tls-cert", certificate, "--tls-key", key) as listener:
+        address = listener.grpc if transport == "grpc" else listener.http.removeprefix("http://")
+        monkeypatch.setenv("OTEL_EXPORTER_OTLP_ENDPOINT", f"https://{address}")
+        monkeypatch.setenv("OTEL_EXPORTER_OTLP_CERTIFICATE", str(certificate))
+        traces, logs = (grpc_traces, grpc_logs) if transport == "grpc" else (http_traces, http_logs)
+        send_calls(traces.OTLPSpanExporter(), logs.OTLPLogExporter())
+        check_capture(listener)
+        with pytest.raises(OSError):
+            urllib.request.urlopen(f"{listener.http}/v1/traces", b"{}")
+
+
+def test_a_wrong_key_is_named(tmp_path):
+    certificate, _ = make_certificate(tmp_path)
+    command = [PROGRAM, "listen", "--http-port", "0", "--out", tmp_path / "capture", "--tls-cert", certificate]
+    done = subprocess.run([*command, "--tls-key", certificate], capture_output=True, text=True, check=False)
+    assert done.returncode == 2 and "is not the key of" in done.stderr and not (tmp_path / "capture").exists()
+
+
 def test_javascript_sdk(listener):
-    subprocess.run(["node", ROOT / "build/interop/send.mjs", listener.http, str(CALLS)], check=True)
+    command = [shutil.which("node"), ROOT / "build/interop/send.mjs", str(CALLS)]
+    subprocess.run(command, env={"OTEL_EXPORTER_OTLP_ENDPOINT": listener.http}, check=True)
     check_capture(listener)
 
 

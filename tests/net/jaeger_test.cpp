@@ -1,6 +1,6 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/jaeger/jaeger_client.h"
+#include "core/stores/trace_store.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 #include "tests/support/web_server.h"
@@ -22,10 +22,10 @@ std::string recorded(const std::string &request)
     return WebServer::reply(contains(request, "nobody") ? 404 : 200, testData("jaeger/" + std::string(name) + ".json"));
 }
 
-std::string failure(const JaegerServer &server, const std::stop_token &stop = {})
+std::string failure(const StoreServer &server, const std::stop_token &stop = {})
 {
     try {
-        return JaegerClient(server, stop).fetch({.service = "s"}).describe();
+        return TraceStore::open(server, stop)->fetch({.project = "s"}).describe();
     } catch (const Error &error) {
         return error.what();
     }
@@ -39,10 +39,10 @@ private slots:
     void searchesAndSaysWhenTheResultWasCut()
     {
         WebServer jaeger(recorded);
-        const JaegerClient client({.url = jaeger.url() + "/base/", .token = "secret", .tenant = "blue"});
-        QCOMPARE(std::ranges::count(client.services(), "support-bot"), 1);
-        QCOMPARE(std::ranges::count(client.operations("support-bot"), "chat gpt-4o"), 1);
-        const JaegerResult result = client.fetch({.service = "a&b", .from = epoch, .to = epoch + second, .limit = 2});
+        const auto client = TraceStore::open({.url = jaeger.url() + "/base/", .token = "secret", .tenant = "blue"});
+        QCOMPARE(std::ranges::count(client->projects(), "support-bot"), 1);
+        QCOMPARE(std::ranges::count(client->operations("support-bot"), "chat gpt-4o"), 1);
+        const Fetched result = client->fetch({.project = "a&b", .from = epoch, .to = epoch + second, .limit = 2});
         for (const char *sent :
              {"GET /base/api/v3/traces?query.service_name=a%26b&query.start_time_min=2026-02-02T02%3A40%3A00",
               "search_depth=2", "Bearer secret", "x-tenant: blue"})
@@ -50,8 +50,8 @@ private slots:
         CHECK_TEXT(result.describe(), "2 traces, 6 spans. The result was cut at the limit, so there may be more.");
         CHECK_HAS(outline(*Loaded(result.requests).story()),
                   "user: Is the oak table oiled or lacquered? | assistant: It is **oiled**.");
-        QVERIFY(!client.fetch({.service = "s", .limit = 3}).reachedLimit);
-        CHECK_TEXT(client.fetch({.service = "nobody"}).describe(), "No traces found.");
+        QVERIFY(!client->fetch({.project = "s", .limit = 3}).reachedLimit);
+        CHECK_TEXT(client->fetch({.project = "nobody"}).describe(), "No traces found.");
     }
 
     void keepsItsHeadersFromOtherServers()
@@ -69,7 +69,8 @@ private slots:
         WebServer jaeger(recorded);
         CHECK_HAS(failure({.url = jaeger.url(), .tenant = "blue", .tenantHeader = "X-Scope-OrgID"}), "2 traces");
         CHECK_HAS(asciiLower(jaeger.requests.back()), "x-scope-orgid: blue");
-        CHECK_HAS(failure({.url = jaeger.url(), .tenantHeader = "a: b"}), "not the name of an HTTP header");
+        CHECK_HAS(failure({.url = jaeger.url(), .tenant = "blue", .tenantHeader = "a: b"}),
+                  "not the name of an HTTP header");
     }
 
     void aBadSpanCostsOnlyItself()
@@ -106,11 +107,11 @@ private slots:
 
     void readsTheAddressOfATrace()
     {
-        JaegerServer server;
-        JaegerQuery query;
-        QVERIFY(parseJaegerTraceUrl("https://example.com/jaeger/trace/4bf92f3577b34da6?uiFind=x", server, query));
+        StoreServer server;
+        StoreQuery query;
+        QVERIFY(parseTraceUrl("https://example.com/jaeger/trace/4bf92f3577b34da6?uiFind=x", server, query));
         CHECK_TEXT(server.url + " " + query.traceId, "https://example.com/jaeger 4bf92f3577b34da6");
-        QVERIFY(!parseJaegerTraceUrl("4bf92f3577b34da6", server, query));
+        QVERIFY(!parseTraceUrl("4bf92f3577b34da6", server, query));
     }
 };
 

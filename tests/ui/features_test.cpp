@@ -139,20 +139,39 @@ private slots:
         app.run("clear");
         CHECK_HAS(app.label("counts"), "0 spans");
         app.run("close");
-        CHECK_HAS(Driver::text(app.find<RowView>("Captures")), first.filename().string());
+        CHECK_HAS(Driver::text(app.find<RowView>("Captures")), "first");
+        nameCapture(first, "<b>Mine</b>");
+        app.openSample();
+        app.run("close");
+        CHECK_HAS(Driver::text(app.find<RowView>("Captures")), "<b>Mine</b>");
         QCOMPARE(Loaded(Files{readFile(copyCapture(first, app.folder.path().toStdString()) / "traces.jsonl")})
                      .overview->totals.spans,
                  2U);
     }
 
-    void saysThatOpeningAFileEndsTheListening()
+    void listeningAndForwardingGoOnWhileAFileIsOpen()
     {
+        const WebServer backend(
+            [](const std::string &request) { return contains(request, "meanwhile") ? WebServer::reply(200, "") : ""; });
         Driver app;
         app.listen();
+        app.run("forwarding");
+        auto &address = app.find<QLineEdit>("forwardUrl");
+        address.setText(QString("http://localhost:%1").arg(app.session.workspace.listener()->options().httpPort));
+        app.find<QPushButton>("startForwarding").click();
+        CHECK_HAS(app.label("forwardState"), "cannot forward to itself");
+        address.setText(qs(backend.url()));
+        app.find<QPushButton>("startForwarding").click();
+        address.window()->close();
+
         app.openSample();
-        QVERIFY(std::ranges::any_of(app.window.findChildren<QLabel *>("banner"), [](const QLabel *banner) {
-            return banner->isVisible() && banner->text().contains("stopped listening");
-        }));
+        QVERIFY(!app.session.workspace.isLive());
+        Telemetry made;
+        made.chat({say("user", "meanwhile")}, {});
+        CHECK_HAS(app.post(made), "200 OK");
+        QTRY_COMPARE_WITH_TIMEOUT(app.find<QPushButton>("forwardingStatus").text(), "Forwarding: 1 sent", 30'000);
+        app.run("showCapture");
+        CHECK_TEXT(app.label("runTitle"), "meanwhile");
     }
 
     void offersAnotherPortAndShowsAFailedWrite()
@@ -282,7 +301,7 @@ private slots:
         const WebServer jaeger(
             [](const std::string &) { return WebServer::reply(200, testData("jaeger/traces.json")); });
         Driver app;
-        app.run("jaeger");
+        app.run("store");
         app.find<QLineEdit>("trace").setText(qs(jaeger.url() + "/trace/00000000000000a1"));
         app.find<QPushButton>("open").click();
         app.settle();

@@ -138,7 +138,6 @@ private slots:
         CHECK_HAS(Driver::text(app.conversation()), "Still here");
 
         app.open(greeting("Opened"));
-        QVERIFY(!app.session.workspace.listener());
         Telemetry more = greeting("Added");
         more.spans[0].traceId.low = 2;
         writeFile(app.folder.filePath("more.jsonl").toStdString(), more.jsonLines());

@@ -3,6 +3,7 @@
 #include "models/session.h"
 #include "models/strings.h"
 #include "ui/capture/connect_panel.h"
+#include "ui/capture/forward_dialog.h"
 #include "ui/common/commands.h"
 #include "ui/common/text_dialog.h"
 #include "ui/common/widgets.h"
@@ -20,6 +21,14 @@ CaptureCommands::CaptureCommands(Session &session, Commands &commands, QWidget *
         "capture", "listen", tr("Listen for OTLP"), "Ctrl+L",
         [this](bool on) { on ? listen() : m_session.workspace.stopListening(); }, listening);
     commands.add("capture", "connectApp", tr("Connect an App…"), "", [this] { showConnectPanel(); });
+    commands.add(
+        "capture", "showCapture", tr("Show What Is Being Received"), "Ctrl+Shift+L",
+        [&workspace] { workspace.showCapture(); },
+        [&workspace] { return workspace.listener() && !workspace.showsCapture(); });
+    commands.add(
+        "capture", "forwarding", tr("Forward to Another Backend…"), "",
+        [this] { showForwardDialog(m_window, m_session.workspace); },
+        [&workspace] { return workspace.listener() || workspace.forwarder(); });
     commands.add("capture", "rejections", tr("Rejected Requests…"), "", [this] { showRejections(); }, listening);
     commands.add(
         "capture", "clear", tr("Clear (Start a New Capture)"), "",

@@ -48,16 +48,18 @@ void ConnectPanel::refresh()
         m_protocol->setCurrentIndex(setup.protocols == Setup::Protocols::OnlyGrpc ? 1 : 0);
     const bool isGrpc = m_protocol->currentIndex() == 1;
     const int port = isGrpc ? options.grpcPort : options.httpPort;
-    const bool anyAddress = !listener || options.bind == "0.0.0.0" || options.bind == "::";
-    const QString url = "http://" + (anyAddress ? "127.0.0.1:" + QString::number(port) : qs(listener->endpoint(port)));
+    const std::string url = listener ? listener->localUrl(port) : "http://127.0.0.1:" + std::to_string(port);
     const bool needsToken = !options.token.empty();
-    m_text->setPlainText(qs(settingsFor(setup, {url.toStdString(), isGrpc, needsToken})));
+    m_text->setPlainText(qs(settingsFor(setup, {url, isGrpc, needsToken})));
     if (setup.form != Setup::Form::File)
         m_advice->setText(tr("Set these in the shell that starts your app, then run it as usual."));
     else if (needsToken)
         m_advice->setText(tr("Add this to %1, with your token in an Authorization header.").arg(qs(setup.where)));
     else
         m_advice->setText(tr("Add this to %1, then run it as usual.").arg(qs(setup.where)));
+    if (options.hasTls())
+        m_advice->setText(m_advice->text() + tr(" Use a host name that the certificate has. If the app does not trust "
+                                                "that, also set OTEL_EXPORTER_OTLP_CERTIFICATE."));
 }
 
 } // namespace spanreel

@@ -14,6 +14,7 @@
 #include <QApplication>
 #include <QClipboard>
 #include <QScrollBar>
+#include <QShortcut>
 #include <QSplitter>
 
 #include <utility>
@@ -43,6 +44,7 @@ RerunPage::RerunPage(Session &session, Commands &commands, QWidget *parent)
     setLayout(lay(QBoxLayout::TopToBottom, {head, sides}));
     setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Ignored); // it must not widen the window while it is hidden
     setFocusProxy(m_request);
+    new QShortcut(Qt::Key_Escape, this, this, [this] { setActive(false); }, Qt::WidgetWithChildrenShortcut);
 
     for (DocumentView *view : {m_request, m_answers}) {
         view->setSideMargin(14);
@@ -82,8 +84,7 @@ void RerunPage::addCommands(Commands &commands)
         "replay", "send", tr("Send the Request, or Cancel"), "Ctrl+Shift+Return", [this] { m_bar->send(); },
         [this] { return m_isActive && m_model->draft(); });
     commands.add(
-        "replay", "closeRerun", tr("Back to the Run"), "Esc", [this] { setActive(false); },
-        [this] { return m_isActive; });
+        "replay", "closeRerun", tr("Back to the Run"), "", [this] { setActive(false); }, [this] { return m_isActive; });
 }
 
 QWidget *RerunPage::makeRequestSide()

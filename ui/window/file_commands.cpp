@@ -3,7 +3,7 @@
 #include "models/session.h"
 #include "models/settings.h"
 #include "models/strings.h"
-#include "ui/capture/jaeger_dialog.h"
+#include "ui/capture/store_dialog.h"
 #include "ui/common/commands.h"
 #include "ui/common/text_dialog.h"
 
@@ -38,11 +38,11 @@ FileCommands::FileCommands(Session &session, Commands &commands, QWidget *window
         },
         canReadAgain);
     commands.add("file", "follow", tr("Follow a Growing File…"), "", [this] { choose(true); });
-    commands.add("file", "jaeger", tr("Open from Jaeger…"), "", [this] {
-        auto *dialog = new JaegerDialog(m_window);
-        connect(dialog, &JaegerDialog::fetched, this, [this](const QString &folder, const QString &summary) {
+    commands.add("file", "store", tr("Open from Jaeger, Phoenix or MLflow…"), "", [this] {
+        auto *dialog = new StoreDialog(m_window);
+        connect(dialog, &StoreDialog::fetched, this, [this](const QString &folder, const QString &summary) {
             m_session.workspace.open({folder});
-            emit noticed(tr("From Jaeger: %1").arg(summary));
+            emit noticed(summary);
         });
         dialog->open();
     });
@@ -64,7 +64,7 @@ FileCommands::FileCommands(Session &session, Commands &commands, QWidget *window
     commands.add("file", "reload", tr("Reload"), "F5", [&session] { session.reload(); }, canReadAgain);
     commands.add(
         "file", "cancelLoading", tr("Cancel Loading"), "", [&workspace] { workspace.cancelLoading(); },
-        [&workspace] { return workspace.isLoading() && !workspace.listener(); });
+        [&workspace] { return workspace.isLoading() && !workspace.showsCapture(); });
     commands.add(
         "file", "problems", tr("Problems…"), "",
         [this, &workspace] {

@@ -1,5 +1,6 @@
 #include "ui/window/main_window.h"
 
+#include "core/store/capture.h"
 #include "models/settings.h"
 #include "models/strings.h"
 #include "ui/capture/capture_commands.h"
@@ -91,10 +92,6 @@ MainWindow::MainWindow(const QString &themeName)
     };
     connect(&m_session, &Session::failed, banner, [tell](const QString &message) { tell(message, true); });
     connect(m_files, &FileCommands::noticed, banner, [tell](const QString &message) { tell(message, false); });
-    connect(&m_session.workspace, &Workspace::listeningInterrupted, banner, [tell] {
-        tell(tr("Spanreel has stopped listening. What it received is kept under Captures, on the welcome page."),
-             false);
-    });
     connect(m_search, &SearchBox::mistakeFound, banner, [tell](const QString &message) { tell(message, true); });
     connect(welcome, &WelcomePage::openWanted, this, [this](const QString &path) { m_files->open({path}); });
     connect(welcome, &WelcomePage::followWanted, this, [this](const QString &path) { m_files->open({path}, true); });
@@ -259,8 +256,9 @@ void MainWindow::refresh()
     m_data->workbench().setCovered(m_rerun->isActive());
     m_search->setEnabled(hasData && !isRunHidden());
     const Listener *listener = workspace.listener();
-    const QString name =
-        listener ? tr("Listening") : workspace.shown(QFileInfo(workspace.paths().value(0)).fileName().toStdString());
+    const QString name = workspace.showsCapture()
+                             ? tr("Listening")
+                             : workspace.shown(QFileInfo(workspace.paths().value(0)).fileName().toStdString());
     setWindowTitle(name.isEmpty() ? "Spanreel" : name + " – Spanreel");
     const QString changed = workspace.shown(QFileInfo(workspace.changedFile()).fileName().toStdString());
     m_changeBanner->setMessage(
@@ -268,9 +266,12 @@ void MainWindow::refresh()
                           : tr("%1 has changed on disk. What is shown may be out of date or incomplete.").arg(changed),
         false);
     const std::string writeError = listener ? listener->stats().writeError : "";
+    const std::string lowSpace = listener ? describeLowSpace(listener->options().out) : "";
     if (!writeError.empty())
         m_standingBanner->setMessage(
             tr("Nothing is being stored: %1. Senders are told to retry, so free some space.").arg(qs(writeError)));
+    else if (!lowSpace.empty())
+        m_standingBanner->setMessage(qs(lowSpace));
     else
         m_standingBanner->setMessage(listener ? qs(listener->exposureWarning()) : QString());
     m_commands->refresh();

@@ -18,6 +18,33 @@ std::string figure(std::size_t count, const char *noun)
     return formatCount(static_cast<std::int64_t>(count)) + " " + noun + (count == 1 ? "" : "s");
 }
 
+QPushButton *makeForwardingButton(const Workspace &workspace, const Commands &commands)
+{
+    QPushButton *button = makeButton(commands["forwarding"], {}, "quiet");
+    button->setObjectName("forwardingStatus");
+    auto *timer = new QTimer(button);
+    const auto refresh = [button, timer, &workspace] {
+        const Forwarder *forwarder = workspace.forwarder();
+        button->setVisible(forwarder != nullptr);
+        if (!forwarder) {
+            timer->stop();
+            return;
+        }
+        const ForwardStatus status = forwarder->status();
+        button->setText(StatusBar::tr("Forwarding: %1").arg(qs(status.describe())));
+        button->setToolTip(plainTip(qs(dotted({forwarder->host(), workspace.lens().name(status.lastError)}))));
+        restyle(button, "tone", status.isRetrying || status.hasHalted || status.dropped > 0 ? "alert" : "quiet");
+        timer->start(500);
+    };
+    QObject::connect(timer, &QTimer::timeout, button, refresh);
+    QObject::connect(&workspace, &Workspace::statusChanged, button, [timer, refresh, &workspace] {
+        if (!timer->isActive() || !workspace.forwarder())
+            refresh();
+    });
+    refresh();
+    return button;
+}
+
 } // namespace
 
 StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent) : QWidget(parent)
@@ -32,6 +59,7 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
     progress->setAccessibleName(tr("Reading"));
     QPushButton *cancel = makeButton(commands["cancelLoading"], tr("Cancel"), "link");
     QPushButton *connectApp = makeButton(commands["connectApp"], tr("Connect an app…"), "link");
+    QPushButton *showCapture = makeButton(commands["showCapture"], {}, "link");
     QPushButton *rejected = makeButton(commands["rejections"], {}, "quiet");
     QPushButton *problems = makeButton(commands["problems"], {}, "alert");
     QPushButton *unread = makeButton(commands["unread"], {}, "alert");
@@ -39,12 +67,16 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
     rejected->setObjectName("rejected");
     setSurface(this, "panel", "top");
     setLayout(lay(QBoxLayout::LeftToRight,
-                  {source, connectApp, progress, cancel, message, nullptr, hiding, counts, rejected, unread, problems},
+                  {source, connectApp, progress, cancel, message, nullptr, hiding, showCapture,
+                   makeForwardingButton(session.workspace, commands), counts, rejected, unread, problems},
                   {12, 2, 12, 2}, 8));
     setMinimumHeight(26);
 
     const auto refresh = [=, &workspace = session.workspace] {
-        const Listener *listener = workspace.listener();
+        const Listener *listener = workspace.showsCapture() ? workspace.listener() : nullptr;
+        const IntakeStats unseen = workspace.listener() && !listener ? workspace.listener()->stats() : IntakeStats();
+        showCapture->setVisible(workspace.listener() && !listener);
+        showCapture->setText(tr("Still listening: %1 received").arg(qs(figure(unseen.spans, "span"))));
         const Overview &overview = *workspace.overview();
         const IntakeStats stats = listener ? listener->stats() : IntakeStats();
         QStringList names;

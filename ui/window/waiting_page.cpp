@@ -30,7 +30,7 @@ WaitingPage::WaitingPage(const Workspace &workspace, const Commands &commands, Q
         for (const Problem &problem : workspace.overview()->problems)
             if (problems.size() < 5)
                 problems << oneLine(problem.describe(), 600);
-        const bool listening = workspace.listener() != nullptr;
+        const bool listening = workspace.showsCapture();
         const bool waits = workspace.isLive() || workspace.isLoading();
         title->setText(listening               ? tr("Waiting for your app")
                        : workspace.isLoading() ? tr("Reading…")

@@ -1,6 +1,8 @@
 #include "ui/window/welcome_page.h"
 
 #include "core/base/format.h"
+#include "core/base/text.h"
+#include "models/capture_titles.h"
 #include "models/session.h"
 #include "models/settings.h"
 #include "models/strings.h"
@@ -9,6 +11,7 @@
 #include "ui/common/widgets.h"
 
 #include <QFileDialog>
+#include <QInputDialog>
 #include <QMenu>
 
 #include <array>
@@ -28,22 +31,30 @@ WelcomePage::WelcomePage(Session &session, const Commands &commands, QWidget *pa
     QWidget *buttons = makeRow({makeButton(commands["open"], tr("Open…"), "primary"),
                                 makeButton(commands["listen"], tr("Listen for OTLP")),
                                 makeButton(commands["sample"], tr("Open the sample")),
-                                makeButton(commands["jaeger"], tr("Open from Jaeger…")), nullptr});
+                                makeButton(commands["store"], tr("Open from a server…")), nullptr});
     QWidget *lists = makeRow({makeRecentList(), makeHistoryList(), makeCaptureList()}, {0, 10, 0, 0}, 20);
     lists->setMaximumHeight(380);
-    QWidget *column = makeColumn(
-        {nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
-         makeLabel(tr("Or drop files here, or paste JSON: OTLP, the exports of tracing services, coding "
-                      "agents' histories or plain chats. Your data stays here unless you send a call to a model."),
-                   "muted", true),
-         lists, nullptr},
-        {24, 16, 24, 24}, 16);
+    QWidget *column =
+        makeColumn({nullptr, makeRow({logo, name, nullptr}, {}, 16), buttons,
+                    makeLabel(tr("Or drop files here, or paste JSON: OTLP, the exports of tracing services, coding "
+                                 "agents' histories or plain chats. Your data stays here unless you forward it, or "
+                                 "send a call to a model."),
+                              "muted", true),
+                    lists, nullptr},
+                   {24, 16, 24, 24}, 16);
     static_cast<QBoxLayout *>(column->layout())->setStretchFactor(lists, 6);
     column->setMaximumWidth(1060);
     setSurface(this, "page");
     setLayout(lay(QBoxLayout::LeftToRight, {column}));
     connect(&m_job, &Job::failed, &session, &Session::failed);
     connect(&m_job, &Job::finished, this, &WelcomePage::refresh);
+    connect(&m_questions, &LazyTexts::arrived, this, &WelcomePage::showCaptures);
+    connect(&session.workspace, &Workspace::redactionChanged, this, [this] {
+        m_questions.clear();
+        m_captureModel.setRows({});
+        if (isVisible())
+            showCaptures();
+    });
 }
 
 QWidget *WelcomePage::makeRecentList()
@@ -97,7 +108,8 @@ QWidget *WelcomePage::makeCaptureList()
     const auto chosen = [this, list] { return m_captures.at(static_cast<std::size_t>(list->currentRow())); };
     const std::array buttons{
         makeButton(tr("Open"), "link", [this, chosen] { emit openWanted(qs(chosen().folder.native())); }),
-        makeButton(tr("Save elsewhere…"), "link", [this, chosen] { saveCapture(chosen().folder); }),
+        makeButton(tr("Name…"), "link", [this, chosen] { askForName(chosen()); }),
+        makeButton(tr("Copy to…"), "link", [this, chosen] { saveCapture(chosen().folder); }),
         makeButton(tr("Delete…"), "link", [this, chosen] { removeCapture(chosen()); })};
     m_refreshButtons = [list, buttons] {
         if (list->currentRow() < 0)
@@ -115,8 +127,9 @@ QWidget *WelcomePage::makeCaptureList()
         menu->popup(list->viewport()->mapToGlobal(at));
     });
     return makeColumn(
-        {makeRow({makeLabel(tr("Captures"), "strong"), nullptr, buttons[0], buttons[1], buttons[2]}, {}, 2), list}, {},
-        6);
+        {makeRow({makeLabel(tr("Captures"), "strong"), nullptr, buttons[0], buttons[1], buttons[2], buttons[3]}, {}, 2),
+         list},
+        {}, 6);
 }
 
 void WelcomePage::refresh()
@@ -126,17 +139,48 @@ void WelcomePage::refresh()
     for (const QString &path : std::as_const(m_recentPaths))
         rows.push_back(
             {QFileInfo(path).fileName(), QFileInfo(path).path(), QFileInfo::exists(path) ? QString() : tr("missing")});
-    m_recentModel.setRows(std::exchange(rows, {}));
+    m_recentModel.setRows(std::move(rows));
     m_captures = listCaptures();
-    for (const CaptureInfo &capture : m_captures)
-        rows.push_back(
-            {fullTime(capture.modified).chopped(4),
-             tr("%1, in the folder %2").arg(qs(formatBytes(capture.bytes)), qs(capture.folder.filename().string()))});
-    m_captureModel.setRows(std::move(rows));
-    m_refreshButtons();
+    showCaptures();
     constexpr std::size_t mostHistories = 200;
     m_historyJob.run([](const std::stop_token &stop) { return findHistories(mostHistories, stop); },
                      [this](std::vector<HistoryFile> found) { showHistories(std::move(found)); });
+}
+
+void WelcomePage::showCaptures()
+{
+    constexpr std::size_t mostQuestions = 60;
+    const Workspace &workspace = m_session.workspace;
+    std::vector<TextListModel::Row> rows;
+    for (const CaptureInfo &capture : m_captures) {
+        const auto reader = [&]() -> LazyTexts::Producer {
+            return [folder = capture.folder, lens = workspace.lens()] {
+                return shortTitle(firstQuestionIn(folder, lens, {}));
+            };
+        };
+        const bool asks = rows.size() < mostQuestions && isVisible();
+        const QString question =
+            asks ? m_questions.get(hashBytes(capture.folder.native()), capture.bytes, reader) : QString();
+        QStringList texts{workspace.shown(capture.name), question, qs(capture.folder.filename().string())};
+        texts.removeAll(QString());
+        rows.push_back({texts.front(), qs(dotted({dayAndTime(capture.modified).toStdString(),
+                                                  formatBytes(capture.bytes), texts.value(1).toStdString()}))});
+    }
+    m_captureModel.setRows(std::move(rows));
+    m_refreshButtons();
+}
+
+void WelcomePage::askForName(const CaptureInfo &capture)
+{
+    auto *dialog = new QInputDialog(this);
+    dialog->setAttribute(Qt::WA_DeleteOnClose);
+    dialog->setWindowTitle(tr("Name the capture"));
+    dialog->setLabelText(tr("A name for the capture of %1").arg(dayAndTime(capture.modified)));
+    dialog->setTextValue(qs(capture.name));
+    connect(dialog, &QInputDialog::textValueSelected, this, [this, folder = capture.folder](const QString &name) {
+        m_job.start([folder, name](const Job::Context &) { nameCapture(folder, name.toStdString()); });
+    });
+    dialog->open();
 }
 
 void WelcomePage::saveCapture(const std::filesystem::path &folder)

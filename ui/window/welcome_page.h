@@ -3,6 +3,7 @@
 #include "core/importers/history_folders.h"
 #include "core/store/capture.h"
 #include "models/job.h"
+#include "models/lazy_texts.h"
 #include "models/text_list_model.h"
 
 #include <QWidget>
@@ -32,6 +33,8 @@ private:
     QWidget *makeHistoryList();
     void refresh();
     void showHistories(std::vector<HistoryFile> histories);
+    void showCaptures();
+    void askForName(const CaptureInfo &capture);
     void saveCapture(const std::filesystem::path &folder);
     void removeCapture(const CaptureInfo &capture);
 
@@ -40,6 +43,7 @@ private:
     std::vector<CaptureInfo> m_captures;
     TextListModel m_recentModel;
     TextListModel m_captureModel;
+    LazyTexts m_questions;
     std::function<void()> m_refreshButtons;
     std::vector<HistoryFile> m_histories;
     TextListModel m_historyModel;

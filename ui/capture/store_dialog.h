@@ -1,22 +1,24 @@
 #pragma once
 
-#include "core/jaeger/jaeger_client.h"
+#include "core/stores/trace_store.h"
 #include "models/job.h"
 
 #include <QDialog>
 
+class QCheckBox;
 class QComboBox;
+class QFormLayout;
 class QLabel;
 class QLineEdit;
 class QSpinBox;
 
 namespace spanreel {
 
-/// Downloads traces from Jaeger into a new capture.
-class JaegerDialog : public QDialog {
+/// Downloads traces from Jaeger, Phoenix or MLflow into a new capture.
+class StoreDialog : public QDialog {
     Q_OBJECT
 public:
-    explicit JaegerDialog(QWidget *parent);
+    explicit StoreDialog(QWidget *parent);
 
     void reject() override;
 
@@ -24,19 +26,26 @@ signals:
     void fetched(const QString &folder, const QString &summary);
 
 private:
-    JaegerServer server() const;
-    void loadNames(QComboBox *into, const std::string &service);
+    StoreKind kind() const;
+    QString title() const;
+    QString settingsKey(const char *name) const;
+    void showKind();
+    StoreServer server() const;
+    void loadNames(QComboBox *into, const std::string &project);
     void fetch();
     void say(const QString &text, bool isError = false);
 
+    QFormLayout *m_form;
+    QComboBox *m_kind;
     QLineEdit *m_url;
     QLineEdit *m_token;
     QLineEdit *m_tenant;
     QLineEdit *m_tenantHeader;
     QLineEdit *m_trace;
-    QComboBox *m_service;
+    QComboBox *m_project;
     QComboBox *m_operation;
     QComboBox *m_range;
+    QCheckBox *m_onlyFailed;
     QSpinBox *m_limit;
     QLabel *m_status;
     Job m_job;

@@ -1,0 +1,31 @@
+#pragma once
+
+// OTLP/HTTP as a client sees it.
+
+#include "core/forward/backlog.h"
+#include "core/privacy/lens.h"
+#include "core/web/web_client.h"
+
+namespace spanreel {
+
+/// Empty if nothing of it may be sent: metrics are not redacted, so they stay behind while the lens hides. Throws
+/// Error.
+std::string toProtobuf(const Backlog::Record &record, const Lens &lens);
+
+struct Verdict {
+    /// `Halt` is for a refusal that every request would get, such as a wrong token.
+    enum class Type : std::uint8_t { Sent, Retry, Drop, Halt };
+
+    Type type = Type::Sent;
+    std::string message{};             ///< also of a partial success
+    std::chrono::milliseconds wait{0}; ///< that the server asked for
+};
+
+Verdict judge(const WebReply &reply);
+
+/// One to a line, as "Name: value". Throws Error, which names the line and never quotes it.
+Headers readHeaderFile(const std::string &path);
+/// As OTEL_EXPORTER_OTLP_HEADERS has them: "name=value,other=a%20b".
+Headers parseHeaderList(std::string_view text);
+
+} // namespace spanreel

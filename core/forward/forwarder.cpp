@@ -1,0 +1,292 @@
+#include "core/forward/forwarder.h"
+
+#include "core/base/format.h"
+#include "core/base/text.h"
+#include "core/forward/export_protocol.h"
+#include "core/store/capture.h"
+#include "core/system/process.h"
+#include "core/web/host.h"
+
+#include <QHostInfo>
+#include <QNetworkInterface>
+#include <QRandomGenerator>
+
+#include <algorithm>
+#include <condition_variable>
+#include <list>
+#include <thread>
+#include <utility>
+
+namespace spanreel {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+bool isOwnReceiver(const Host &host, const ListenOptions &listening)
+{
+    if (host.port != listening.httpPort && host.port != listening.grpcPort)
+        return false;
+    const QHostAddress bound(QString::fromStdString(listening.bind));
+    const auto isAny = [](const QHostAddress &address) {
+        return address == QHostAddress::AnyIPv4 || address == QHostAddress::AnyIPv6;
+    };
+    const auto isLocalhost = [](const QHostAddress &address) {
+        return address.isEqual(QHostAddress::LocalHost) || address == QHostAddress::LocalHostIPv6;
+    };
+    return std::ranges::any_of(
+        QHostInfo::fromName(QString::fromStdString(host.name)).addresses(), [&](const QHostAddress &address) {
+            if (isAny(bound))
+                return isAny(address) || address.isLoopback() || QNetworkInterface::allAddresses().contains(address);
+            const bool isOnLocalhost = bound.isNull() || isLocalhost(bound);
+            return address.isEqual(bound) || (isOnLocalhost && (isLocalhost(address) || isAny(address)));
+        });
+}
+
+/// People often have the address of one signal at hand.
+std::string baseOf(std::string url)
+{
+    if (contains(url, "?"))
+        throw Error("the address to forward to must have no query");
+    while (url.ends_with('/'))
+        url.pop_back();
+    constexpr std::string_view forTraces = "/v1/traces";
+    return url.ends_with(forTraces) ? url.substr(0, url.size() - forTraces.size()) : url;
+}
+
+WebOptions webOptionsOf(const ForwardOptions &options)
+{
+    const char *variable = std::getenv("SPANREEL_FORWARD_HEADERS");
+    WebOptions web{options.headerFile.empty() ? parseHeaderList(variable ? variable : "")
+                                              : readHeaderFile(options.headerFile),
+                   options.caFile};
+    checkWebOptions(web);
+    return web;
+}
+
+} // namespace
+
+struct Forwarder::State {
+    void run(const std::stop_token &stop)
+    {
+        lowerThreadPriority(15); // receiving and the window go first
+        WebClient client(web, stop);
+        auto saved = Clock::now();
+        while (!stop.stop_requested()) {
+            std::unique_lock lock(mutex);
+            const std::uint64_t wakesSeen = wakes;
+            const bool mayGoOn = !status.hasHalted;
+            lock.unlock();
+            bool hasSent = false;
+            try {
+                hasSent = mayGoOn && sendNext(client, stop);
+                if (Clock::now() - saved >= 500ms) {
+                    save();
+                    saved = Clock::now();
+                }
+            } catch (const std::exception &error) {
+                report(error.what());
+            }
+            lock.lock();
+            if (hasSent)
+                continue;
+            idleAtWakes = wakesSeen;
+            changed.notify_all();
+            changed.wait_for(lock, stop, 1s, [&] { return wakes != wakesSeen; });
+        }
+        try {
+            save();
+        } catch (const std::exception &error) {
+            report(error.what());
+        }
+    }
+
+    /// Only this thread changes a backlog, so it reads them without the lock.
+    std::vector<Backlog *> allBacklogs()
+    {
+        const std::lock_guard lock(mutex);
+        std::vector<Backlog *> all;
+        for (const auto &backlog : backlogs)
+            all.push_back(backlog.get());
+        return all;
+    }
+
+    void save()
+    {
+        for (Backlog *backlog : allBacklogs())
+            backlog->save();
+    }
+
+    /// False if there was nothing to send.
+    bool sendNext(WebClient &client, const std::stop_token &stop)
+    {
+        for (Backlog *backlog : allBacklogs()) {
+            const std::optional<Backlog::Record> record = backlog->next();
+            if (!record)
+                continue;
+            const Verdict verdict = deliver(*record, client, stop);
+            const std::lock_guard lock(mutex);
+            status.isRetrying = false;
+            status.hasHalted = verdict.type == Verdict::Type::Halt;
+            status.sent += verdict.type == Verdict::Type::Sent ? 1 : 0;
+            status.dropped += verdict.type == Verdict::Type::Drop ? 1 : 0;
+            if (verdict.type == Verdict::Type::Sent || verdict.type == Verdict::Type::Drop)
+                backlog->pass(*record);
+            return true;
+        }
+        return false;
+    }
+
+    /// The verdict is `Retry` only if it was stopped.
+    Verdict deliver(const Backlog::Record &record, WebClient &client, const std::stop_token &stop)
+    {
+        const std::string signal(signalName(record.signal));
+        std::string body;
+        try {
+            body = toProtobuf(record, lens);
+        } catch (const Error &error) {
+            report("a request in " + record.file + " was not forwarded: " + error.what());
+            return {Verdict::Type::Drop};
+        }
+        for (auto pause = firstPause; !body.empty(); pause = std::min(2 * pause, 40 * firstPause)) {
+            const Verdict verdict = judge(client.post(base + "/v1/" + signal, "application/x-protobuf", body));
+            if (stop.stop_requested() && verdict.type == Verdict::Type::Retry)
+                return verdict;
+            if (verdict.type == Verdict::Type::Halt)
+                report(verdict.message + "; forwarding has stopped, and goes on when it is started again");
+            else if (!verdict.message.empty())
+                report(signal + ": " + verdict.message + (verdict.type == Verdict::Type::Retry ? "; retrying" : ""));
+            if (verdict.type != Verdict::Type::Retry)
+                return verdict;
+            save();
+            const auto jittered = pause * (0.75 + QRandomGenerator::global()->bounded(0.5));
+            std::unique_lock lock(mutex);
+            status.isRetrying = true;
+            changed.notify_all();
+            changed.wait_for(lock, stop, std::max(verdict.wait, std::chrono::ceil<std::chrono::milliseconds>(jittered)),
+                             [] { return false; });
+        }
+        return {};
+    }
+
+    void report(std::string trouble)
+    {
+        // A backend may quote the token that it refuses.
+        for (const auto &[name, value] : web.headers)
+            if (const std::string secret = value.substr(value.rfind(' ') + 1);
+                secret.size() >= 8 && contains(trouble, secret))
+                trouble =
+                    QString::fromStdString(trouble).replace(QString::fromStdString(secret), "[hidden]").toStdString();
+        std::unique_lock lock(mutex);
+        const bool isNew = std::exchange(status.lastError, trouble) != trouble;
+        lock.unlock();
+        if (isNew && observer)
+            observer(trouble);
+    }
+
+    void takeUpOlderCaptures(const std::filesystem::path &current)
+    {
+        for (const CaptureInfo &older : listCaptures()) {
+            try {
+                if (identityOf(older.folder) == identityOf(current) ||
+                    !Backlog::wasBegun(older.folder, base, lens.hides()))
+                    continue;
+                if (auto backlog = Backlog::claim(older.folder, base, lens.hides());
+                    backlog && backlog->bytesLeft() > 0) {
+                    const std::lock_guard lock(mutex);
+                    backlogs.push_front(std::move(backlog));
+                }
+            } catch (const std::exception &error) {
+                report(error.what());
+            }
+        }
+    }
+
+    std::string base;
+    std::string host;
+    WebOptions web;
+    Lens lens;
+    std::chrono::milliseconds firstPause;
+    Observer observer;
+
+    mutable std::mutex mutex{};
+    std::condition_variable_any changed{};
+    std::list<std::unique_ptr<Backlog>> backlogs{};
+    ForwardStatus status{};
+    std::uint64_t wakes = 0;
+    std::optional<std::uint64_t> idleAtWakes{};
+    std::jthread thread{}; ///< last, since its destructor waits
+};
+
+std::string ForwardStatus::describe() const
+{
+    return dotted({formatCount(static_cast<std::int64_t>(sent)) + " sent",
+                   dropped > 0 ? formatCount(static_cast<std::int64_t>(dropped)) + " refused" : "",
+                   backlogBytes > 0 ? formatBytes(backlogBytes) + " waiting" : "", isRetrying ? "retrying" : "",
+                   hasHalted ? "stopped" : ""});
+}
+
+Forwarder::Forwarder(const ForwardOptions &options, const ListenOptions &listening, Observer observer)
+{
+    const Host host = hostOf(options.url);
+    if (isOwnReceiver(host, listening))
+        throw Error("Spanreel cannot forward to itself: " + host.shown() + " is where it listens");
+    m_state.reset(new State{baseOf(options.url), host.shown(), webOptionsOf(options),
+                            options.redaction ? Lens(*options.redaction) : Lens(), options.firstPause,
+                            std::move(observer)});
+}
+
+Forwarder::~Forwarder() = default;
+
+void Forwarder::add(const std::filesystem::path &capture)
+{
+    std::unique_ptr<Backlog> backlog;
+    try {
+        backlog = Backlog::claim(capture, m_state->base, m_state->lens.hides());
+    } catch (const std::system_error &error) {
+        throw Error(error.what());
+    }
+    if (!backlog)
+        throw Error(capture.string() + " is being forwarded by another Spanreel");
+    const bool isFirst = !m_state->thread.joinable();
+    if (isFirst)
+        m_state->takeUpOlderCaptures(capture);
+    {
+        const std::lock_guard lock(m_state->mutex);
+        m_state->backlogs.push_back(std::move(backlog));
+    }
+    if (isFirst)
+        m_state->thread = std::jthread([state = m_state.get()](const std::stop_token &stop) { state->run(stop); });
+    wake();
+}
+
+void Forwarder::wake()
+{
+    const std::lock_guard lock(m_state->mutex);
+    ++m_state->wakes;
+    m_state->changed.notify_all();
+}
+
+ForwardStatus Forwarder::status() const
+{
+    const std::lock_guard lock(m_state->mutex);
+    ForwardStatus status = m_state->status;
+    for (const auto &backlog : m_state->backlogs)
+        status.backlogBytes += backlog->bytesLeft();
+    return status;
+}
+
+void Forwarder::drain(std::chrono::milliseconds patience)
+{
+    wake();
+    std::unique_lock lock(m_state->mutex);
+    m_state->changed.wait_for(lock, patience,
+                              [this] { return m_state->idleAtWakes == m_state->wakes || m_state->status.isRetrying; });
+}
+
+const std::string &Forwarder::host() const
+{
+    return m_state->host;
+}
+
+} // namespace spanreel

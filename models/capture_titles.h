@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/privacy/lens.h"
+
+#include <filesystem>
+
+namespace spanreel {
+
+/// The first question in a capture, from as little of it as will do. Empty if its start has none.
+std::string firstQuestionIn(const std::filesystem::path &capture, const Lens &lens, const std::stop_token &stop);
+
+} // namespace spanreel
