@@ -4,6 +4,8 @@
 #include "core/importers/fields.h"
 #include "core/importers/importers.h"
 
+#include <algorithm>
+
 namespace spanreel {
 namespace {
 
@@ -32,6 +34,24 @@ Value fromCell(std::string_view key, const Value &cell)
     return std::move(read.value);
 }
 
+/// Phoenix adds OpenInference's attributes to a span that has OpenTelemetry's. Its copies of the messages turn audio
+/// into images, and its `output.value` is only the response's id and model, which would pass for an answer.
+void removeDerived(Value &attributes)
+{
+    const Value output = unfolded(attributes["output.value"]);
+    const auto repeatsResponse = [&attributes](const Value::Member &member) {
+        return isOneOf(member.key, {"id", "model"}) && attributes["gen_ai.response." + member.key] == member.value;
+    };
+    const bool hasMadeUpOutput = !output.members().empty() && std::ranges::all_of(output.members(), repeatsResponse);
+    const bool hasInput = !attributes["gen_ai.input.messages"].isEmpty();
+    const bool hasOutput = !attributes["gen_ai.output.messages"].isEmpty();
+    std::erase_if(attributes.editMembers(), [=](const Value::Member &member) {
+        return (hasInput && member.key.starts_with("llm.input_messages.")) ||
+               (hasOutput && member.key.starts_with("llm.output_messages.")) ||
+               (hasMadeUpOutput && isOneOf(member.key, {"output.value", "output.mime_type"}));
+    });
+}
+
 } // namespace
 
 bool readPhoenixSpan(const Value &json, Imported &out)
@@ -57,6 +77,7 @@ bool readPhoenixSpan(const Value &json, Imported &out)
             out.problems.push_back(key + " is \"" + excerpt(value.toString(), 40) + "\", which is no whole number");
     if (json["span_kind"].text() != "UNKNOWN")
         addAttribute(attributes, "openinference.span.kind", json["span_kind"]);
+    removeDerived(attributes.attributes);
     flat.add("attributes", std::move(attributes.attributes));
     return readFlatSpan(flat, out);
 }

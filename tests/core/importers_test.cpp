@@ -37,6 +37,25 @@ std::string totalsOf(const Loaded &loaded)
 class ImportersTest : public QObject {
     Q_OBJECT
 private slots:
+    void whatPhoenixDerivesDoesNotPassForWhatWasRecorded()
+    {
+        const auto read = [](const std::string &attributes) {
+            const Value span =
+                json("{'name': 'chat', 'span_kind': 'LLM', 'context': {'trace_id': 'a1', 'span_id': 'b2'}, "
+                     "'start_time': '2026-02-02T02:40:00Z', 'end_time': '2026-02-02T02:40:01Z', "
+                     "'attributes': {'gen_ai.operation.name': 'chat', 'gen_ai.response.model': 'm', " +
+                     attributes + "}}");
+            const Content content = Lens().content(*Loaded(Files{toJson(span)}).tree(), 0);
+            return outline(content.input) + outline(content.output);
+        };
+        CHECK_TEXT(read(R"('output.value': '{"model": "m"}')"), "");
+        CHECK_TEXT(read(R"('output.value': '{"model": "Beetle"}')"), R"(assistant: {"model": "Beetle"})");
+        const std::string copy =
+            "'llm.input_messages.0.message.role': 'user', 'llm.input_messages.0.message.content': 'a copy'";
+        CHECK_TEXT(read(copy), "user: a copy");
+        CHECK_TEXT(read(copy + R"(, 'gen_ai.input.messages': '[{"role": "user", "content": "own"}]')"), "user: own");
+    }
+
     void readsWhatRealProgramsWrote_data()
     {
         QTest::addColumn<QString>("name");

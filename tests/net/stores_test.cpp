@@ -60,7 +60,7 @@ private slots:
             const Server server(recorded(asciiLower(storeName(kind))));
             const StoreServer address{kind, server.url()};
             const Fetched all = TraceStore::open(address)->fetch({.project = "small"});
-            CHECK_TEXT(all.describe(), "2 traces, 6 spans.");
+            CHECK_TEXT(all.describe(), "2 traces, 5 spans.");
             const Loaded loaded(all.requests);
             QCOMPARE(loaded.overview->totals.calls, 3U);
             QCOMPARE(loaded.overview->totals.usage.input, 400);
