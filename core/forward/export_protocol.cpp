@@ -91,9 +91,9 @@ std::string toProtobuf(const Backlog::Record &record, const Lens &lens)
                          record.signal, Encoding::Protobuf);
 }
 
-Verdict judge(const WebReply &reply)
+ExportVerdict judge(const WebReply &reply)
 {
-    using enum Verdict::Type;
+    using enum ExportVerdict::Type;
     if (reply.status == 0)
         return {Retry, reply.failure};
     if (reply.status < 300 && trimmed(reply.body).starts_with('<'))

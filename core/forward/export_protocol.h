@@ -12,7 +12,7 @@ namespace spanreel {
 /// Error.
 std::string toProtobuf(const Backlog::Record &record, const Lens &lens);
 
-struct Verdict {
+struct ExportVerdict {
     /// `Halt` is for a refusal that every request would get, such as a wrong token.
     enum class Type : std::uint8_t { Sent, Retry, Drop, Halt };
 
@@ -21,7 +21,7 @@ struct Verdict {
     std::chrono::milliseconds wait{0}; ///< that the server asked for
 };
 
-Verdict judge(const WebReply &reply);
+ExportVerdict judge(const WebReply &reply);
 
 /// One to a line, as "Name: value". Throws Error, which names the line and never quotes it.
 Headers readHeaderFile(const std::string &path);

@@ -124,13 +124,13 @@ struct Forwarder::State {
             const std::optional<Backlog::Record> record = backlog->next();
             if (!record)
                 continue;
-            const Verdict verdict = deliver(*record, client, stop);
+            const ExportVerdict verdict = deliver(*record, client, stop);
             const std::lock_guard lock(mutex);
             status.isRetrying = false;
-            status.hasHalted = verdict.type == Verdict::Type::Halt;
-            status.sent += verdict.type == Verdict::Type::Sent ? 1 : 0;
-            status.dropped += verdict.type == Verdict::Type::Drop ? 1 : 0;
-            if (verdict.type == Verdict::Type::Sent || verdict.type == Verdict::Type::Drop)
+            status.hasHalted = verdict.type == ExportVerdict::Type::Halt;
+            status.sent += verdict.type == ExportVerdict::Type::Sent ? 1 : 0;
+            status.dropped += verdict.type == ExportVerdict::Type::Drop ? 1 : 0;
+            if (verdict.type == ExportVerdict::Type::Sent || verdict.type == ExportVerdict::Type::Drop)
                 backlog->pass(*record);
             return true;
         }
@@ -138,7 +138,7 @@ struct Forwarder::State {
     }
 
     /// The verdict is `Retry` only if it was stopped.
-    Verdict deliver(const Backlog::Record &record, WebClient &client, const std::stop_token &stop)
+    ExportVerdict deliver(const Backlog::Record &record, WebClient &client, const std::stop_token &stop)
     {
         const std::string signal(signalName(record.signal));
         std::string body;
@@ -146,17 +146,18 @@ struct Forwarder::State {
             body = toProtobuf(record, lens);
         } catch (const Error &error) {
             report("a request in " + record.file + " was not forwarded: " + error.what());
-            return {Verdict::Type::Drop};
+            return {ExportVerdict::Type::Drop};
         }
         for (auto pause = firstPause; !body.empty(); pause = std::min(2 * pause, 40 * firstPause)) {
-            const Verdict verdict = judge(client.post(base + "/v1/" + signal, "application/x-protobuf", body));
-            if (stop.stop_requested() && verdict.type == Verdict::Type::Retry)
+            const ExportVerdict verdict = judge(client.post(base + "/v1/" + signal, "application/x-protobuf", body));
+            if (stop.stop_requested() && verdict.type == ExportVerdict::Type::Retry)
                 return verdict;
-            if (verdict.type == Verdict::Type::Halt)
+            if (verdict.type == ExportVerdict::Type::Halt)
                 report(verdict.message + "; forwarding has stopped, and goes on when it is started again");
             else if (!verdict.message.empty())
-                report(signal + ": " + verdict.message + (verdict.type == Verdict::Type::Retry ? "; retrying" : ""));
-            if (verdict.type != Verdict::Type::Retry)
+                report(signal + ": " + verdict.message +
+                       (verdict.type == ExportVerdict::Type::Retry ? "; retrying" : ""));
+            if (verdict.type != ExportVerdict::Type::Retry)
                 return verdict;
             save();
             const auto jittered = pause * (0.75 + QRandomGenerator::global()->bounded(0.5));

@@ -71,7 +71,7 @@ private slots:
         CHECK_HAS(backend.requests.front(), "application/x-protobuf");
         QCOMPARE(judge({429, "", "7", ""}).wait, 7s);
         QCOMPARE(judge({503, "", "Wed, 21 Oct 2099 07:28:00 GMT", ""}).wait, 1h);
-        QCOMPARE(judge({200, "<html>", "", ""}).type, Verdict::Type::Halt);
+        QCOMPARE(judge({200, "<html>", "", ""}).type, ExportVerdict::Type::Halt);
     }
 
     void aWrongTokenLosesNothingAndALaterRunGoesOn()
