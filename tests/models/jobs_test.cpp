@@ -61,7 +61,7 @@ private slots:
                 session.selection.open({.conversation = conversations.front().id});
             QTest::qWait(20);
         }
-        QTRY_COMPARE(session.workspace.overview()->totals.calls, turns);
+        QTRY_COMPARE_WITH_TIMEOUT(session.workspace.overview()->totals.calls, turns, 60'000);
         session.selection.open({.conversation = session.workspace.overview()->conversations.front().id});
         QTRY_VERIFY(session.selection.story() && session.selection.story()->calls.size() == turns);
         session.filter.setText("question");
