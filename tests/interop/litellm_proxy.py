@@ -39,7 +39,7 @@ def main(python, folder):
         models = [
             {
                 "model_name": name,
-                "litellm_params": {"model": "deepseek/gpt-4o", "api_base": f"{url}/v1", "api_key": "x"},
+                "litellm_params": {"model": "lm_studio/gpt-4o", "api_base": f"{url}/v1", "api_key": "x"},
             }
             for name, url in behind.items()
         ]
