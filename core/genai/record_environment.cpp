@@ -10,7 +10,8 @@ namespace {
 constexpr std::string_view ownSwitches = "OTEL_BSP_SCHEDULE_DELAY=20\nOTEL_BLRP_SCHEDULE_DELAY=20\n"
                                          "OTEL_TRACES_EXPORT_INTERVAL=200\nOTEL_LOGS_EXPORT_INTERVAL=200\n"
                                          "LMNR_TRACE_CONTENT=true\nGEMINI_TELEMETRY_LOG_PROMPTS=true\n"
-                                         "QWEN_TELEMETRY_ENABLED=true\nQWEN_TELEMETRY_LOG_PROMPTS=true\n";
+                                         "QWEN_TELEMETRY_ENABLED=true\nQWEN_TELEMETRY_LOG_PROMPTS=true\n"
+                                         "QWEN_TELEMETRY_INCLUDE_SENSITIVE_SPAN_ATTRIBUTES=true\n";
 
 class Recorder {
 public:

@@ -31,6 +31,7 @@ private slots:
                          {"OTEL_LOG_USER_PROMPTS", "1"},
                          {"OPENCODE_CONFIG_CONTENT", R"({"experimental": {"openTelemetry": true}})"},
                          {"GEMINI_TELEMETRY_OTLP_PROTOCOL", "http"},
+                         {"QWEN_TELEMETRY_INCLUDE_SENSITIVE_SPAN_ATTRIBUTES", "true"},
                          {"QWEN_TELEMETRY_OTLP_ENDPOINT", "http://g"}})
             CHECK_TEXT(set[name], value);
         QVERIFY(!set.contains("LANGSMITH_TRACING") && !set.contains("OTEL_SEMCONV_STABILITY_OPT_IN"));

@@ -28,7 +28,7 @@ void read(const Record &record, Reading &reading)
 constexpr auto setups = std::to_array<Setup>({
     {.title = "Qwen Code",
      .text = "{\n  \"telemetry\": {\n    \"enabled\": true,\n    \"logPrompts\": true,\n"
-             "    \"otlpEndpoint\": \"{url}\"\n  }\n}",
+             "    \"includeSensitiveSpanAttributes\": true,\n    \"otlpEndpoint\": \"{url}\"\n  }\n}",
      .form = Setup::Form::File,
      .where = "~/.qwen/settings.json",
      .protocols = Setup::Protocols::OnlyGrpc},
