@@ -22,6 +22,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
     # GCC 12 reports these falsely inside std::string and std::variant.
     add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-free-nonheap-object)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # It loads 16 bytes of a struct that was just stored 8 at a time, which stalls the processor at every span.
+    add_compile_options(-fno-tree-slp-vectorize)
+endif()
 if(SPANREEL_WERROR)
     add_compile_options(-Werror)
 endif()

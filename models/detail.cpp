@@ -98,10 +98,10 @@ private:
         const Content &content = m_detail.content;
         const auto count = [](const Count &tokens) { return tokens ? qs(formatCount(*tokens)) : QString(); };
         InspectorItem &request = section(m_detail.attributes, tr("Request"));
-        row(request, tr("provider"), shown(facts.provider));
-        row(request, tr("model"), shown(facts.model));
+        row(request, tr("provider"), shown(facts.provider.text()));
+        row(request, tr("model"), shown(facts.model.text()));
         if (!facts.isWorkflow)
-            row(request, facts.kind == Kind::Tool ? tr("tool") : tr("agent"), shown(facts.subject));
+            row(request, facts.kind == Kind::Tool ? tr("tool") : tr("agent"), shown(facts.subject.text()));
         for (const auto &[label, value] : content.about.members())
             row(request, qs(asciiLower(label)), shown(value.toString()));
         members(request, content.parameters);
@@ -157,19 +157,19 @@ private:
 
     void span(const Node &node)
     {
-        m_detail.title = shown(*node.row->name);
+        m_detail.title = shown(node.row->name());
         Span span = m_lens.span(*node.row);
         const QString status = span.status == statusError ? tr("error")
                                : span.status == statusOk  ? tr("OK")
                                                           : tr("unset");
-        m_detail.subtitle = shown(dotted({node.row->place.origin->service, std::string(spanKindName(span.kind)),
+        m_detail.subtitle = shown(dotted({node.row->origin().service, std::string(spanKindName(span.kind)),
                                           node.failed()             ? tr("failed").toStdString()
                                           : span.status == statusOk ? status.toStdString()
                                                                     : "",
                                           formatTimeTaken(node.start, node.end)}));
-        raw(node.row->place, toOtlpJson(span));
+        raw(node.row->place(), toOtlpJson(span));
         attributes(span);
-        origin(*node.row->place.origin);
+        origin(node.row->origin());
         InspectorItem &state = section(m_detail.attributes, tr("Status"));
         row(state, tr("code"), status);
         if (!span.statusMessage.empty())

@@ -38,10 +38,10 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
     RunSource source;
     std::uint32_t failures = 0;
     if (subject.trace) {
-        const TraceSummary &trace = *overview->traces.at(*subject.trace);
+        const TraceSummary &trace = *overview->traces[*subject.trace];
         for (const ConversationShare &share : trace.conversations)
             add(share.id);
-        source = {shortTitle(lens.name(trace.name)), describe(RunSources::tr("Trace"), trace.totals, trace, lens)};
+        source = {shortTitle(lens.name(trace.name())), describe(RunSources::tr("Trace"), trace.totals, trace, lens)};
         failures = trace.totals.failures;
     } else if (add(subject.conversation); !conversations.empty()) {
         source = {shortTitle(lens.title(*store, conversations.front())),

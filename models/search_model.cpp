@@ -149,7 +149,7 @@ QString SearchModel::titleOfRun(const Hit &hit) const
     if (hit.key.trace >= overview->traces.size())
         return {};
     if (hit.conversation.empty())
-        return m_workspace.shown(overview->traces[hit.key.trace]->name);
+        return m_workspace.shown(overview->traces[hit.key.trace]->name());
     return m_titles.get(hashBytes(hit.conversation), 0, [&] { return titleReader(m_workspace, hit.conversation); });
 }
 

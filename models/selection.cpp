@@ -223,7 +223,7 @@ Totals Selection::totals() const
     return summary ? summary->totals : Totals();
 }
 
-Selection::Summaries Selection::summariesOf(const std::vector<TraceIndex> &traces) const
+Selection::Summaries Selection::summariesOf(std::span<const TraceIndex> traces) const
 {
     Summaries summaries;
     for (const TraceIndex trace : traces)
@@ -246,7 +246,7 @@ void Selection::refresh()
 void Selection::loadTree()
 {
     const ConversationSummary *summary = m_place.subject.trace ? nullptr : conversation();
-    const std::vector<TraceIndex> traces = summary                 ? summary->traces
+    const std::vector<TraceIndex> traces = summary                 ? summary->traces.toVector()
                                            : m_place.subject.trace ? std::vector{*m_place.subject.trace}
                                                                    : std::vector<TraceIndex>();
     Summaries source = summariesOf(traces);

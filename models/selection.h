@@ -87,7 +87,7 @@ private:
     void moveTo(const Place &place, Cause cause);
     void remember();
     Subject subjectOf(TraceIndex trace) const;
-    Summaries summariesOf(const std::vector<TraceIndex> &traces) const;
+    Summaries summariesOf(std::span<const TraceIndex> traces) const;
     void refresh();
     void loadTree();
     void treeLoaded(std::shared_ptr<const SpanTree> tree);

@@ -13,7 +13,7 @@ namespace {
 
 std::string_view subjectOf(const Facts &facts)
 {
-    return isModelKind(facts.kind) ? facts.model : facts.subject;
+    return isModelKind(facts.kind) ? facts.model.text() : facts.subject.text();
 }
 
 } // namespace
@@ -148,7 +148,7 @@ QString SpanTreeModel::labelOf(int index) const
         return (m_workspace.isLive() ? tr("Waiting for span %1") : tr("Missing span %1")).arg(qs(toHex(node.key.span)));
     std::string name(m_tree->nameOf(index));
     if (node.isEvent) // a CLI's logs have one name for every tool and model
-        return m_workspace.shown(dotted({node.isCall ? node.facts->model : node.facts->subject, name}));
+        return m_workspace.shown(dotted({node.isCall ? node.facts->model.text() : node.facts->subject.text(), name}));
     const std::string_view subject = node.isCall || node.isToolRun ? subjectOf(*node.facts) : "";
     if (const auto argument = m_arguments.find(node.key); argument != m_arguments.end() && !subject.empty())
         return m_workspace.shown(subject) + " " + argument->second; // the dot's colour says that it is a tool

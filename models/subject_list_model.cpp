@@ -7,15 +7,18 @@
 #include "models/workspace.h"
 
 #include <algorithm>
-#include <array>
 
 namespace spanreel {
 namespace {
 
-const Totals &totalsOf(const Overview &overview, SubjectListModel::Content content, std::uint32_t item)
+void fillWithMatches(SubjectList &list, const FilteredData &data, const std::stop_token &stop)
 {
-    return content == SubjectListModel::Content::Traces ? overview.traces[item]->totals
-                                                        : overview.conversations[item].totals;
+    const bool ofTraces = list.content == SubjectList::Content::Traces;
+    const RunMatches matches = data.match(ofTraces ? RunUnit::Trace : RunUnit::Conversation, stop);
+    std::vector<bool> passes(ofTraces ? data.overview->traces.size() : data.overview->conversations.size());
+    for (std::size_t row = 0; row < matches.misses.size(); ++row)
+        passes[matches.set->rows()[row].item] = matches.has(row);
+    list.fill(passes);
 }
 
 } // namespace
@@ -26,7 +29,7 @@ SubjectListModel::SubjectListModel(Workspace &workspace, const Filter &filter, C
     connect(&workspace, &Workspace::replaced, this, [this] {
         m_job.cancel();
         m_titles.clear();
-        replace({});
+        replace(std::make_shared<SubjectList>());
     });
     connect(&filter, &Filter::dataChanged, &m_job, &LatestJob::request);
     connect(&filter, &Filter::queryChanged, &m_job, &LatestJob::restart);
@@ -53,97 +56,74 @@ void SubjectListModel::setWanted(bool isWanted)
 
 void SubjectListModel::update()
 {
-    if (m_isWanted)
-        m_job.run([data = m_filter.data(), content = m_content,
-                   order = m_order](const std::stop_token &stop) { return makeList(data, content, order, stop); },
-                  [this](List list) { replace(std::move(list)); });
+    if (!m_isWanted)
+        return;
+    m_job.run(
+        [data = m_filter.data(), content = m_content, order = m_order, earlier = m_list](const std::stop_token &stop) {
+            SubjectList list{data.overview, content, order};
+            if (data.query.groups.empty())
+                list.fillFrom(*earlier);
+            else
+                fillWithMatches(list, data, stop);
+            return std::make_shared<const SubjectList>(std::move(list));
+        },
+        [this](ListPtr list) { replace(std::move(list)); });
 }
 
-SubjectListModel::List SubjectListModel::makeList(const FilteredData &data, Content content, Order order,
-                                                  const std::stop_token &stop)
-{
-    const Overview *overview = data.overview.get();
-    const std::size_t count = content == Content::Traces ? overview->traces.size() : overview->conversations.size();
-    std::vector<bool> passes(count, data.query.groups.empty());
-    if (!data.query.groups.empty()) {
-        const RunMatches matches =
-            data.match(content == Content::Traces ? RunUnit::Trace : RunUnit::Conversation, stop);
-        for (std::size_t row = 0; row < matches.misses.size(); ++row)
-            passes[matches.set->rows()[row].item] = matches.has(row);
-    }
-    List list{data.overview, {}};
-    std::vector<std::tuple<std::int64_t, Nanos, std::uint32_t>> keyed;
-    for (std::uint32_t item = 0; item < count; ++item) {
-        if (content == Content::Traces && overview->traces[item]->isEmpty())
-            continue;
-        ++list.total;
-        if (!passes[item])
-            continue;
-        const Totals &totals = totalsOf(*overview, content, item);
-        const std::array<std::int64_t, 5> keys{0, totals.start, -totals.duration(), -totals.usage.total(),
-                                               -std::int64_t{totals.failures}};
-        keyed.emplace_back(keys[static_cast<std::size_t>(order)], -totals.start, item);
-    }
-    std::ranges::sort(keyed);
-    for (const auto &[key, start, item] : keyed) {
-        list.rows.push_back(item);
-        if (totalsOf(*list.overview, content, item).end > totalsOf(*list.overview, content, list.rows[list.latest]).end)
-            list.latest = list.rows.size() - 1;
-    }
-    return list;
-}
-
-void SubjectListModel::replace(List list)
+void SubjectListModel::replace(ListPtr list)
 {
     replaceRows(
-        static_cast<int>(list.rows.size()), [&] { std::swap(m_list, list); },
-        [&](int row) { return rowOf(subjectIn(list, static_cast<std::size_t>(row))); });
-    Job::discard(std::move(list.overview));
+        static_cast<int>(list->rows.size()), [&] { std::swap(m_list, list); },
+        [&](int row) { return rowOf(subjectIn(*list, static_cast<std::size_t>(row))); });
+    Job::discard(std::move(list));
     emit rowsUpdated();
 }
 
-Subject SubjectListModel::subjectIn(const List &list, std::size_t row) const
+Subject SubjectListModel::subjectOf(const SubjectList &list, std::uint32_t item) const
 {
-    if (row >= list.rows.size())
-        return {};
-    return m_content == Content::Traces ? Subject{.trace = list.rows[row]}
-                                        : Subject{.conversation = list.overview->conversations[list.rows[row]].id};
+    return m_content == Content::Traces ? Subject{.trace = item}
+                                        : Subject{.conversation = list.overview->conversations[item].id};
+}
+
+Subject SubjectListModel::subjectIn(const SubjectList &list, std::size_t row) const
+{
+    return row < list.rows.size() ? subjectOf(list, list.rows[row]) : Subject();
 }
 
 Subject SubjectListModel::subjectAt(int row) const
 {
-    return subjectIn(m_list, static_cast<std::size_t>(row));
+    return subjectIn(*m_list, static_cast<std::size_t>(row));
 }
 Subject SubjectListModel::latest() const
 {
-    return subjectIn(m_list, m_list.latest);
+    return m_list->latest ? subjectOf(*m_list, *m_list->latest) : Subject();
 }
 
 int SubjectListModel::rowOf(const Subject &subject) const
 {
     std::optional<std::uint32_t> item = m_content == Content::Traces ? subject.trace : std::nullopt;
-    if (m_content == Content::Conversations && m_list.overview && !subject.conversation.empty())
-        if (const ConversationSummary *found = m_list.overview->conversation(subject.conversation))
-            item = static_cast<std::uint32_t>(found - m_list.overview->conversations.data());
-    const auto row = item ? std::ranges::find(m_list.rows, *item) : m_list.rows.end();
-    return row == m_list.rows.end() ? -1 : static_cast<int>(row - m_list.rows.begin());
+    if (m_content == Content::Conversations && m_list->overview && !subject.conversation.empty())
+        item = m_list->overview->indexOfConversation(subject.conversation);
+    const auto row = item ? std::ranges::find(m_list->rows, *item) : m_list->rows.end();
+    return row == m_list->rows.end() ? -1 : static_cast<int>(row - m_list->rows.begin());
 }
 
 QString SubjectListModel::title(std::uint32_t item) const
 {
     if (m_content == Content::Traces) {
-        const TraceSummary &trace = *m_list.overview->traces[item];
+        const TraceSummary &trace = *m_list->overview->traces[item];
         if (trace.totals.spans > 0)
-            return trace.name.empty() ? tr("(unnamed span)") : m_workspace.shown(trace.name);
+            return trace.name().empty() ? tr("(unnamed span)") : m_workspace.shown(trace.name());
         if (!trace.session)
             return tr("Logs of trace %1").arg(qs(toHex(trace.id).substr(0, 8)));
         return trace.session->empty() ? tr("Logs without a trace")
                                       : tr("Session %1").arg(m_workspace.shown(*trace.session));
     }
-    const ConversationSummary &conversation = m_list.overview->conversations[item];
+    const ConversationSummary &conversation = m_list->overview->conversations[item];
     // Its first messages may come later than its first span.
-    const quint64 version = std::min(conversation.totals.spans, 50U) +
-                            100 * std::min<std::size_t>(m_list.overview->traces[conversation.traces.front()]->logs, 50);
+    const quint64 version =
+        std::min(conversation.totals.spans, 50U) +
+        100 * std::min<std::size_t>(m_list->overview->traces[conversation.traces.front()]->logs, 50);
     return m_titles.get(hashBytes(conversation.id), version, [&] {
         return [store = m_workspace.store(), conversation, lens = m_workspace.lens()] {
             return shortTitle(lens.title(*store, conversation));
@@ -153,8 +133,8 @@ QString SubjectListModel::title(std::uint32_t item) const
 
 QVariant SubjectListModel::rowData(int row, int role) const
 {
-    const std::uint32_t item = m_list.rows[static_cast<std::size_t>(row)];
-    const Totals &totals = totalsOf(*m_list.overview, m_content, item);
+    const std::uint32_t item = m_list->rows[static_cast<std::size_t>(row)];
+    const Totals &totals = m_list->totalsOf(item);
     if (role == Qt::DisplayRole)
         return title(item);
     if (role == AlertRole)
@@ -166,7 +146,7 @@ QVariant SubjectListModel::rowData(int row, int role) const
     if (m_content == Content::Conversations)
         return qs(dotted({counted(totals.calls, "call"), tokens, time}));
     return qs(
-        dotted({totals.spans > 0 ? counted(totals.spans, "span") : counted(m_list.overview->traces[item]->logs, "log"),
+        dotted({totals.spans > 0 ? counted(totals.spans, "span") : counted(m_list->overview->traces[item]->logs, "log"),
                 formatTimeTaken(totals.start, totals.end), tokens, time}));
 }
 

@@ -40,5 +40,5 @@ spanreel_tests(net spanreel_serve spanreel_rerun spanreel_stores spanreel_forwar
 spanreel_tests(models spanreel_models)
 spanreel_tests(ui spanreel_ui Qt6::Network Qt6::Multimedia)
 spanreel_tests(program Qt6::Network)
-target_compile_definitions(program_tests PRIVATE PROGRAM="$<TARGET_FILE:spanreel>")
+target_compile_definitions(program_tests PRIVATE PROGRAM="$<TARGET_FILE:command_program>")
 add_dependencies(program_tests spanreel)

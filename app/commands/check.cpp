@@ -46,14 +46,14 @@ std::size_t printGroups(const Options &options, RunIndex &index, RunTable &table
 
 std::size_t printFindings(const Options &options, const DataSet &data, const RunTable &table)
 {
-    std::vector<bool> isListed(data.overview->conversations.size());
+    std::unordered_set<const ConversationSummary *> listed;
     for (std::size_t position = 0; position < table.size(); ++position)
-        isListed[table.row(position).item] = true;
+        listed.insert(&data.overview->conversations[table.row(position).item]);
+    std::vector<const ConversationSummary *> conversations = data.conversations();
+    std::erase_if(conversations, [&listed](const ConversationSummary *one) { return !listed.contains(one); });
     std::size_t count = 0;
-    for (const ConversationSummary *conversation : data.conversations()) {
-        if (!isListed[static_cast<std::size_t>(conversation - data.overview->conversations.data())])
-            continue;
-        const auto [story, findings] = table.index->lens().checkedStory(*data.store, *conversation);
+    table.index->lens().forEachCheckedStory(*data.store, conversations, [&](const CheckedStory &checked) {
+        const auto &[story, findings] = checked;
         for (const Finding &finding : findings) {
             if (!isWanted(options, finding.rule))
                 continue;
@@ -64,7 +64,7 @@ std::size_t printFindings(const Options &options, const DataSet &data, const Run
                 print(terminalSafe(story->tree->spanIdOf(finding.node).toString() + "  " + std::string(finding.rule) +
                                    ": " + finding.message + "\n"));
         }
-    }
+    });
     return count;
 }
 

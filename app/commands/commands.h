@@ -1,11 +1,10 @@
 #pragma once
 
-#include "app/options.h"
+#include "app/commands/options.h"
 
 namespace spanreel {
 
 // Each returns the exit status, or throws Error.
-int runWindow(const Options &options);
 int runSummary(const Options &options);
 int runCalls(const Options &options);
 int runTranscript(const Options &options);
@@ -14,17 +13,11 @@ int runContext(const Options &options);
 int runRuns(const Options &options);
 int runNote(const Options &options);
 int runNotes(const Options &options);
-int runListen(const Options &options);
-int runRecord(const Options &options);
 int runSearch(const Options &options);
 int runUsage(const Options &options);
 int runExport(const Options &options);
 int runDiff(const Options &options);
 int runCheck(const Options &options);
-int runFetch(const Options &options);
-int runRequest(const Options &options);
-int runRerun(const Options &options);
-int runServe(const Options &options);
 int runMcp(const Options &options);
 
 /// To standard output, as it is.

@@ -30,8 +30,8 @@ int runOutline(const Options &options)
 {
     const Lens lens = lensFor(options);
     const DataSet data(options.paths);
-    for (const ConversationSummary *conversation : data.conversations(options.conversation)) {
-        const auto [story, findings] = lens.checkedStory(*data.store, *conversation);
+    lens.forEachCheckedStory(*data.store, data.conversations(options.conversation), [&](const CheckedStory &checked) {
+        const auto &[story, findings] = checked;
         if (!options.json)
             print(terminalSafe("== " + story->shownId + "\n"));
         for (const OutlineStep &step : outlineOf(*story, findings)) {
@@ -40,7 +40,7 @@ int runOutline(const Options &options)
             else
                 print(terminalSafe(lineOf(step) + "\n"));
         }
-    }
+    });
     return data.exitStatus();
 }
 

@@ -32,7 +32,7 @@ Value summaryToValue(const Overview &overview, const Lens &lens)
 
 int runSummary(const Options &options)
 {
-    const DataSet data(options.paths);
+    const DataSet data(options.paths, Loader::Mode::ForTotals);
     const Value summary = summaryToValue(*data.overview, {});
     if (options.json) {
         printJson(summary);

@@ -3,7 +3,6 @@
 #include "core/base/format.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
-#include "core/ingest/loader.h"
 #include "core/system/process.h"
 
 #include <algorithm>
@@ -52,9 +51,9 @@ void warn(std::string_view message)
     std::fprintf(stderr, "spanreel: %s\n", terminalSafe(message).c_str());
 }
 
-DataSet::DataSet(const std::vector<std::string> &paths)
+DataSet::DataSet(const std::vector<std::string> &paths, Loader::Mode mode)
 {
-    Loader loader(store, paths);
+    Loader loader(store, paths, mode);
     readWithProgress(loader);
     unreadablePath = loader.hasUnreadablePath();
     overview = store->overview();

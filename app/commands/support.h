@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/commands/commands.h"
+#include "core/ingest/loader.h"
 #include "core/privacy/lens.h"
 #include "core/query/query.h"
 #include "core/runs/run_table.h"
@@ -11,7 +12,7 @@ namespace spanreel {
 /// The paths of a command, loaded.
 struct DataSet {
     /// Prints the problems to standard error. Throws Error if nothing at all could be read.
-    explicit DataSet(const std::vector<std::string> &paths);
+    explicit DataSet(const std::vector<std::string> &paths, Loader::Mode mode = Loader::Mode::Once);
 
     /// By start time: the one with this id, or all if it is empty. Throws Error if there is no such one.
     std::vector<const ConversationSummary *> conversations(const std::string &id = "") const;

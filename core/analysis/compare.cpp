@@ -17,7 +17,7 @@ namespace {
 /// The parameters that shape an answer, by names that every dialect's spelling reduces to.
 Value comparableParameters(const Facts &facts, const Value &parameters)
 {
-    Value result = Value::object({{"model", Value::orNull(facts.model)}});
+    Value result = Value::object({{"model", Value::orNull(facts.model.text())}});
     for (const auto &[key, value] : parameters.members()) {
         std::string name;
         for (const char c : key)
@@ -232,7 +232,7 @@ void addCall(Run &run, const SpanTree &tree, int node, const Content &content)
     for (const auto &[kind, value] :
          {std::pair("tool call", &content.toolArguments), std::pair("tool result", &content.toolResult)})
         if (!value->isNull())
-            writer.add(node, kind, tree[node].facts->subject, essenceOf(*value));
+            writer.add(node, kind, tree[node].facts->subject.text(), essenceOf(*value));
     if (tree[node].failed())
         writer.add(node, "error", "", "the call failed");
     tree.addTo(run.totals, node);

@@ -229,7 +229,7 @@ private:
                  std::span(m_context.pieces.begin() + first, m_context.pieces.begin() + end))
                 call.shares.at(static_cast<std::size_t>(piece.share)) += piece.estimate;
         const double estimate = std::accumulate(call.shares.begin(), call.shares.end(), 0.0);
-        call.isRecorded = recorded.has_value();
+        call.isRecorded = static_cast<bool>(recorded);
         call.tokens = std::max<std::int64_t>(0, recorded.value_or(std::llround(estimate)));
         const auto tokens = static_cast<double>(call.tokens);
         call.scale = estimate > 0 ? std::min(tokens / estimate, largestScale) : 1;

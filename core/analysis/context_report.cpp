@@ -46,7 +46,7 @@ std::string labelOf(const Story &story, const ContextPiece &piece)
 std::optional<double> inputCost(const Node &call)
 {
     Facts facts = *call.facts;
-    facts.cost.reset();
+    facts.cost = {};
     const auto estimate = costOf(facts, call.start);
     facts.usage.output = facts.usage.reasoning = 0;
     facts.billing.audioOutput = facts.billing.imageOutput = 0;

@@ -109,7 +109,7 @@ private:
 
     std::string_view nameOf(int span) const
     {
-        const std::string &subject = m_tree[span].facts->subject;
+        const std::string &subject = m_tree[span].facts->subject.text();
         return subject.empty() || m_tree[span].kind() == Kind::Step ? m_tree.nameOf(span) : subject;
     }
 
@@ -138,7 +138,7 @@ private:
     {
         if (place(span).node >= 0 || !m_tree[span].isCall)
             return place(span).node;
-        const std::string &model = m_tree[span].facts->model;
+        const std::string &model = m_tree[span].facts->model.text();
         return nodeFor(Kind::Chat, model.empty() ? "Model" : model);
     }
 

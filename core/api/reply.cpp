@@ -192,7 +192,7 @@ Usage usageOf(const Value &tokens, Api api)
     usage.cacheRead = count(tokens["cache_read_input_tokens"]);
     usage.cacheWrite = count(tokens["cache_creation_input_tokens"]);
     if (usage.input)
-        *usage.input += usage.cached();
+        usage.input = *usage.input + usage.cached();
     return usage;
 }
 

@@ -33,6 +33,10 @@ Value &Value::operator=(const Value &other)
 
 Value &Value::operator=(Value &&other) noexcept
 {
+    if (!isArray() && !isObject()) {
+        m_data = std::move(other.m_data);
+        return *this;
+    }
     auto taken = std::move(other.m_data); // `other` may be a part of this value
     m_data = std::move(taken);
     return *this;

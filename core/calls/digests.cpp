@@ -66,7 +66,7 @@ bool mayGoOnFromAnother(const Sighting &call)
     if (!call.recording.logs.empty() || !call.nested.empty())
         return true;
     try {
-        return call.facts->speaks && mayHoldHistory(readRaw(call.recording.row->place));
+        return call.facts->speaks && mayHoldHistory(readRaw(call.recording.row->place()));
     } catch (const Error &) {
         return false; // it is reported when someone opens the call
     }
@@ -76,7 +76,7 @@ bool mayGoOnFromAnother(const Sighting &call)
 std::uint64_t keyOf(const Sighting &call)
 {
     const std::uint64_t records = call.recording.logs.size() * 1024 + call.nested.size() * 2 + (call.isLog() ? 0 : 1);
-    const std::uint32_t checksum = call.recording.row ? call.recording.row->place.checksum : 0;
+    const std::uint32_t checksum = call.recording.row ? call.recording.row->checksum : 0;
     return hashCombine(call.recording.key.hash() + checksum, records);
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/calls/identity.h"
 
+#include <array>
 #include <span>
 #include <unordered_map>
 
@@ -23,6 +24,10 @@ struct Digest {
     IdTag response;
     IdTag previousResponse;
     std::vector<IdTag> toolCalls;
+
+    /// One of the keys that the call before it `goesBy`, or zero.
+    std::uint64_t goesOnFrom() const { return previousResponse ? previousResponse.bits() : resent.hash; }
+    std::array<std::uint64_t, 2> goesBy() const { return {own.hash, response.bits()}; }
 };
 
 /// Reads each call's records at most once. Not for several threads.

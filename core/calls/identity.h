@@ -10,7 +10,7 @@ class Digests;
 /// A call, a tool run or a part of one, as its trace alone shows it.
 struct Sighting {
     Recording recording;
-    std::vector<Copy> nested; ///< the spans around it, or within it, that are of the same
+    RareList<Copy> nested; ///< the spans around it, or within it, that are of the same
     const Facts *facts = nullptr;
     const std::string *conversation = nullptr; ///< null unless it has a recorded id
     Nanos start = 0;

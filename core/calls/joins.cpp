@@ -15,16 +15,12 @@ using Sightings = std::vector<const Sighting *>;
 
 /// So many earlier calls are looked at, when a trace could go on from any of them.
 constexpr std::ptrdiff_t reach = 16;
+static_assert(reach <= neighboursInTime, "Kinship offers no more");
 
 /// Logs with no id at all are kept together, but are no conversation that others could be part of.
 bool isAnonymous(const Sighting &one)
 {
     return !one.conversation && !one.recording.trace.isValid();
-}
-
-bool isChat(const Sighting &one)
-{
-    return one.facts->kind == Kind::Chat && !one.isPart();
 }
 
 bool haveOneService(const Sighting &a, const Sighting &b)
@@ -46,11 +42,11 @@ std::span<const Sighting *const> shortlyBefore(const Sightings &calls, Nanos tim
 
 class Joiner {
 public:
-    Joiner(std::span<const std::shared_ptr<const TraceSummary>> traces, Digests &digests)
-        : m_traces(traces), m_digests(digests)
+    Joiner(const TraceSummaries &all, std::span<const TraceIndex> among, Digests &digests, TraceTies &ties)
+        : m_traces(all), m_digests(digests), m_ties(ties)
     {
-        for (const auto &trace : traces)
-            survey(*trace);
+        for (const TraceIndex trace : among)
+            survey(*all[trace]);
     }
 
     Renamings run(std::span<const SameRecords> twins)
@@ -80,22 +76,16 @@ private:
 
     void survey(const TraceSummary &trace)
     {
-        const Sighting *first = nullptr;
-        const Sighting *last = nullptr;
-        for (const Sighting &one : trace.sightings) {
-            if (!isChat(one) || isAnonymous(one))
-                continue;
-            m_calls.push_back(&one);
-            first = !first || one.start < first->start ? &one : first;
-            last = !one.failed && (!last || one.end > last->end) ? &one : last;
-        }
-        if (first && !first->conversation)
-            m_openers.push_back(first);
-        if (last)
-            m_closers.push_back(last);
-        const auto tool = std::ranges::find_if(trace.sightings, &Sighting::isTool);
-        if (!first && tool != trace.sightings.end() && !tool->conversation)
-            m_loneTools.push_back(&*tool);
+        for (const Sighting &one : trace.sightings)
+            if (canBeJoined(one))
+                m_calls.push_back(&one);
+        const TraceEnds ends = endsOf(trace);
+        if (ends.opener)
+            m_openers.push_back(ends.opener);
+        if (ends.closer)
+            m_closers.push_back(ends.closer);
+        if (ends.loneTool)
+            m_loneTools.push_back(ends.loneTool);
     }
 
     /// Some emitters give each turn, for a conversation's id, the id of the response before it.
@@ -129,12 +119,10 @@ private:
 
     void joinResentHistories()
     {
-        if (m_closers.size() < 2 && m_openers.size() < 2)
-            return;
         m_digests.prepare(m_openers, true);
         std::erase_if(m_openers, [this](const Sighting *call) {
             const Digest *digest = m_digests.ifRead(*call);
-            return !digest || (digest->resent.hash == 0 && !digest->previousResponse) || m_repeats.contains(call);
+            return !digest || digest->goesOnFrom() == 0 || m_repeats.contains(call);
         });
         if (m_openers.empty())
             return;
@@ -143,12 +131,11 @@ private:
         sortByEnd(m_openers);
         absl::flat_hash_map<std::uint64_t, Sightings> closersWith;
         for (const Sighting *call : m_closers)
-            for (const std::uint64_t key : {m_digests.of(*call).own.hash, m_digests.of(*call).response.bits()})
+            for (const std::uint64_t key : m_digests.of(*call).goesBy())
                 if (key != 0)
                     closersWith[key].push_back(call);
         for (const Sighting *call : m_openers) {
-            const Digest &digest = m_digests.of(*call);
-            const std::uint64_t key = digest.previousResponse ? digest.previousResponse.bits() : digest.resent.hash;
+            const std::uint64_t key = m_digests.of(*call).goesOnFrom();
             if (const Sighting *earlier = onlyFit(*call, shortlyBefore(closersWith[key], call->start))) {
                 join(*earlier, *call);
                 m_continued.insert(earlier);
@@ -195,8 +182,10 @@ private:
                 return tool->facts->id && std::ranges::count(m_digests.of(*call).toolCalls, tool->facts->id) > 0;
             };
             const auto recent = shortlyBefore(m_calls, tool->start);
-            if (const auto caller = std::find_if(recent.rbegin(), recent.rend(), asksForIt); caller != recent.rend())
+            if (const auto caller = std::find_if(recent.rbegin(), recent.rend(), asksForIt); caller != recent.rend()) {
                 join(**caller, *tool);
+                addTie(**caller, *tool, m_ties);
+            }
         }
     }
 
@@ -253,11 +242,12 @@ private:
         joined->second.joinedTo = kept->first;
     }
 
-    std::span<const std::shared_ptr<const TraceSummary>> m_traces;
+    const TraceSummaries &m_traces;
     Digests &m_digests;
+    TraceTies &m_ties;
     Sightings m_calls;
-    Sightings m_openers; ///< the first call of each trace that has no conversation's id
-    Sightings m_closers; ///< the last answered call of each trace
+    Sightings m_openers;
+    Sightings m_closers;
     Sightings m_loneTools;
     absl::flat_hash_set<const Sighting *> m_repeats;
     absl::flat_hash_set<const Sighting *> m_continued;
@@ -267,10 +257,35 @@ private:
 
 } // namespace
 
-Renamings joinConversations(std::span<const std::shared_ptr<const TraceSummary>> traces,
-                            std::span<const SameRecords> twins, Digests &digests)
+bool canBeJoined(const Sighting &one)
 {
-    return traces.size() < 2 ? Renamings() : Joiner(traces, digests).run(twins);
+    return one.facts->kind == Kind::Chat && !one.isPart() && !isAnonymous(one);
+}
+
+TraceEnds endsOf(const TraceSummary &trace)
+{
+    TraceEnds ends;
+    const Sighting *first = nullptr;
+    for (const Sighting &one : trace.sightings) {
+        if (!canBeJoined(one))
+            continue;
+        if (!first || one.start < first->start)
+            first = &one;
+        if (!one.failed && (!ends.closer || one.end > ends.closer->end))
+            ends.closer = &one;
+    }
+    if (first && !first->conversation)
+        ends.opener = first;
+    const auto tool = std::ranges::find_if(trace.sightings, &Sighting::isTool);
+    if (!first && tool != trace.sightings.end() && !tool->conversation)
+        ends.loneTool = &*tool;
+    return ends;
+}
+
+Renamings joinConversations(const TraceSummaries &all, std::span<const TraceIndex> among,
+                            std::span<const SameRecords> twins, Digests &digests, TraceTies &ties)
+{
+    return among.size() < 2 ? Renamings() : Joiner(all, among, digests, ties).run(twins);
 }
 
 } // namespace spanreel

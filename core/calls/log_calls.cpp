@@ -10,7 +10,7 @@ namespace {
 
 Kind kindOf(const SpanRow *span)
 {
-    return span && span->facts ? span->facts->kind : Kind::Other;
+    return span && span->facts() ? span->facts()->kind : Kind::Other;
 }
 
 } // namespace
@@ -31,7 +31,7 @@ bool LogCalls::addsToSpan(const LogRow &log, const SpanRow *span) const
     if (!log.facts || log.facts->role == RecordRole::None || log.span == 0)
         return false;
     if (kindOf(span) != Kind::Other)
-        return describesNamedSpan(*log.facts, *span->facts);
+        return describesNamedSpan(*log.facts, *span->facts());
     if (log.facts->role == RecordRole::Detail || log.facts->role == RecordRole::Supplement)
         return true;
     return log.facts->mayNameOwnSpan && !m_hosts.contains(log.span) && (!span || !m_hasCallSpans);

@@ -12,9 +12,6 @@ namespace {
 
 using Sightings = std::vector<const Sighting *>;
 
-/// Records of one call begin or end at nearly the same time, so only so many neighbours in time are looked at.
-constexpr std::ptrdiff_t reach = 32;
-
 auto placeInTime(const Sighting *one)
 {
     return std::tuple(one->start, one->end, one->recording.key.span, one->recording.trace);
@@ -29,7 +26,8 @@ Reason reasonForPart(const Sighting &part)
 
 class Matcher {
 public:
-    Matcher(std::span<const Sighting *const> sightings, Digests &digests) : m_digests(digests)
+    Matcher(std::span<const Sighting *const> sightings, Digests &digests, TraceTies &ties)
+        : m_digests(digests), m_ties(ties)
     {
         for (const Sighting *one : sightings) {
             Sightings &wholes = one->isTool() ? m_tools : m_calls;
@@ -49,8 +47,10 @@ public:
             const Nanos distance = std::abs(pair.a->end - pair.b->end) + std::abs(pair.a->start - pair.b->start) / 2;
             return std::tuple(pair.reason, distance, placeInTime(pair.a), placeInTime(pair.b));
         });
-        for (const Pair &pair : m_pairs)
+        for (const Pair &pair : m_pairs) {
             unite(pair);
+            addTie(*pair.a, *pair.b, m_ties);
+        }
         placeParts();
         std::vector<SameRecords> found;
         for (const Group &group : m_groups)
@@ -80,7 +80,8 @@ private:
             return a.first != b.first ? a.first < b.first : placeInTime(a.second) < placeInTime(b.second);
         });
         for (auto one = m_byId.begin(); one != m_byId.end(); ++one)
-            for (auto next = one + 1; next != m_byId.end() && next - one <= reach && next->first == one->first; ++next)
+            for (auto next = one + 1;
+                 next != m_byId.end() && next - one <= neighboursInTime && next->first == one->first; ++next)
                 consider(one->second, next->second);
     }
 
@@ -95,7 +96,8 @@ private:
             std::ranges::sort(all, {}, [time](const Sighting *one) { return std::pair(one->*time, placeInTime(one)); });
             for (auto one = all.begin(); one != all.end(); ++one) {
                 const Nanos horizon = later((*one)->end, clockSlack);
-                for (auto next = one + 1; next != all.end() && next - one <= reach && (*next)->*time <= horizon; ++next)
+                for (auto next = one + 1;
+                     next != all.end() && next - one <= neighboursInTime && (*next)->*time <= horizon; ++next)
                     consider(*one, *next);
             }
         }
@@ -144,6 +146,8 @@ private:
             const Sighting *call = callWithIdOf(*part);
             if (!call && part->facts->role != RecordRole::Supplement)
                 call = nearestCall(*part);
+            if (call)
+                addTie(*call, *part, m_ties);
             if (call && !hasSuchAnswer(*call, *part))
                 groupOf(call, reasonForPart(*part)).emplace_back(part, reasonForPart(*part));
         }
@@ -167,8 +171,8 @@ private:
     {
         const bool isRequest = part.facts->role == RecordRole::Request;
         const auto after = std::ranges::upper_bound(m_calls, part.end, {}, &Sighting::start);
-        const auto from = after - std::min(reach, after - m_calls.begin());
-        const auto to = after + std::min(reach, m_calls.end() - after);
+        const auto from = after - std::min(neighboursInTime, after - m_calls.begin());
+        const auto to = after + std::min(neighboursInTime, m_calls.end() - after);
         const auto distance = [&](const Sighting *call) {
             return std::abs(isRequest ? call->start - part.start : call->end - part.end);
         };
@@ -178,8 +182,11 @@ private:
             const bool beginsLater =
                 call->start < call->end && call->start > later(part.end, isRequest ? clockSlack : 0);
             const bool fits = !beginsLater && (!isRequest || call->end >= part.end);
-            if (fits && (!best || distance(call) < distance(best)) && mayBePartOf(part, *call, m_digests) &&
-                !hasSuchAnswer(*call, part))
+            if (!fits || (best && distance(call) >= distance(best)) || !mayBePartOf(part, *call, m_digests))
+                continue;
+            if (hasSuchAnswer(*call, part))
+                addTie(*call, part, m_ties); // it would be this call's if that answer went elsewhere
+            else
                 best = call;
         }
         return best;
@@ -206,6 +213,7 @@ private:
     }
 
     Digests &m_digests;
+    TraceTies &m_ties;
     Sightings m_calls;
     Sightings m_tools;
     Sightings m_parts;
@@ -217,9 +225,15 @@ private:
 
 } // namespace
 
-std::vector<SameRecords> findSameRecords(std::span<const Sighting *const> sightings, Digests &digests)
+void addTie(const Sighting &a, const Sighting &b, TraceTies &ties)
 {
-    return Matcher(sightings, digests).run();
+    if (a.recording.key.trace != b.recording.key.trace)
+        ties.emplace_back(a.recording.key.trace, b.recording.key.trace);
+}
+
+std::vector<SameRecords> findSameRecords(std::span<const Sighting *const> sightings, Digests &digests, TraceTies &ties)
+{
+    return Matcher(sightings, digests, ties).run();
 }
 
 void addVerdicts(const SameRecords &same, std::unordered_map<TraceIndex, Verdicts> &verdicts)

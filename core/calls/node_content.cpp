@@ -7,11 +7,11 @@
 namespace spanreel {
 namespace {
 
-Source readSource(const Recording &recording)
+Source readSource(const Recording &recording, HistoryCache *cache = nullptr)
 {
     Source source;
     if (recording.row)
-        source.span = readSpan(*recording.row);
+        source.span = readSpan(*recording.row, cache ? &cache->decoder : nullptr);
     for (const LogRow *log : recording.logs)
         source.logs.push_back(readLog(*log));
     if (recording.row || !recording.logs.empty())
@@ -37,7 +37,7 @@ Content readContent(const Facts &facts, const Recording &recording, std::span<co
         if (own)
             reader.add(*own);
         else
-            reader.add(readSource(recording));
+            reader.add(readSource(recording, cache));
         for (const Copy &copy : copies)
             if (copy.reason != Reason::Wraps)
                 reader.add(readSource(copy.recording));

@@ -2,8 +2,6 @@
 
 #include "core/base/text.h"
 
-#include <absl/container/flat_hash_map.h>
-
 #include <algorithm>
 #include <atomic>
 #include <unordered_map>
@@ -55,12 +53,27 @@ std::vector<Sighting> sightingsOf(const SpanTree &tree)
 
 } // namespace
 
+std::vector<std::string> TraceSummary::ids() const
+{
+    std::vector<std::string> all{toHex(id)};
+    for (const ConversationShare &share : conversations)
+        all.push_back(share.id);
+    for (const Sighting &one : sightings)
+        if (one.conversation && *one.conversation != all.back())
+            all.push_back(*one.conversation);
+    return all;
+}
+
+std::optional<std::uint32_t> Overview::indexOfConversation(std::string_view id) const
+{
+    const auto former = formerIds.indexOf(id);
+    return conversations.indexOf(former ? formerIds[*former].current : id);
+}
+
 const ConversationSummary *Overview::conversation(std::string_view id) const
 {
-    if (const auto joined = renamings.find(id); joined != renamings.end())
-        id = joined->second;
-    const auto found = std::ranges::find(conversations, id, &ConversationSummary::id);
-    return found == conversations.end() ? nullptr : &*found;
+    const auto index = indexOfConversation(id);
+    return index ? &conversations[*index] : nullptr;
 }
 
 std::vector<const ConversationSummary *> Overview::conversationsByTime() const
@@ -77,9 +90,10 @@ TraceSummary summariseTrace(SpanTree &tree)
 {
     const SpanTree::Trace &trace = tree.traces().front();
     TraceSummary summary{
-        .index = trace.index, .id = trace.id, .session = trace.session, .logs = trace.endLog - trace.firstLog};
+        .index = trace.index, .logs = trace.endLog - trace.firstLog, .id = trace.id, .session = trace.session};
     static std::atomic<std::uint64_t> lastSerial = 0;
     summary.serial = ++lastSerial;
+    TraceExtras extras;
     std::unordered_map<std::string_view, std::size_t> shareOf;
     const auto idOf = [](const Node &node) { return node.conversation ? std::string_view(*node.conversation) : ""; };
     for (int index = 0; index < tree.size(); ++index) {
@@ -88,71 +102,33 @@ TraceSummary summariseTrace(SpanTree &tree)
             summary.conversations.push_back({.id = tree.conversationOf(index)});
         if (tree[index].row && !summary.origin) {
             summary.firstSpan = tree[index].row;
-            summary.name = tree.nameOf(index);
             summary.origin = tree.originOf(index);
         }
         if (tree[index].row)
-            findProblems(tree, index, summary.problems);
+            findProblems(tree, index, extras.problems);
     }
+    if (summary.conversations.size() > 1)
+        for (ConversationShare &share : summary.conversations)
+            share.part = std::make_unique<Totals>();
     for (int index = 0; index < tree.size(); ++index) {
         tree.addTo(summary.totals, index);
         if (const auto share = shareOf.size() > 1 ? shareOf.find(idOf(tree[index])) : shareOf.end();
             share != shareOf.end())
-            tree.addTo(summary.conversations[share->second].totals, index);
+            tree.addTo(*summary.conversations[share->second].part, index);
     }
     for (const LogRow *log : tree.logsOf(trace)) {
         if (summary.totals.spans == 0)
             summary.totals.addTime(log->time, log->time);
         summary.origin = summary.origin ? summary.origin : log->place.origin;
     }
-    if (shareOf.size() == 1)
-        summary.conversations.front().totals = summary.totals;
-    summary.unread = findUnread(tree);
+    extras.unread = findUnread(tree);
     if (!trace.verdicts) {
         summary.sightings = sightingsOf(tree);
-        summary.completedFacts = tree.takeCompletedFacts();
+        extras.completedFacts = tree.takeCompletedFacts();
     }
+    if (!extras.problems.empty() || !extras.unread.empty() || !extras.completedFacts.empty())
+        summary.extras = std::make_unique<TraceExtras>(std::move(extras));
     return summary;
-}
-
-void addUpTraces(Overview &overview, ProblemList problems)
-{
-    absl::flat_hash_map<std::string_view, std::size_t> indexOf;
-    indexOf.reserve(overview.traces.size());
-    overview.conversations.reserve(overview.traces.size());
-    for (const auto &trace : overview.traces) {
-        overview.traceCount += trace->totals.spans > 0 ? 1 : 0;
-        overview.logs += trace->logs;
-        for (const Problem &problem : trace->problems)
-            problems.add(problem);
-        for (const Unread &unread : trace->unread)
-            addUnread(overview.unread, unread);
-        overview.totals.spans += trace->totals.spans;
-        overview.totals.failures += trace->totals.failures;
-        overview.totals.addTime(trace->totals.start, trace->totals.end);
-        for (const ConversationShare &share : trace->conversations) {
-            const auto [entry, isNew] = indexOf.try_emplace(share.id, overview.conversations.size());
-            ConversationSummary &conversation =
-                isNew ? overview.conversations.emplace_back(ConversationSummary{.id = share.id})
-                      : overview.conversations[entry->second];
-            conversation.traces.push_back(trace->index);
-            conversation.totals += share.totals;
-        }
-    }
-    overview.problems = problems.summed();
-    for (ConversationSummary &conversation : overview.conversations) {
-        std::ranges::sort(conversation.traces, {}, [&](TraceIndex trace) {
-            return std::pair(overview.traces[trace]->totals.start, overview.traces[trace]->id);
-        });
-        Totals calls = conversation.totals;
-        calls.spans = calls.failures = 0; // counted above, in and out of conversations
-        overview.totals += calls;
-    }
-    if (overview.totals.calls > 0)
-        std::erase_if(overview.unread, [](const Unread &one) { return one.onlyNamesModel; });
-    std::ranges::sort(overview.unread, [](const Unread &a, const Unread &b) {
-        return std::tie(b.count, a.scope, a.name) < std::tie(a.count, b.scope, b.name);
-    });
 }
 
 } // namespace spanreel

@@ -29,13 +29,13 @@ struct Recording {
     NodeKey key;
     TraceId trace;
     const SpanRow *row = nullptr;
-    std::vector<const LogRow *> logs{};
+    RareList<const LogRow *> logs{};
 
-    const Origin &origin() const { return *(row ? row->place : logs.front()->place).origin; }
+    const Origin &origin() const { return row ? row->origin() : *logs.front()->place.origin; }
     std::string_view name() const
     {
         if (row)
-            return *row->name;
+            return row->name();
         return logs.empty() ? std::string_view() : *logs.front()->name;
     }
     bool operator==(const Recording &) const = default;

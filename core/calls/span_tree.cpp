@@ -52,7 +52,7 @@ Recording SpanTree::recordingOf(int node) const
     Recording recording{found.key, traceOf(node).id, found.row};
     for (std::uint32_t log = found.firstLog; log < found.firstLog + found.logCount; ++log)
         if (m_addsToNode[log])
-            recording.logs.push_back(m_logs[log]);
+            recording.logs.add(m_logs[log]);
     return recording;
 }
 
@@ -76,7 +76,7 @@ Value SpanTree::spanIdOf(int node) const
 std::string_view SpanTree::nameOf(int node) const
 {
     const Node &found = (*this)[node];
-    return found.row       ? std::string_view(*found.row->name)
+    return found.row       ? std::string_view(found.row->name())
            : found.isEvent ? std::string_view(*logsOf(node).front()->name)
                            : "";
 }
@@ -84,7 +84,7 @@ std::string_view SpanTree::nameOf(int node) const
 const Origin *SpanTree::originOf(int node) const
 {
     const Node &found = (*this)[node];
-    return found.row ? found.row->place.origin : found.logCount > 0 ? logsOf(node).front()->place.origin : nullptr;
+    return found.row ? found.row->place().origin : found.logCount > 0 ? logsOf(node).front()->place.origin : nullptr;
 }
 
 std::string SpanTree::conversationOf(int node) const

@@ -35,7 +35,7 @@ struct Node {
 
     bool isPlaceholder() const { return !row && !isEvent; }
     bool runsBackwards() const { return row && row->end < row->start; }
-    bool failed() const { return (row && row->failed) || (facts && facts->failed); }
+    bool failed() const { return (row && row->traits->failed) || (facts && facts->failed); }
     Kind kind() const { return facts ? facts->kind : Kind::Other; }
     Nanos duration() const { return end - start; }
 };

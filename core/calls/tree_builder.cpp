@@ -14,15 +14,15 @@ constexpr int clientKind = 3;
 
 auto identity(const SpanRow &row)
 {
-    return std::tie(row.start, row.end, *row.name, row.parent, row.kind, row.failed, row.attributeCount);
+    return std::tie(row.start, row.end, row.name(), row.parent, row.traits->kind, row.traits->failed,
+                    row.traits->attributeCount);
 }
 
 /// A second delivery, perhaps in another encoding. Within one source, equal length with other bytes is another span.
 bool isCopy(const SpanRow &a, const SpanRow &b)
 {
-    const bool provablyDiffers =
-        a.place.origin == b.place.origin && a.place.length == b.place.length && a.place.checksum != b.place.checksum;
-    const bool sameUsage = !a.facts || !b.facts || a.facts->usage == b.facts->usage;
+    const bool provablyDiffers = &a.origin() == &b.origin() && a.length == b.length && a.checksum != b.checksum;
+    const bool sameUsage = !a.facts() || !b.facts() || a.facts()->usage == b.facts()->usage;
     return identity(a) == identity(b) && sameUsage && !provablyDiffers;
 }
 
@@ -62,7 +62,7 @@ private:
             if (a.first != b.first)
                 return a.first < b.first;
             const auto order = identity(*a.second) <=> identity(*b.second);
-            return order != 0 ? order < 0 : a.second->place.checksum < b.second->place.checksum;
+            return order != 0 ? order < 0 : a.second->checksum < b.second->checksum;
         });
         m_nodes.reserve(byId.size() + 1);
         m_ids.reserve(byId.size());
@@ -70,14 +70,17 @@ private:
             const bool sameId = !m_ids.empty() && m_ids.back() == id;
             if (sameId && isCopy(*m_nodes.back().row, *row))
                 continue;
-            Node added{.key = {m_rows.index, sameId ? m_nodes.back().key.twin + 1 : 0, id},
-                       .row = row,
-                       .facts = row->facts,
-                       .start = row->start,
-                       .end = row->end};
-            if (sameId && id != 0)
-                added.sharesId = m_nodes.back().sharesId = true;
-            m_nodes.push_back(added);
+            const std::uint32_t twin = sameId ? m_nodes.back().key.twin + 1 : 0;
+            const bool sharesId = sameId && id != 0;
+            if (sharesId)
+                m_nodes.back().sharesId = true;
+            Node &added = m_nodes.emplace_back();
+            added.key = {m_rows.index, twin, id};
+            added.row = row;
+            added.facts = row->facts();
+            added.start = row->start;
+            added.end = row->end;
+            added.sharesId = sharesId;
             m_ids.push_back(id);
         }
     }
@@ -115,8 +118,8 @@ private:
             int parent = findSpan(row.parent, row.start);
             // Zipkin gives both halves of a request one id.
             for (const int other : {index - 1, index + 1})
-                if (node(index).sharesId && row.kind == serverKind && other >= 0 && other < std::ssize(m_ids) &&
-                    node(other).key.span == row.id && node(other).row->kind == clientKind)
+                if (node(index).sharesId && row.traits->kind == serverKind && other >= 0 && other < std::ssize(m_ids) &&
+                    node(other).key.span == row.id && node(other).row->traits->kind == clientKind)
                     parent = other;
             if (parent < 0 && row.parent != 0)
                 parent = placeholder(row.parent, row.start, std::max(row.start, row.end));

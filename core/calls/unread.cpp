@@ -32,9 +32,9 @@ std::vector<bool> findNodesNearCalls(const SpanTree &tree)
 bool isUnread(const Node &node, bool isNearCall)
 {
     if (node.isCall)
-        return node.kind() == Kind::Chat && node.row->signs.messages && !node.facts->speaks;
+        return node.kind() == Kind::Chat && node.row->traits->signs.messages && !node.facts->speaks;
     // What a reader has taken for a tool or a step is read as that, unless it is labelled a call as well.
-    return !isNearCall && (node.kind() == Kind::Other || node.row->signs.label) && !isModelKind(node.kind()) &&
+    return !isNearCall && (node.kind() == Kind::Other || node.row->traits->signs.label) && !isModelKind(node.kind()) &&
            !node.isToolRun;
 }
 
@@ -74,9 +74,9 @@ std::vector<Unread> findUnread(const SpanTree &tree)
     };
     for (int index = 0; index < tree.size(); ++index) {
         const Node &node = tree[index];
-        if (node.row && node.row->signs.any() && isUnread(node, isNearCall(index)))
-            addUnread(found, {node.row->place.origin->scope.name, *node.row->name, 1, node.key, nullptr,
-                              onlyNamesModel(node.row->signs)});
+        if (node.row && node.row->traits->signs.any() && isUnread(node, isNearCall(index)))
+            addUnread(found, {node.row->origin().scope.name, node.row->name(), 1, node.key, nullptr,
+                              onlyNamesModel(node.row->traits->signs)});
         if (node.isRemnant)
             addUnread(found, {tree.originOf(index)->scope.name, tree.nameOf(index), 1, node.key});
         if (node.logCount > 0 && !node.isCall)

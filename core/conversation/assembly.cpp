@@ -196,7 +196,7 @@ private:
         const Content &content = m_toolContent(run.node);
         const Part call{.type = PartType::ToolCall,
                         .id = content.toolCallId,
-                        .name = node.facts->subject,
+                        .name = node.facts->subject.text(),
                         .data = content.toolArguments};
         const int index = static_cast<int>(m_story.tools.size());
         const bool hasContent = !run.retried && (!content.toolArguments.isNull() || !content.toolResult.isNull());
@@ -238,7 +238,7 @@ private:
     {
         const Node &node = m_tree[section.node];
         const int header =
-            add({.type = Entry::Type::Section, .text = node.facts->subject}, section.node, node.start, 0);
+            add({.type = Entry::Type::Section, .text = node.facts->subject.text()}, section.node, node.start, 0);
         // Where a call's span lasts through the tool that it then sends the result of, the section goes between them.
         if (Stop *stop = lastStopBy(section.scope, node.start)) {
             const auto result = std::ranges::find_if(

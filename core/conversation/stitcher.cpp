@@ -25,7 +25,7 @@ std::uint64_t signatureOf(const SpanTree &tree, int index)
 {
     const Node &node = tree[index];
     std::uint64_t signature =
-        hashCombine(hashCombine(node.key.hash(), node.row ? node.row->place.checksum : 0), node.logCount);
+        hashCombine(hashCombine(node.key.hash(), node.row ? node.row->checksum : 0), node.logCount);
     for (const Copy &copy : tree.identityOf(index).copies)
         signature = hashCombine(signature, copy.recording.key.hash() + copy.recording.logs.size());
     return signature;
@@ -60,7 +60,7 @@ std::vector<Entry> asideOf(const Node &node, Plan::Role role, Content content)
             .type = PartType::Card, .name = isStart ? "Input" : "Output", .data = frameText(content, isStart)};
         if (card.data.isEmpty())
             return {};
-        return {{.type = Entry::Type::Aside, .message = share({"workflow", {card}, node.facts->subject})}};
+        return {{.type = Entry::Type::Aside, .message = share({"workflow", {card}, node.facts->subject.text()})}};
     }
     std::vector<Part> cards;
     for (const MessagePtr &message : content.input)
@@ -69,9 +69,10 @@ std::vector<Entry> asideOf(const Node &node, Plan::Role role, Content content)
     for (const MessagePtr &message : node.kind() == Kind::Speech ? content.output : Messages())
         cards.push_back({.type = PartType::Card, .name = "Output", .data = message->text()});
     const std::string kind(kindName(node.kind()));
-    const bool isMemory = node.facts->operation.ends_with("_memory");
+    const bool isMemory = node.facts->operation.text().ends_with("_memory");
     return {{.type = Entry::Type::Aside,
-             .message = share({isMemory ? "memory" : kind, std::move(cards), isMemory ? node.facts->operation : ""})}};
+             .message =
+                 share({isMemory ? "memory" : kind, std::move(cards), isMemory ? node.facts->operation.text() : ""})}};
 }
 
 std::string titleFrom(const std::string &firstWords, const SpanTree &tree, const std::string &id)

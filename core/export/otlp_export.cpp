@@ -24,7 +24,7 @@ public:
     {
         if (m_format.signal == Signal::Logs)
             return;
-        groupFor(row.place).spans.push_back(fitted(m_lens.span(row), *row.place.origin));
+        groupFor(row.place()).spans.push_back(fitted(m_lens.span(row), row.origin()));
         ++m_counts.spans;
     }
 
@@ -179,10 +179,13 @@ void forEachStory(Store &store, const ExportScope &scope, const Lens &lens,
 {
     const auto overview = store.overview();
     const PlacedNotes notes = lens.notes(scope.notes);
-    for (const ConversationSummary *conversation : overview->conversationsByTime())
-        if (!stop.stop_requested() && (!scope.conversations || scope.conversations->contains(conversation->id)))
-            if (const auto story = lens.story(store, *conversation, stop))
-                visit(withRemarks(story, notes));
+    std::vector<const ConversationSummary *> conversations = overview->conversationsByTime();
+    if (scope.conversations)
+        std::erase_if(conversations,
+                      [&](const ConversationSummary *one) { return !scope.conversations->contains(one->id); });
+    lens.forEachStory(
+        store, conversations, [&](const std::shared_ptr<const Story> &story) { visit(withRemarks(story, notes)); },
+        stop);
 }
 
 ExportCounts exportChats(Store &store, const ExportScope &scope, const Lens &lens,

@@ -115,7 +115,7 @@ std::string describeCall(const Node &node)
     if (!node.facts)
         return formatTimeTaken(node.start, node.end);
     const auto cost = costOf(*node.facts, node.start);
-    return dotted({node.facts->model, formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
+    return dotted({node.facts->model.text(), formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
                    node.duration() != 0 ? formatTimeTaken(node.start, node.end) : ""});
 }
 
@@ -191,9 +191,9 @@ Value callToValue(const SpanTree &tree, int node, const Content &content)
                                 {"name", tree.nameOf(node)},
                                 {"start", isTimed ? formatIsoTime(tree[node].start) : Value()},
                                 {"duration_ms", isTimed ? static_cast<double>(tree[node].duration()) / 1e6 : Value()},
-                                {"operation", Value::orNull(facts.operation)},
-                                {"provider", Value::orNull(facts.provider)},
-                                {"model", Value::orNull(facts.model)},
+                                {"operation", Value::orNull(facts.operation.text())},
+                                {"provider", Value::orNull(facts.provider.text())},
+                                {"model", Value::orNull(facts.model.text())},
                                 {"input_tokens", facts.usage.input},
                                 {"output_tokens", facts.usage.output},
                                 {"cache_read_tokens", facts.usage.cacheRead},
@@ -212,9 +212,9 @@ Value callToValue(const SpanTree &tree, int node, const Content &content)
                                    {"name", recording.name()},
                                    {"reason", reasonName(reason)}}));
     if (facts.kind == Kind::Tool)
-        json.add("tool",
-                 Value::object(
-                     {{"name", facts.subject}, {"arguments", content.toolArguments}, {"result", content.toolResult}}));
+        json.add("tool", Value::object({{"name", facts.subject.text()},
+                                        {"arguments", content.toolArguments},
+                                        {"result", content.toolResult}}));
     for (const Part &card : content.cards)
         json.slot("cards").push(toValue(card));
     return json;

@@ -37,35 +37,6 @@ std::uint64_t bitsOf(const char *block, char wanted)
     return bits;
 }
 
-/// The position after the string that opens at `open`, or of the newline that breaks it, or npos.
-/// Messages are JSON within JSON, with an escaped quote every few bytes, so it takes a block at a time.
-std::size_t skipString(std::string_view text, std::size_t open)
-{
-    constexpr std::uint64_t oddBits = 0xAAAAAAAAAAAAAAAA;
-    std::size_t at = open + 1;
-    std::uint64_t firstIsEscaped = 0;
-    for (; at + blockSize <= text.size(); at += blockSize) {
-        const char *block = text.data() + at;
-        const std::uint64_t backslashes = bitsOf(block, '\\') & ~firstIsEscaped;
-        // The borrow runs along each row of backslashes, and marks every other one and what follows an odd row.
-        const std::uint64_t marks = (((backslashes << 1) | oddBits) - backslashes) ^ oddBits;
-        const std::uint64_t escaped = (marks ^ backslashes) | firstIsEscaped;
-        firstIsEscaped = (marks & backslashes) >> (blockSize - 1);
-        if (const std::uint64_t ends = (bitsOf(block, '"') & ~escaped) | bitsOf(block, '\n')) {
-            const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
-            return text[end] == '"' ? end + 1 : end;
-        }
-    }
-    for (bool isEscaped = firstIsEscaped != 0; at < text.size(); ++at) {
-        if (text[at] == '\n')
-            return at;
-        if (text[at] == '"' && !isEscaped)
-            return at + 1;
-        isEscaped = text[at] == '\\' && !isEscaped;
-    }
-    return npos;
-}
-
 /// Tells `observer` of each string, bracket and comma.
 template <class Observer> JsonExtent scan(std::string_view text, Observer &observer)
 {
@@ -75,7 +46,7 @@ template <class Observer> JsonExtent scan(std::string_view text, Observer &obser
         const char c = text[at];
         if (c == '"') {
             const std::size_t open = at;
-            at = skipString(text, open);
+            at = skipJsonString(text, open);
             if (at == npos)
                 break;
             if (at == open + 1 || text[at - 1] != '"')
@@ -211,6 +182,34 @@ private:
 };
 
 } // namespace
+
+/// Messages are JSON within JSON, with an escaped quote every few bytes, so it takes a block at a time.
+std::size_t skipJsonString(std::string_view text, std::size_t open)
+{
+    constexpr std::uint64_t oddBits = 0xAAAAAAAAAAAAAAAA;
+    std::size_t at = open + 1;
+    std::uint64_t firstIsEscaped = 0;
+    for (; at + blockSize <= text.size(); at += blockSize) {
+        const char *block = text.data() + at;
+        const std::uint64_t backslashes = bitsOf(block, '\\') & ~firstIsEscaped;
+        // The borrow runs along each row of backslashes, and marks every other one and what follows an odd row.
+        const std::uint64_t marks = (((backslashes << 1) | oddBits) - backslashes) ^ oddBits;
+        const std::uint64_t escaped = (marks ^ backslashes) | firstIsEscaped;
+        firstIsEscaped = (marks & backslashes) >> (blockSize - 1);
+        if (const std::uint64_t ends = (bitsOf(block, '"') & ~escaped) | bitsOf(block, '\n')) {
+            const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
+            return text[end] == '"' ? end + 1 : end;
+        }
+    }
+    for (bool isEscaped = firstIsEscaped != 0; at < text.size(); ++at) {
+        if (text[at] == '\n')
+            return at;
+        if (text[at] == '"' && !isEscaped)
+            return at + 1;
+        isEscaped = text[at] == '\\' && !isEscaped;
+    }
+    return npos;
+}
 
 bool isPrintedByNode(std::string_view text)
 {

@@ -16,6 +16,8 @@ struct JsonExtent {
     End end = End::Open;
 };
 JsonExtent measureJson(std::string_view text);
+/// The position after the string that opens at `open`, or of the newline that breaks it, or npos.
+std::size_t skipJsonString(std::string_view text, std::size_t open);
 /// Whether the text starts with a span or log as Node prints it, which is not JSON. measureJson() knows these too.
 bool isPrintedByNode(std::string_view text);
 

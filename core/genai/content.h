@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/genai/facts.h"
+#include "core/genai/history_decoder.h"
 #include "core/genai/message.h"
 
 namespace spanreel {
@@ -58,6 +59,8 @@ public:
     /// The messages of a JSON array of messages; nothing if the text is anything else.
     std::optional<Messages> read(std::string_view json);
     std::shared_ptr<const ToolDefinitions> tools(const Value &json);
+
+    HistoryDecoder decoder;
 
 private:
     struct Item {

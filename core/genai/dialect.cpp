@@ -9,6 +9,7 @@
 #include <array>
 #include <bitset>
 #include <cassert>
+#include <cstring>
 #include <unordered_map>
 
 namespace spanreel {
@@ -150,8 +151,10 @@ public:
             const Dialect &dialect = *dialects()[index];
             for (const Rule &rule : dialect.rules)
                 add({&rule, traitsOf(rule.field), rank++, index});
-            if (!dialect.namePrefix.empty())
+            if (!dialect.namePrefix.empty()) {
                 withNamePrefix.push_back(index);
+                namePrefixes.push_back(dialect.namePrefix);
+            }
             events.insert(events.end(), dialect.events.begin(), dialect.events.end());
         }
     }
@@ -174,6 +177,7 @@ public:
 
     std::vector<Entry> wildcards;
     std::vector<std::size_t> withNamePrefix;
+    std::vector<std::string_view> namePrefixes; ///< beside `withNamePrefix`
     std::vector<std::string_view> events;
 
 private:
@@ -206,6 +210,38 @@ const RuleTable &ruleTable()
     return table;
 }
 
+/// What the tables say of a key.
+struct KnownKey {
+    std::array<char, 64> text{};
+    std::uint8_t length = 0;
+    KeyUse use = KeyUse::Skip;
+    std::span<const Entry> entries;
+};
+
+/// The same few keys come again and again, so each thread remembers the last ones. Good until the next call.
+const KnownKey &recall(std::string_view key)
+{
+    constexpr int bits = 10;
+    thread_local std::array<KnownKey, 1 << bits> recent;
+    std::array<std::uint64_t, 3> samples{};
+    if (key.size() >= sizeof(std::uint64_t))
+        for (std::size_t part = 0; part < samples.size(); ++part)
+            std::memcpy(&samples[part], &key[(key.size() - sizeof(std::uint64_t)) * part / 2], sizeof(std::uint64_t));
+    else if (!key.empty())
+        samples = {static_cast<unsigned char>(key.front()), static_cast<unsigned char>(key.back())};
+    KnownKey &known =
+        recent[(samples[0] + 3 * samples[1] + 5 * samples[2] + key.size()) * 0x9E3779B97F4A7C15 >> (64 - bits)];
+    if (known.length > 0 && key == std::string_view(known.text.data(), known.length))
+        return known;
+    known.length =
+        static_cast<std::uint8_t>(key.size() <= known.text.size() ? key.copy(known.text.data(), key.size()) : 0);
+    known.entries = ruleTable().find(key);
+    known.use = keyUseForSigns(key);
+    for (const Entry &entry : known.entries)
+        known.use = std::max(known.use, entry.traits.inIndex);
+    return known;
+}
+
 std::optional<Kind> kindIn(const Dialect &dialect, const Value &value)
 {
     const auto found = std::ranges::find(dialect.kinds, asciiLower(label(value)), &KindRule::value);
@@ -216,11 +252,7 @@ std::optional<Kind> kindIn(const Dialect &dialect, const Value &value)
 
 KeyUse keyUseForFacts(std::string_view key)
 {
-    const std::span<const Entry> entries = ruleTable().find(key);
-    KeyUse use = keyUseForSigns(key);
-    for (const Entry &entry : entries)
-        use = std::max(use, entry.traits.inIndex);
-    return use;
+    return recall(key).use;
 }
 
 bool isDeclared(std::string_view key)
@@ -299,7 +331,7 @@ std::string_view Record::nameAfter(std::string_view prefix) const
 void FieldSet::add(const Record &record)
 {
     for (const auto &[key, value] : record.m_attributes->members()) {
-        for (const auto &[rule, traits, rank, dialect] : ruleTable().find(key)) {
+        for (const auto &[rule, traits, rank, dialect] : recall(key).entries) {
             const std::uint64_t bit = std::uint64_t{1} << dialect;
             m_dialects |= traits.shows >= Shows::Use ? bit : 0;
             m_signed |= traits.shows == Shows::Author ? bit : 0;
@@ -326,6 +358,13 @@ void FieldSet::add(const Record &record)
             m_signed |= std::uint64_t{1} << index;
         }
     }
+}
+
+bool namesDialect(std::string_view name)
+{
+    return std::ranges::any_of(ruleTable().namePrefixes, [name](std::string_view prefix) {
+        return name.starts_with(prefix.front()) && name.starts_with(prefix);
+    });
 }
 
 void FieldSet::addWithWildcards(const Record &record)

@@ -204,6 +204,8 @@ private:
     std::uint32_t m_kindRank = 0;
 };
 
+/// Whether a record's name alone shows some dialect.
+bool namesDialect(std::string_view name);
 /// Whether some rule names this key.
 bool isDeclared(std::string_view key);
 /// Whether an attribute with this key holds messages, which later calls send again.

@@ -78,8 +78,9 @@ void readByKind(const Record &record, const FieldSet &fields, Facts &facts)
         facts.subject = label(fields[Field::WorkflowName]);
     if (facts.subject.empty() && (isTool || facts.kind == Kind::Agent || facts.isWorkflow))
         facts.subject = subjectInName(record.name);
-    if (std::string answered = label(fields[Field::ResponseModel]); answered != facts.model && isModelKind(facts.kind))
-        facts.responseModel = std::move(answered);
+    if (const std::string answered = label(fields[Field::ResponseModel]);
+        answered != facts.model && isModelKind(facts.kind))
+        facts.responseModel = answered;
     if (facts.operation.empty() && isModelKind(facts.kind))
         facts.operation = kindName(facts.kind);
 }
@@ -121,7 +122,8 @@ bool isFuller(const Usage &other, const Usage &own)
     const bool sameInput = moreInput == 0 || moreInput == other.cached() || !own.input;
     const bool sameOutput = moreOutput == 0 || moreOutput == other.reasoning || !own.output;
     const auto details = [](const Usage &usage) {
-        return std::tuple(usage.total(), usage.cached() + usage.reasoning.value_or(0), usage.cacheRead.has_value());
+        return std::tuple(usage.total(), usage.cached() + usage.reasoning.value_or(0),
+                          static_cast<bool>(usage.cacheRead));
     };
     return sameInput && sameOutput && details(other) > details(own);
 }
@@ -184,6 +186,8 @@ bool needsPayloads(const Facts &facts, std::string_view raw)
 
 std::optional<Facts> summarise(const Span &span)
 {
+    if (span.attributes.isNull() && span.events.empty() && !namesDialect(span.name))
+        return std::nullopt; // most spans, once the index has skipped what it does not know
     const Record record(span);
     FieldSet fields;
     fields.add(record);
@@ -267,10 +271,11 @@ void complete(Facts &facts, const Facts &other)
     for (const auto tag : {&Facts::id, &Facts::requestId, &Facts::previousResponse})
         if (!(facts.*tag))
             facts.*tag = other.*tag;
-    for (const auto field :
-         {&Facts::operation, &Facts::provider, &Facts::model, &Facts::responseModel, &Facts::conversation})
-        if ((facts.*field).empty())
-            facts.*field = other.*field;
+    for (const auto name : {&Facts::operation, &Facts::provider, &Facts::model, &Facts::responseModel})
+        if ((facts.*name).empty())
+            facts.*name = other.*name;
+    if (facts.conversation.empty())
+        facts.conversation = other.conversation;
 }
 
 std::string conversationOf(const Resource &resource)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/base/compact.h"
+#include "core/base/symbol.h"
 #include "core/otlp/decode.h"
 
 namespace spanreel {
@@ -15,7 +17,9 @@ constexpr bool isModelKind(Kind kind)
 }
 
 /// A count that may not have been recorded.
-using Count = std::optional<std::int64_t>;
+using Count = OptionalNumber<std::int64_t>;
+/// In US dollars.
+using Cost = OptionalNumber<double>;
 
 /// Input includes cache reads and writes, and output includes reasoning.
 struct Usage {
@@ -88,27 +92,27 @@ struct Facts {
     bool failed : 1 = false;
     bool paused : 1 = false;         ///< it stopped to wait for a person's approval
     bool speaks : 1 = false;         ///< it has content of some kind
-    bool cacheAdded = false;         ///< the recorded input left out the cache, and `usage` has it added
     bool isEcho : 1 = false;         ///< it repeats its parent's call, unless that parent has several such children
     bool isUnlabelled : 1 = false;   ///< nothing names its kind, which was inferred
     bool isTransport : 1 = false;    ///< a protocol's span for a tool run, under whatever name
     bool mayNameOwnSpan : 1 = false; ///< a log whose span, if it is bare or missing, is likely to be its call
     bool isWorkflow : 1 = false;     ///< a step whose own input and output frame the calls within it
-    Usage usage;
+    bool cacheAdded = false;         ///< the recorded input left out the cache, and `usage` has it added
     Billing billing{};
-    std::optional<double> cost; ///< USD, as recorded
-    Nanos duration = 0;         ///< of a log that stands for a span
-    IdTag id;                   ///< of a call's response, or of the call that a tool run answers
+    Usage usage;
+    Cost cost;          ///< as recorded
+    Nanos duration = 0; ///< of a log that stands for a span
+    IdTag id;           ///< of a call's response, or of the call that a tool run answers
     IdTag requestId;
     IdTag previousResponse;
     IdTag subAgent; ///< of a log that has no span to show that it is a sub-agent's
     IdTag linkedTrace;
-    std::string operation;
-    std::string provider;
-    std::string model;         ///< as requested
-    std::string responseModel; ///< empty unless it is another
+    Symbol operation;
+    Symbol provider;
+    Symbol model;         ///< as requested
+    Symbol responseModel; ///< empty unless it is another
     std::string conversation;
-    std::string subject; ///< the tool's, agent's or workflow's name
+    Symbol subject; ///< the tool's, agent's or workflow's name
 
     bool operator==(const Facts &) const = default;
 };

@@ -207,8 +207,8 @@ const PriceRow *lookUp(const Facts &facts)
         answered.empty() || (isBedrockId(asked) && contains(asked, answered)) || asked.starts_with("ft:");
     static std::mutex mutex;
     const std::lock_guard lock(mutex);
-    const PriceRow *row = bundledTable().find(facts.provider, askedSaysMore ? asked : answered);
-    return row || answered.empty() ? row : bundledTable().find(facts.provider, askedSaysMore ? answered : asked);
+    const PriceRow *row = bundledTable().find(facts.provider.text(), askedSaysMore ? asked : answered);
+    return row || answered.empty() ? row : bundledTable().find(facts.provider.text(), askedSaysMore ? answered : asked);
 }
 
 PriceRow readOverride(const std::string &where, const std::string &model, const Json &price)

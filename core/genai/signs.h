@@ -12,6 +12,7 @@ struct Signs {
     bool messages : 1 = false; ///< JSON text in it has a "role" and a "content" or "parts"
 
     bool any() const { return model || tokens || label || messages; }
+    bool operator==(const Signs &) const = default;
 };
 
 KeyUse keyUseForSigns(std::string_view key);

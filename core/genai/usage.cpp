@@ -154,12 +154,12 @@ void includeDetails(const FieldSet &fields, Facts &facts)
     if (cache > 0 && (cache > usage.input.value_or(cache) || unexplained == cache || lacksBoth))
         addCacheToInput(facts);
     if (usage.output && reasoning > 0 && (reasoning > *usage.output || unexplained == reasoning || lacksBoth))
-        *usage.output += reasoning;
+        usage.output = *usage.output + reasoning;
     // Gemini bills its thinking as output, and some emitters show it only in the total.
     if (usage.output && !usage.reasoning && unexplained > 0 && unexplained != cache &&
         contains(facts.model, "gemini")) {
         usage.reasoning = unexplained;
-        *usage.output += unexplained;
+        usage.output = *usage.output + unexplained;
     }
     // A stream without counts is often written as zeros, but no chat call has an empty input.
     if (usage.input == 0 && usage.total() == 0 && facts.kind == Kind::Chat)

@@ -1,8 +1,14 @@
 #include "core/index/rows.h"
 
 #include "core/base/error.h"
-#include "core/base/text.h"
+#include "core/genai/history_decoder.h"
 #include "core/system/pooled_file.h"
+
+#ifdef XXHASH_DISPATCHES
+#include <xxh_x86dispatch.h>
+#else
+#include <xxhash.h>
+#endif
 
 namespace spanreel {
 namespace {
@@ -26,7 +32,7 @@ template <class Decode> auto decoded(const Place &place, Decode decode)
 
 std::uint32_t checksumOf(std::string_view bytes)
 {
-    return static_cast<std::uint32_t>(hashBytes(bytes));
+    return static_cast<std::uint32_t>(XXH3_64bits(bytes.data(), bytes.size()));
 }
 
 std::string readRaw(const Place &place)
@@ -42,9 +48,12 @@ std::string readRaw(const Place &place)
     return bytes;
 }
 
-Span readSpan(const SpanRow &row)
+Span readSpan(const SpanRow &row, HistoryDecoder *decoder)
 {
-    return decoded(row.place, decodeSpan);
+    return decoded(row.place(), [decoder](std::string raw, Encoding encoding) {
+        return decoder && encoding == Encoding::Json ? decoder->decode(std::move(raw))
+                                                     : decodeSpan(std::move(raw), encoding);
+    });
 }
 Log readLog(const LogRow &row)
 {

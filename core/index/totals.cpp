@@ -18,7 +18,7 @@ void Totals::addTime(Nanos from, Nanos to)
 
 std::optional<double> Totals::roundedCost() const
 {
-    return cost ? std::optional(std::round(*cost * 1e10) / 1e10) : cost;
+    return cost ? std::optional(std::round(*cost * 1e10) / 1e10) : std::nullopt;
 }
 
 void Totals::addUsage(const Facts &facts, Nanos time)

@@ -12,7 +12,7 @@ struct Totals {
     std::uint32_t unpriced = 0; ///< calls with tokens that `cost` leaves out
     bool estimated = false;     ///< some of `cost` comes from the price table
     Usage usage;
-    std::optional<double> cost;
+    Cost cost;
     Nanos start = 0; ///< 0 until something with a time is added
     Nanos end = 0;
 

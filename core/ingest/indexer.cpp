@@ -21,12 +21,39 @@ Nanos startOf(const Span &span)
 
 Batch Indexer::take()
 {
+    moveSpansIntoBatch();
+    m_batch.logs.shrink_to_fit();
+    m_batch.logTraces.shrink_to_fit();
     m_batch.problems = m_problems.take();
-    Batch next;
-    next.spans.reserve(m_spansWithOrigin + m_spansWithOrigin / 8); // about as many as in the last block
-    next.spanTraces.reserve(next.spans.capacity());
     m_spansWithOrigin = m_logsWithOrigin = 0;
-    return std::exchange(m_batch, std::move(next));
+    return std::exchange(m_batch, {});
+}
+
+void Indexer::moveSpansIntoBatch()
+{
+    std::vector<const SpanTraits *> distinct;
+    std::vector<std::size_t> traitsOfRow;
+    std::array<std::size_t, 251> recent{}; // places in `distinct`, by a hash
+    m_batch.spans.reserve(m_spans.size());
+    traitsOfRow.reserve(m_spans.size());
+    for (const auto &[row, traits, trace] : m_spans) {
+        std::size_t &known = recent[(std::hash<const void *>()(traits.name) + traits.attributeCount) % recent.size()];
+        if (known >= distinct.size() || *distinct[known] != traits) {
+            known = distinct.size();
+            distinct.push_back(&traits);
+        }
+        traitsOfRow.push_back(known);
+        m_batch.spans.push_back(row);
+        if (m_batch.spanTraces.empty() || m_batch.spanTraces.back().first != trace)
+            m_batch.spanTraces.emplace_back(trace, 0);
+        ++m_batch.spanTraces.back().second;
+    }
+    m_batch.traits.reserve(distinct.size());
+    for (const SpanTraits *traits : distinct)
+        m_batch.traits.push_back(*traits);
+    for (std::size_t row = 0; row < m_spans.size(); ++row)
+        m_batch.spans[row].traits = &m_batch.traits[traitsOfRow[row]];
+    m_spans.clear();
 }
 
 bool Indexer::addConverted(std::string request, Encoding encoding, const Frame &source)
@@ -44,14 +71,16 @@ bool Indexer::addConverted(std::string request, Encoding encoding, const Frame &
 
 bool Indexer::add(const Frame &request, std::shared_ptr<PooledFile> file)
 {
+    const bool sparesCopy = !file && m_unpacked && !request.isConverted;
+    if (sparesCopy)
+        file = m_unpacked;
     const bool isCopied = !file;
     m_file = isCopied ? m_spool.file() : std::move(file);
-    const std::size_t spans = m_batch.spans.size();
+    const std::size_t spans = m_spans.size();
     const std::size_t logs = m_batch.logs.size();
     const std::size_t metrics = m_batch.metrics;
     const auto takeBack = [&] {
-        m_batch.spans.resize(m_spansWithOrigin = spans);
-        m_batch.spanTraces.resize(spans);
+        m_spans.resize(m_spansWithOrigin = spans);
         m_batch.logs.resize(m_logsWithOrigin = logs);
         m_batch.logTraces.resize(logs);
         m_batch.metrics = metrics;
@@ -65,15 +94,26 @@ bool Indexer::add(const Frame &request, std::shared_ptr<PooledFile> file)
             takeBack();
             return false;
         }
-        if (isCopied && (m_batch.spans.size() > spans || m_batch.logs.size() > logs))
+        if (isCopied && (m_spans.size() > spans || m_batch.logs.size() > logs))
             offset = m_file->open()->append({request.bytes});
     } catch (const std::exception &) {
         takeBack();
         throw;
     }
+    // Calls without a conversation's id, and logs, are told apart by their messages.
+    const auto lacksConversation = [](const PendingSpan &span) {
+        const Facts *facts = span.traits.facts;
+        return facts && facts->kind == Kind::Chat && facts->conversation.empty();
+    };
+    if (sparesCopy &&
+        (m_batch.logs.size() > logs || std::ranges::any_of(std::span(m_spans).subspan(spans), lacksConversation))) {
+        takeBack();
+        m_unpacked.reset();
+        return add(request, nullptr);
+    }
     completeFromPayloads();
-    for (SpanRow &row : std::span(m_batch.spans).subspan(spans))
-        row.place.offset += offset;
+    for (PendingSpan &span : std::span(m_spans).subspan(spans))
+        span.row.offset += offset;
     for (LogRow &row : std::span(m_batch.logs).subspan(logs))
         row.place.offset += offset;
     if (m_batch.logs.size() > logs)
@@ -98,11 +138,11 @@ bool Indexer::walk(const Frame &frame)
 void Indexer::completeFromPayloads()
 {
     for (const auto &[row, facts] : std::exchange(m_incomplete, {})) {
-        const Place &place = m_batch.spans[row].place;
+        const PendingSpan &span = m_spans[row];
         try {
-            const std::string raw(m_frame.bytes.substr(place.offset, place.length));
+            const std::string raw(m_frame.bytes.substr(span.row.offset, span.row.length));
             *facts = summarise(decodeSpan(raw, m_encoding)).value_or(*facts);
-            applyEmitter(*facts, place.origin->scope);
+            applyEmitter(*facts, span.traits.origin->scope);
         } catch (const Error &) { // NOLINT(bugprone-empty-catch): it is reported when someone opens the span
         }
     }
@@ -134,31 +174,43 @@ void Indexer::beginScope()
 
 void Indexer::span(Span &&span, std::string_view raw)
 {
-    SpanRow row{.id = span.spanId,
-                .parent = span.parentId,
-                .start = startOf(span),
-                .end = span.end,
-                .place = placeOf(raw),
-                .name = intern(span.name),
-                .attributeCount = span.attributeCount,
-                .kind = static_cast<std::uint8_t>(span.kind),
-                .failed = hasFailed(span)};
-    if (auto facts = summarise(span)) {
-        row.facts = &m_batch.facts.emplace_back(std::move(*facts));
-        if (needsPayloads(*row.facts, raw))
-            m_incomplete.emplace_back(m_batch.spans.size(), &m_batch.facts.back());
+    std::optional<Facts> facts = summarise(span);
+    const Place place = placeOf(raw);
+    auto &[row, traits, trace] = m_spans.emplace_back();
+    row = {span.spanId, span.parentId, startOf(span), span.end, place.offset, place.length, place.checksum};
+    trace = span.traceId;
+    traits.name = intern(span.name);
+    traits.attributeCount = span.attributeCount;
+    traits.kind = static_cast<std::uint8_t>(span.kind);
+    traits.failed = hasFailed(span);
+    if (facts) {
+        traits.facts = &m_batch.facts.emplace_back(std::move(*facts));
+        if (needsPayloads(*traits.facts, raw))
+            m_incomplete.emplace_back(m_spans.size() - 1, &m_batch.facts.back());
     }
-    if (!row.facts || !row.facts->speaks)
-        row.signs = signsOf(span.attributes, raw, m_encoding);
+    if (!traits.facts || !traits.facts->speaks)
+        traits.signs = signsOf(span.attributes, raw, m_encoding);
     if (!span.events.empty()) {
-        std::vector<Nanos> &times = m_batch.eventTimes.emplace_back(span.events.size());
+        std::vector<Nanos> &times = m_batch.eventTimes.emplace_front(span.events.size());
         std::ranges::transform(span.events, times.begin(), &Event::time);
-        row.eventTimes = &times;
+        traits.eventTimes = &times;
     }
     for (std::string &flaw : span.flaws)
         reportAt(raw, std::move(flaw));
-    m_batch.spans.push_back(row);
-    m_batch.spanTraces.push_back(span.traceId);
+}
+
+/// A message's body says nothing that the index keeps.
+bool Indexer::wantsBodyOf(const Log &log) const
+{
+    return !isMessageEvent(qualifiedName(log));
+}
+
+/// The messages of a history mostly have the same facts as the one before.
+const Facts *Indexer::keepFactsOfLog(Facts facts)
+{
+    if (m_batch.facts.size() == m_firstFactsOfScope || m_batch.facts.back() != facts)
+        m_batch.facts.push_back(std::move(facts));
+    return &m_batch.facts.back();
 }
 
 void Indexer::log(Log &&log, std::string_view raw)
@@ -167,14 +219,15 @@ void Indexer::log(Log &&log, std::string_view raw)
                .time = timeOf(log),
                .place = placeOf(raw),
                .name = intern(qualifiedName(log)),
-               .severity = log.severity};
+               .severity = log.severity,
+               .hashLacksBody = log.lacksBody};
     row.hash =
         hashBytes(log.eventName, hashCombine(log.body.hash(), log.attributes.isEmpty() ? 0 : log.attributes.hash()));
     for (const auto part : {log.traceId.high, log.traceId.low, log.spanId, static_cast<std::uint64_t>(log.time),
                             static_cast<std::uint64_t>(log.observedTime), static_cast<std::uint64_t>(log.severity)})
         row.hash = hashCombine(row.hash, part);
     if (auto facts = summarise(log))
-        row.facts = &m_batch.facts.emplace_back(std::move(*facts));
+        row.facts = keepFactsOfLog(std::move(*facts));
     if (!row.facts || row.facts->role == RecordRole::None)
         row.signs = signsOf(log.attributes, raw, m_encoding);
     for (std::string &flaw : log.flaws)
@@ -204,7 +257,7 @@ void Indexer::endScope(Scope &&scope)
 {
     for (std::size_t index = m_firstFactsOfScope; index < m_batch.facts.size(); ++index)
         applyEmitter(m_batch.facts[index], scope);
-    m_scopes.push_back({std::move(scope), m_batch.spans.size(), m_batch.logs.size()});
+    m_scopes.push_back({std::move(scope), m_spans.size(), m_batch.logs.size()});
 }
 
 void Indexer::endResource(Resource &&resource)
@@ -218,7 +271,7 @@ void Indexer::endResource(Resource &&resource)
                                                      .resource = resource,
                                                      .scope = std::move(pending.scope)});
         for (; m_spansWithOrigin < pending.spansEnd; ++m_spansWithOrigin)
-            m_batch.spans[m_spansWithOrigin].place.origin = origin;
+            m_spans[m_spansWithOrigin].traits.origin = origin;
         for (; m_logsWithOrigin < pending.logsEnd; ++m_logsWithOrigin) {
             LogRow &log = m_batch.logs[m_logsWithOrigin];
             log.place.origin = origin;

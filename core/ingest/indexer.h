@@ -20,6 +20,9 @@ public:
     bool add(const Frame &request, std::shared_ptr<PooledFile> file);
     /// For a request that was made from `source`.
     bool addConverted(std::string request, Encoding encoding, const Frame &source);
+    /// Leaves requests in `unpacked`, which has the stream's bytes but is dear to open, rather than copying them. That
+    /// ends at the first request with records that an overview is likely to read.
+    void spareCopies(std::shared_ptr<PooledFile> unpacked) { m_unpacked = std::move(unpacked); }
     void report(const Frame &frame, std::string message);
     Batch take();
 
@@ -30,6 +33,15 @@ private:
         std::size_t logsEnd;
     };
 
+    /// Its traits are shared only in take(), since a span's origin is known last.
+    struct PendingSpan {
+        SpanRow row;
+        SpanTraits traits;
+        TraceId trace;
+    };
+
+    void moveSpansIntoBatch();
+    const Facts *keepFactsOfLog(Facts facts);
     bool walk(const Frame &frame);
     void completeFromPayloads();
     void reportAt(std::string_view raw, std::string message);
@@ -39,6 +51,7 @@ private:
     void beginScope() override;
     void span(Span &&span, std::string_view raw) override;
     void log(Log &&log, std::string_view raw) override;
+    bool wantsBodyOf(const Log &log) const override;
     void metric() override { ++m_batch.metrics; }
     void unreadable(std::string_view raw, const std::string &cause) override;
     void endScope(Scope &&scope) override;
@@ -50,13 +63,15 @@ private:
     std::array<const std::string *, 256> m_recentNames{};
 
     Batch m_batch;
+    std::vector<PendingSpan> m_spans;
     ProblemList m_problems;
     std::vector<Problem> m_problemsOfRequest;
     Frame m_frame;
     std::shared_ptr<PooledFile> m_file;
+    std::shared_ptr<PooledFile> m_unpacked;
     Encoding m_encoding = Encoding::Json;
     std::vector<PendingScope> m_scopes;
-    std::vector<std::pair<std::size_t, Facts *>> m_incomplete; ///< by their place among the batch's spans
+    std::vector<std::pair<std::size_t, Facts *>> m_incomplete; ///< by their place in `m_spans`
     std::size_t m_firstFactsOfScope = 0;
     std::size_t m_spansWithOrigin = 0;
     std::size_t m_logsWithOrigin = 0;

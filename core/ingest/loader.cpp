@@ -10,7 +10,8 @@ namespace spanreel {
 namespace fs = std::filesystem;
 
 Loader::Loader(std::shared_ptr<Store> store, std::vector<std::string> paths, Mode mode)
-    : m_store(std::move(store)), m_paths(std::move(paths)), m_context(new SourceContext{*m_store, mode == Mode::Follow})
+    : m_store(std::move(store)), m_paths(std::move(paths)),
+      m_context(new SourceContext{*m_store, mode == Mode::Follow, mode == Mode::ForTotals})
 {
 }
 

@@ -15,7 +15,9 @@ struct SourceContext;
 class Loader {
 public:
     /// Followed files may grow, be renamed or be rewritten, and followed folders may get new files.
-    enum class Mode : std::uint8_t { Once, Follow };
+    /// `ForTotals` is `Once` for a reader that is unlikely to look at records. It leaves those of a compressed file
+    /// where they are, at the price of unpacking it again if it does look.
+    enum class Mode : std::uint8_t { Once, Follow, ForTotals };
 
     Loader(std::shared_ptr<Store> store, std::vector<std::string> paths, Mode mode = Mode::Once);
     Loader(const Loader &) = delete;

@@ -38,6 +38,25 @@ std::shared_ptr<File> spooled(ByteStream &stream)
     return file;
 }
 
+/// What a wrapped file holds, up to any damage. It is unpacked when it is first opened.
+std::shared_ptr<PooledFile> unpackedOnDemand(std::shared_ptr<PooledFile> packed)
+{
+    return std::make_shared<PooledFile>([packed = std::move(packed)] {
+        auto file = File::spool();
+        std::atomic<std::uint64_t> bytesRead = 0;
+        std::int64_t allowance = allowanceFor(packed->open()->state());
+        Unwrapper content(std::make_unique<FileStream>(packed, false, bytesRead), allowance);
+        std::string piece(1 << 20, '\0');
+        try {
+            content.unwrap();
+            while (const std::size_t got = content.stream().read(piece.data(), piece.size()))
+                file->append({{piece.data(), got}});
+        } catch (const Error &) { // NOLINT(bugprone-empty-catch): it was reported when the file was first read
+        }
+        return file;
+    });
+}
+
 std::shared_ptr<PooledFile> openPooled(const fs::path &path)
 {
     const auto file = path == "-" ? File::standardInput() : File::open(path);
@@ -147,6 +166,8 @@ void InputSource::readOn(const std::stop_token &stop)
         m_content.reset();
         return;
     }
+    // Each unpacked file takes a descriptor, and the small ones of a folder are cheap to copy.
+    const bool unpacksOnDemand = m_context.isForTotals && m_isAlone && m_fileStream;
     if (!m_reader)
         m_reader = std::make_unique<StreamReader>(
             m_context.store, m_context.spool, m_delivery,
@@ -155,7 +176,8 @@ void InputSource::readOn(const std::stop_token &stop)
                                 .file = m_fileStream && m_content->isUnchanged() ? m_file : nullptr,
                                 .path = m_fileStream && m_path != "-" ? m_path : fs::path(),
                                 .cutsDocuments = m_cutsDocuments,
-                                .mayBeEndless = !m_fileStream});
+                                .mayBeEndless = !m_fileStream,
+                                .unpackedFile = unpacksOnDemand ? unpackedOnDemand(m_file) : nullptr});
     readPlain(*m_reader, *m_content, "", stop);
     if (m_reader->hasEnded() || !sniffMediaType(m_content->head()).empty()) {
         m_reader.reset();

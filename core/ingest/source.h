@@ -9,6 +9,7 @@ namespace spanreel {
 struct SourceContext {
     Store &store;
     bool follows = false;
+    bool isForTotals = false;
     Spool spool{};
     std::atomic<std::uint64_t> bytesRead = 0;
 };

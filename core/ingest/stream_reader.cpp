@@ -59,6 +59,7 @@ void StreamReader::read(std::size_t threads, const std::stop_token &stop)
 void StreamReader::work(Turns &turns, const std::stop_token &stop)
 {
     Indexer indexer(m_store, m_spool, m_input.label);
+    indexer.spareCopies(m_input.unpackedFile);
     FrameBuffer buffer;
     while (!stop.stop_requested()) {
         std::unique_lock reading(turns.reading);

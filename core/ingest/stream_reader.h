@@ -16,6 +16,7 @@ public:
         std::filesystem::path path;       ///< empty for a pipe or a member of an archive
         bool cutsDocuments = true;
         bool mayBeEndless = false;
+        std::shared_ptr<PooledFile> unpackedFile{}; ///< see Indexer::spareCopies
     };
 
     StreamReader(Store &store, Spool &spool, Delivery &delivery, Input input);

@@ -17,6 +17,8 @@ public:
     virtual void beginScope() {}
     virtual void span(Span &&span, std::string_view raw) = 0;
     virtual void log(Log &&log, std::string_view raw) = 0;
+    /// In a walk with a filter, asked of a log whose body is an object, once all the rest has been read.
+    virtual bool wantsBodyOf(const Log &) const { return true; }
     virtual void metric() {}
     /// A span or log that cannot be read; the walk goes on.
     virtual void unreadable(std::string_view raw, const std::string &cause) = 0;

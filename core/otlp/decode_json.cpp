@@ -34,8 +34,37 @@ std::uint32_t count(od::value &value)
     return static_cast<std::uint32_t>(integer(value));
 }
 
+/// Eight digits at once. Nothing if any is not a digit.
+[[gnu::always_inline]] inline std::optional<std::uint64_t> parseEightDigits(const char *text)
+{
+    constexpr std::uint64_t ones = 0x0101010101010101;
+    std::uint64_t digits = 0;
+    std::memcpy(&digits, text, sizeof digits);
+    digits ^= ones * '0';
+    if (((digits + ones * 0x76) | digits) & ones * 0x80)
+        return std::nullopt;
+    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;
+    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF;
+    return (digits * 10000 + (digits >> 32)) & 0xFFFFFFFF;
+}
+
+/// Times from 2001 on have 19 digits.
+[[gnu::always_inline]] inline std::optional<std::uint64_t> parseUsualTime(std::string_view quoted)
+{
+    if (quoted.size() != 21 || quoted.front() != '"' || quoted.back() != '"')
+        return std::nullopt;
+    const auto first = parseEightDigits(&quoted[1]);
+    const auto middle = parseEightDigits(&quoted[9]);
+    const auto last = parseEightDigits(&quoted[12]);
+    if (!first || !middle || !last)
+        return std::nullopt;
+    return (*first * 100'000'000 + *middle) * 1000 + *last % 1000;
+}
+
 Nanos time(od::value &value, std::string_view what, Flaws &flaws)
 {
+    if (const auto usual = parseUsualTime(value.raw_json_token()))
+        return detail::checkedTime(*usual, what, flaws);
     std::uint64_t quoted = 0;
     if (typeOf(value) == json_type::string && !value.get_uint64_in_string().get(quoted))
         return detail::checkedTime(quoted, what, flaws);
@@ -90,27 +119,34 @@ Value anyValue(od::value &value, int depth);
 
 Value typedValue(std::string_view type, od::value &value, int depth)
 {
-    Value result;
-    if (is(type, "stringValue", "string_value")) {
-        result = typeOf(value) == json_type::string ? text(value) : token(value);
-    } else if (is(type, "intValue", "int_value")) {
+    if (is(type, "stringValue", "string_value"))
+        return typeOf(value) == json_type::string ? text(value) : token(value);
+    if (is(type, "intValue", "int_value")) {
+        const std::string_view written = token(value);
+        if (const auto exact = parseInteger(written))
+            return *exact;
         // JavaScript writes any whole number here, however large.
+        const Value digits(written);
+        if (const auto whole = digits.toInt())
+            return *whole;
+        return digits.toDouble() ? Value(digits.toDouble()) : digits;
+    }
+    if (is(type, "doubleValue", "double_value")) {
         const Value digits(token(value));
-        result = digits.toInt() ? Value(digits.toInt()) : Value(digits.toDouble());
-        if (result.isNull())
-            result = digits;
-    } else if (is(type, "doubleValue", "double_value")) {
-        const Value digits(token(value));
-        result = digits.toDouble() ? Value(digits.toDouble()) : digits;
-    } else if (is(type, "boolValue", "bool_value")) {
+        return digits.toDouble() ? Value(digits.toDouble()) : digits;
+    }
+    if (is(type, "boolValue", "bool_value")) {
         const Value word(token(value));
-        result = word.toBool() ? Value(word.toBool()) : word;
-    } else if (is(type, "bytesValue", "bytes_value")) {
+        return word.toBool() ? Value(word.toBool()) : word;
+    }
+    if (is(type, "bytesValue", "bytes_value")) {
         const std::string_view encoded = text(value);
         auto bytes = decodeBase64(encoded);
-        result = bytes ? Value(Value::Bytes{std::move(*bytes)}) : Value(encoded);
-    } else if (is(type, "arrayValue", "array_value")) {
-        result = Value::array();
+        return bytes ? Value(Value::Bytes{std::move(*bytes)}) : Value(encoded);
+    }
+    Value result;
+    if (is(type, "arrayValue", "array_value")) {
+        result.editItems();
         forEachField(value, [&](std::string_view key, od::value &values) {
             if (key == "values")
                 forEachItem(values, [&](od::value &item) { result.push(anyValue(item, depth + 1)); });
@@ -153,7 +189,7 @@ void checkValue(od::value &value, int depth)
     });
 }
 
-[[gnu::flatten]] Value keyValues(od::value &list, int depth, KeyFilter filter, std::uint32_t *seen)
+[[gnu::flatten, gnu::noinline]] Value keyValues(od::value &list, int depth, KeyFilter filter, std::uint32_t *seen)
 {
     Value result;
     std::string repairedKey;
@@ -182,7 +218,14 @@ void checkValue(od::value &value, int depth)
     return result;
 }
 
-Event readEvent(od::value &object, KeyFilter filter, Flaws &flaws)
+/// By its first key, without moving on. The padding allows for looking ahead.
+bool isKeyValueList(od::value &value)
+{
+    const std::string_view start(value.raw_json_token().data(), jsonPadding);
+    return start.starts_with('{') && trimmed(start.substr(1)).starts_with("\"kvlist");
+}
+
+[[gnu::noinline]] Event readEvent(od::value &object, KeyFilter filter, Flaws &flaws)
 {
     Event event;
     forEachField(object, [&](std::string_view key, od::value &value) {
@@ -196,7 +239,7 @@ Event readEvent(od::value &object, KeyFilter filter, Flaws &flaws)
     return event;
 }
 
-Link readLink(od::value &object, Flaws &flaws)
+[[gnu::noinline]] Link readLink(od::value &object, Flaws &flaws)
 {
     Link link;
     forEachField(object, [&](std::string_view key, od::value &value) {
@@ -237,7 +280,7 @@ Link readLink(od::value &object, Flaws &flaws)
     fields.add(key, salvageJson(simdjson::to_json_string(value).value()).value);
 }
 
-void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter)
+[[gnu::noinline]] void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter)
 {
     if (key == "attributes")
         owner.attributes = keyValues(value, 0, filter);
@@ -247,7 +290,7 @@ void attributedField(Attributed &owner, std::string_view key, od::value &value, 
         unknownField(owner.unknown, key, value);
 }
 
-Span readSpan(od::value &object, KeyFilter filter)
+[[gnu::flatten]] Span readSpan(od::value &object, KeyFilter filter)
 {
     Span span;
     Value originalIds;
@@ -297,9 +340,10 @@ Span readSpan(od::value &object, KeyFilter filter)
     return span;
 }
 
-Log readLog(od::value &object)
+Log readLog(od::value &object, const RequestVisitor *visitor)
 {
     Log log;
+    std::string_view laterBody;
     forEachField(object, [&](std::string_view key, od::value &value) {
         if (is(key, "timeUnixNano", "time_unix_nano"))
             log.time = time(value, "a log's time", log.flaws);
@@ -309,6 +353,8 @@ Log readLog(od::value &object)
             log.severity = enumeration(value, severityFromName);
         else if (is(key, "severityText", "severity_text"))
             log.severityText = text(value);
+        else if (key == "body" && visitor && isKeyValueList(value))
+            laterBody = simdjson::to_json_string(value).value();
         else if (key == "body")
             log.body = anyValue(value, 0);
         else if (is(key, "traceId", "trace_id"))
@@ -322,6 +368,9 @@ Log readLog(od::value &object)
         else
             attributedField(log, key, value);
     });
+    log.lacksBody = visitor && !laterBody.empty() && !visitor->wantsBodyOf(log);
+    if (!laterBody.empty() && !log.lacksBody)
+        log.body = withDocument(laterBody, [](auto &, auto &root) { return anyValue(root, 0); });
     return log;
 }
 

@@ -220,15 +220,17 @@ Span readSpan(std::string_view bytes, KeyFilter filter)
     return span;
 }
 
-Log readLog(std::string_view bytes)
+/// `visitor`, if there is one, may do without the body.
+Log readLog(std::string_view bytes, const RequestVisitor *visitor = nullptr)
 {
     Log log;
+    std::string_view body;
     for (Fields field(bytes); field.next();) {
         switch (field.number()) {
         case wire::log::time: log.time = field.time("a log's time", log.flaws); break;
         case wire::log::severity: log.severity = static_cast<int>(field.varint()); break;
         case wire::log::severityText: log.severityText = field.bytes(); break;
-        case wire::log::body: log.body = anyValue(field.bytes(), 0); break;
+        case wire::log::body: body = field.bytes(); break;
         case wire::log::flags: log.flags = field.fixed32(); break;
         case wire::log::traceId: log.traceId = field.otherId(traceIdFromBytes, "a log's trace id", log.flaws); break;
         case wire::log::spanId: log.spanId = field.otherId(spanIdFromBytes, "a log's span id", log.flaws); break;
@@ -237,6 +239,11 @@ Log readLog(std::string_view bytes)
         default: attributedField(log, field, wire::log::attributes);
         }
     }
+    Fields firstOfBody(body);
+    const bool isObject = firstOfBody.next() && firstOfBody.number() == wire::any::list;
+    log.lacksBody = visitor && isObject && !visitor->wantsBodyOf(log);
+    if (!log.lacksBody)
+        log.body = anyValue(body, 0);
     return log;
 }
 
@@ -246,7 +253,7 @@ void walkRecord(std::string_view raw, Signal signal, RequestVisitor &visitor, Ke
         if (signal == Signal::Traces)
             visitor.span(readSpan(raw, filter), raw);
         else if (signal == Signal::Logs)
-            visitor.log(readLog(raw), raw);
+            visitor.log(readLog(raw, filter ? &visitor : nullptr), raw);
         else
             visitor.metric();
     } catch (const Error &error) {

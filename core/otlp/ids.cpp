@@ -4,39 +4,40 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 
 namespace spanreel {
 namespace {
 
 constexpr std::string_view hexDigits = "0123456789abcdef";
-constexpr std::uint8_t notHex = 0x80;
 
-constexpr auto hexValues = [] {
-    std::array<std::uint8_t, 256> values{};
-    values.fill(notHex);
-    for (std::uint8_t i = 0; i < 16; ++i)
-        values[static_cast<unsigned char>(hexDigits[i])] = values[static_cast<unsigned char>("0123456789ABCDEF"[i])] =
-            i;
-    return values;
-}();
-
-std::optional<std::uint64_t> parseHex(std::string_view text)
+/// All digits at once, in whatever vector instructions the target has.
+[[gnu::always_inline]] inline std::optional<std::uint64_t> parseSixteenDigits(const char *text)
 {
-    std::uint64_t number = 0;
-    unsigned seen = 0;
-    const auto add = [&](char c) {
-        const std::uint8_t digit = hexValues[static_cast<unsigned char>(c)];
-        seen |= digit;
-        number = number << 4 | digit;
-    };
-    if (text.size() == 16) { // nearly always, and then the loop needs no branch
-#pragma GCC unroll 16
-        for (std::size_t index = 0; index < 16; ++index)
-            add(text[index]);
-    } else {
-        std::ranges::for_each(text, add);
-    }
-    return text.size() > 16 || (seen & notHex) != 0 ? std::nullopt : std::optional(number);
+    static_assert(std::endian::native == std::endian::little);
+    using Bytes = std::uint8_t __attribute__((vector_size(16)));
+    using Pairs = std::uint16_t __attribute__((vector_size(16)));
+    using Packed = std::uint8_t __attribute__((vector_size(8)));
+    Bytes characters;
+    std::memcpy(&characters, text, sizeof characters);
+    const auto isDigit = std::bit_cast<Bytes>(characters - '0' < 10);
+    const auto isLetter = std::bit_cast<Bytes>((characters | 0x20) - 'a' < 6);
+    const auto valid = std::bit_cast<std::array<std::uint64_t, 2>>(isDigit | isLetter);
+    if (~(valid[0] & valid[1]) != 0)
+        return std::nullopt;
+    const auto digits = std::bit_cast<Pairs>((characters & 15) + (isLetter & 9));
+    return __builtin_bswap64(std::bit_cast<std::uint64_t>(__builtin_convertvector(digits << 4 | digits >> 8, Packed)));
+}
+
+[[gnu::always_inline]] inline std::optional<std::uint64_t> parseHex(std::string_view text)
+{
+    std::array<char, 16> padded{};
+    if (text.size() >= padded.size())
+        return text.size() == padded.size() ? parseSixteenDigits(text.data()) : std::nullopt;
+    padded.fill('0');
+    std::ranges::copy_backward(text, padded.end());
+    return parseSixteenDigits(padded.data());
 }
 
 std::uint64_t fromBigEndian(std::string_view bytes)

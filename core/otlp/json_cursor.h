@@ -63,7 +63,8 @@ std::string_view text(od::value &value);
 void unknownField(UnknownFields &fields, std::string_view key, od::value &value);
 void attributedField(Attributed &owner, std::string_view key, od::value &value, KeyFilter filter = nullptr);
 Span readSpan(od::value &object, KeyFilter filter);
-Log readLog(od::value &object);
+/// `visitor`, if there is one, may do without the body.
+Log readLog(od::value &object, const RequestVisitor *visitor = nullptr);
 
 /// Runs `read(document, root)` and turns simdjson's failures into ours.
 template <class Read> auto withDocument(std::string_view json, Read read)

@@ -66,6 +66,7 @@ struct Log : Attributed {
     int severity = 0;
     std::string severityText;
     Value body;
+    bool lacksBody = false; ///< a RequestVisitor did not want it
     std::uint32_t flags = 0;
     TraceId traceId;
     SpanId spanId = 0;

@@ -130,7 +130,7 @@ private:
                 Span span = readSpan(item, m_filter);
                 m_visitor.span(std::move(span), raw());
             } else if (signal == Signal::Logs) {
-                Log log = readLog(item);
+                Log log = readLog(item, m_filter ? &m_visitor : nullptr);
                 m_visitor.log(std::move(log), raw());
             } else {
                 m_visitor.metric();

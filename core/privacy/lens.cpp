@@ -4,6 +4,7 @@
 #include "core/calls/node_content.h"
 #include "core/conversation/stitcher.h"
 #include "core/privacy/redactor.h"
+#include "core/system/parallel.h"
 
 #include <algorithm>
 
@@ -159,6 +160,26 @@ CheckedStory Lens::checkedStory(const Store &store, const ConversationSummary &c
                                 const std::stop_token &stop) const
 {
     return checked(stitch(store, conversation, stop));
+}
+
+// Placeholders are numbered as they are met, so redaction belongs to the part that is done in order.
+void Lens::forEachStory(const Store &store, std::span<const ConversationSummary *const> conversations,
+                        const std::function<void(std::shared_ptr<const Story>)> &visit,
+                        const std::stop_token &stop) const
+{
+    forEachInOrder(conversations.size(), [&](std::size_t index) -> Sequel {
+        return [&, clear = stop.stop_requested() ? nullptr : stitch(store, *conversations[index], stop)] {
+            if (clear)
+                visit(hides() ? m_redactor->redacted(*clear) : clear);
+        };
+    });
+}
+
+void Lens::forEachCheckedStory(const Store &store, std::span<const ConversationSummary *const> conversations,
+                               const std::function<void(const CheckedStory &)> &visit) const
+{
+    Lens().forEachStory(store, conversations,
+                        [&](const std::shared_ptr<const Story> &clear) { visit(checked(clear)); });
 }
 
 CheckedStory Lens::checkedStory(Stitcher &stitcher, const Store &store, const ConversationSummary &conversation,

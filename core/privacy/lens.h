@@ -59,6 +59,12 @@ public:
                                        const std::stop_token &stop = {}) const;
     CheckedStory checkedStory(const Store &store, const ConversationSummary &conversation,
                               const std::stop_token &stop = {}) const;
+    /// These stitch on all cores, and hand the stories over in order, one at a time, from any of those threads.
+    void forEachStory(const Store &store, std::span<const ConversationSummary *const> conversations,
+                      const std::function<void(std::shared_ptr<const Story>)> &visit,
+                      const std::stop_token &stop = {}) const;
+    void forEachCheckedStory(const Store &store, std::span<const ConversationSummary *const> conversations,
+                             const std::function<void(const CheckedStory &)> &visit) const;
     /// Goes on from the stitcher's last story. If that takes long, `partial` gets the story so far.
     CheckedStory checkedStory(Stitcher &stitcher, const Store &store, const ConversationSummary &conversation,
                               const std::stop_token &stop, const std::function<void(CheckedStory)> &partial) const;

@@ -50,7 +50,7 @@ Value::Object AttributeKeys::attributesOf(const LogRow &log) const
 Value::Object AttributeKeys::attributesOf(const SpanTree &tree, int node) const
 {
     Value::Object found;
-    if (const SpanRow *row = tree[node].row; row && mayOccurIn(row->place)) {
+    if (const SpanRow *row = tree[node].row; row && mayOccurIn(row->place())) {
         const Span span = readSpan(*row);
         addFrom(span.attributes, found);
         for (const Event &event : span.events)
@@ -88,7 +88,8 @@ std::vector<GivenScore> scoresOf(const SpanTree &tree, int node)
         if (copy.reason == Reason::Supplement)
             logs.insert(logs.end(), copy.recording.logs.begin(), copy.recording.logs.end());
     std::vector<GivenScore> scores = scoresOf(logs);
-    if (const SpanRow *row = tree[node].row; row && row->eventTimes && contains(readRaw(row->place), evaluationEvent)) {
+    if (const SpanRow *row = tree[node].row;
+        row && row->traits->eventTimes && contains(readRaw(row->place()), evaluationEvent)) {
         const Span span = readSpan(*row);
         for (const Event &event : span.events)
             if (event.name == evaluationEvent)

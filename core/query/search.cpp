@@ -116,9 +116,9 @@ std::map<std::string, std::set<std::string>> fieldValues(const Store &store, con
             if (const Origin *origin = tree[index].depth == 0 || tree[index].facts ? tree.originOf(index) : nullptr)
                 add("service:", origin->service);
             if (const Facts *facts = tree[index].facts) {
-                add("model:", facts->model);
-                add("provider:", facts->provider);
-                add(facts->kind == Kind::Tool ? "tool:" : "agent:", facts->subject);
+                add("model:", facts->model.text());
+                add("provider:", facts->provider.text());
+                add(facts->kind == Kind::Tool ? "tool:" : "agent:", facts->subject.text());
             }
         }
         return !stop.stop_requested();

@@ -103,7 +103,8 @@ Test kindTest(const std::string &name)
         if (kindName(static_cast<Kind>(kind)) == name || (name == "llm" && static_cast<Kind>(kind) == Kind::Chat))
             return [kind](const SpanTree &tree, int node) { return tree[node].kind() == static_cast<Kind>(kind); };
     if (const int kind = spanKindFromName(name))
-        return [kind](const SpanTree &tree, int node) { return tree[node].row && tree[node].row->kind == kind; };
+        return
+            [kind](const SpanTree &tree, int node) { return tree[node].row && tree[node].row->traits->kind == kind; };
     throw Error("expected chat, embeddings, tool, agent, retrieval, step, other, or a span kind such as client");
 }
 

@@ -110,6 +110,7 @@ private:
         std::span<const LogRow *const> logs{};
         std::optional<std::string> raw{};
         std::optional<std::vector<Text>> texts{};
+        bool hasAllTexts = false;
         std::string evidence{}; ///< the attribute, score or finding that matched
         std::optional<Text> best{};
     };
@@ -148,9 +149,17 @@ private:
                 m_subject.evidence = std::move(*evidence);
             return true;
         }
-        if (!term.text || !mayHold(*term.text))
+        if (!term.text)
             return false;
-        for (const Text &text : texts()) {
+        // A story that is there already is quicker to look through than the span, which has all the history.
+        if (m_stitched && isGenAiNode() && holdsText(term, contentTexts()))
+            return true;
+        return mayHold(*term.text) && holdsText(term, texts());
+    }
+
+    bool holdsText(const Term &term, const std::vector<Text> &texts)
+    {
+        for (const Text &text : texts) {
             const auto match = isWantedRole(text.role) ? term.text->find(text.text) : std::nullopt;
             if (match && !term.negated && !m_subject.best)
                 m_subject.best = {around(text.text, *match), text.role, text.entry};
@@ -182,20 +191,20 @@ private:
     bool mayHold(const TextPattern &pattern)
     {
         if (!m_subject.raw) {
-            m_subject.raw = row() ? readRaw(row()->place) : "";
+            m_subject.raw = row() ? readRaw(row()->place()) : "";
             for (const LogRow *log : logs())
                 *m_subject.raw += readRaw(log->place);
             for (const Copy &copy :
                  m_subject.node < 0 ? std::span<const Copy>() : m_tree.identityOf(m_subject.node).copies) {
                 if (copy.recording.row)
-                    *m_subject.raw += readRaw(copy.recording.row->place);
+                    *m_subject.raw += readRaw(copy.recording.row->place());
                 for (const LogRow *log : copy.recording.logs)
                     *m_subject.raw += readRaw(log->place);
             }
         }
         // OTLP/JSON writes bytes as base64, and some emitters write their messages as bytes.
-        const bool mayHideText = contains(*m_subject.raw, "bytesValue") || contains(*m_subject.raw, "bytes_value");
-        return mayHideText || pattern.mayOccurIn(*m_subject.raw);
+        return pattern.mayOccurIn(*m_subject.raw) || contains(*m_subject.raw, "bytesValue") ||
+               contains(*m_subject.raw, "bytes_value");
     }
 
     /// Nothing unless the term is about an attribute, a score or a finding, and holds.
@@ -245,15 +254,26 @@ private:
         return std::nullopt;
     }
 
+    bool isGenAiNode() const { return m_subject.node >= 0 && m_tree[m_subject.node].kind() != Kind::Other; }
+
+    /// At least its messages.
+    const std::vector<Text> &contentTexts()
+    {
+        if (!m_subject.texts) {
+            m_subject.texts.emplace();
+            if (isGenAiNode())
+                addContent(*m_subject.texts);
+        }
+        return *m_subject.texts;
+    }
+
     const std::vector<Text> &texts()
     {
-        if (m_subject.texts)
-            return *m_subject.texts;
-        std::vector<Text> &texts = m_subject.texts.emplace();
-        const Node *node = m_subject.node < 0 ? nullptr : &m_tree[m_subject.node];
-        const bool isGenAi = node && node->kind() != Kind::Other;
-        if (isGenAi)
-            addContent(texts);
+        contentTexts();
+        std::vector<Text> &texts = *m_subject.texts;
+        if (std::exchange(m_subject.hasAllTexts, true))
+            return texts;
+        const bool isGenAi = isGenAiNode();
         // Attributes that hold messages are searched as messages, or the history would match again and again.
         const auto addAttributes = [&](const Value &attributes) {
             for (const auto &[key, value] : attributes.members())
@@ -343,7 +363,7 @@ private:
     Hit hit(const SpanTree::Trace &trace, NodeKey key, Nanos time, std::string_view name)
     {
         Text best = m_subject.best.value_or(Text{excerpt(name, 160)});
-        if (!m_subject.best && m_subject.texts)
+        if (!m_subject.best && m_subject.hasAllTexts)
             if (const auto said = std::ranges::find_if(
                     *m_subject.texts,
                     [this](const Text &text) { return !text.role.empty() && isWantedRole(text.role); });

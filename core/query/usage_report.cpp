@@ -42,11 +42,11 @@ std::string groupOf(const SpanTree &tree, int index, Grouping grouping, int owne
 {
     const Facts &facts = *tree[index].facts;
     switch (grouping) {
-    case Grouping::Model: return facts.model;
-    case Grouping::Provider: return facts.provider;
+    case Grouping::Model: return facts.model.text();
+    case Grouping::Provider: return facts.provider.text();
     case Grouping::Service: return tree.originOf(index)->service;
     case Grouping::Conversation: return tree.conversationOf(index);
-    default: return owner < 0 ? facts.subject : tree[owner].facts->subject;
+    default: return owner < 0 ? facts.subject.text() : tree[owner].facts->subject.text();
     }
 }
 

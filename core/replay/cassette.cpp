@@ -88,7 +88,7 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
             ++m_leftOut;
             continue;
         }
-        if (const std::string &model = (*tree)[node].facts->model;
+        if (const std::string &model = (*tree)[node].facts->model.text();
             !model.empty() && std::ranges::count(m_models, model) == 0)
             m_models.push_back(model);
         add({recordedAnswerOf(*tree, node, content), content.damaged}, content.input, lastInput);

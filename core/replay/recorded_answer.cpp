@@ -35,17 +35,18 @@ RecordedAnswer recordedAnswerOf(const SpanTree &tree, int node, const Content &c
     const Node &call = tree[node];
     const Facts &facts = *call.facts;
     const std::string stem = toHex(call.key.span);
-    RecordedAnswer recorded{.key = call.key,
-                            .answer = {.choices = {},
-                                       .id = content.responseId.empty() ? "resp_" + stem : content.responseId,
-                                       .model = facts.responseModel.empty() ? facts.model : facts.responseModel,
-                                       .usage = facts.usage,
-                                       .created = call.start},
-                            .failed = call.failed(),
-                            .error = call.failed() ? describeError(content) : "",
-                            .duration = std::max<Nanos>(0, call.duration()),
-                            .firstChunk = content.firstChunk,
-                            .cost = costOf(facts, call.start)};
+    RecordedAnswer recorded{
+        .key = call.key,
+        .answer = {.choices = {},
+                   .id = content.responseId.empty() ? "resp_" + stem : content.responseId,
+                   .model = facts.responseModel.empty() ? facts.model.text() : facts.responseModel.text(),
+                   .usage = facts.usage,
+                   .created = call.start},
+        .failed = call.failed(),
+        .error = call.failed() ? describeError(content) : "",
+        .duration = std::max<Nanos>(0, call.duration()),
+        .firstChunk = content.firstChunk,
+        .cost = costOf(facts, call.start)};
     Messages &choices = recorded.answer.choices;
     for (const MessagePtr &message : content.output)
         if (isAnswer(message))

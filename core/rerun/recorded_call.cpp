@@ -93,18 +93,19 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
     Content content = lens.content(*tree, node);
     if (content.step || !content.previousResponse.empty())
         fillHistory(content, *tree, earlier, lens);
-    RecordedCall call{.request = {.model = lens.name(facts.model.empty() ? facts.responseModel : facts.model),
-                                  .messages = content.input,
-                                  .tools = content.tools ? *content.tools : ToolDefinitions(),
-                                  .parameters = content.parameters,
-                                  .previousResponse = content.previousResponse,
-                                  .payloads = payloadsOf(*tree, node, lens),
-                                  .gaps = gapsOf(content, lens)},
-                      .outcome = recordedAnswerOf(*tree, node, content),
-                      .trace = tree->traceOf(node).id,
-                      .provider = facts.provider,
-                      .number = earlier.size() + 1,
-                      .toolResults = {}};
+    RecordedCall call{
+        .request = {.model = lens.name(facts.model.empty() ? facts.responseModel.text() : facts.model.text()),
+                    .messages = content.input,
+                    .tools = content.tools ? *content.tools : ToolDefinitions(),
+                    .parameters = content.parameters,
+                    .previousResponse = content.previousResponse,
+                    .payloads = payloadsOf(*tree, node, lens),
+                    .gaps = gapsOf(content, lens)},
+        .outcome = recordedAnswerOf(*tree, node, content),
+        .trace = tree->traceOf(node).id,
+        .provider = facts.provider.text(),
+        .number = earlier.size() + 1,
+        .toolResults = {}};
     call.outcome.answer.model = lens.name(call.outcome.answer.model);
     return call;
 }

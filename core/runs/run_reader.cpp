@@ -125,10 +125,10 @@ void RunIndex::Reader::readNames(const RunRow &row, RunDigest &digest)
             return;
         add(Tag::Sort::Service, m_tree->originOf(node)->service);
         if (const Facts *facts = (*m_tree)[node].facts) {
-            add(Tag::Sort::Model, facts->model);
-            add(Tag::Sort::AnsweringModel, facts->responseModel);
+            add(Tag::Sort::Model, facts->model.text());
+            add(Tag::Sort::AnsweringModel, facts->responseModel.text());
             if (facts->kind == Kind::Tool)
-                add(Tag::Sort::Tool, facts->subject);
+                add(Tag::Sort::Tool, facts->subject.text());
         }
     });
 }

@@ -33,7 +33,7 @@ RunSet::RunSet(std::shared_ptr<const Overview> overview, RunUnit unit) : m_overv
             if (!trace->isEmpty())
                 m_rows.push_back({.totals = &trace->totals,
                                   .item = trace->index,
-                                  .name = trace->name,
+                                  .name = trace->name(),
                                   .key = keyOfTrace(trace->index),
                                   .signature = hashCombine(0, trace->serial)});
         return;

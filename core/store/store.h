@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/calls/digests.h"
 #include "core/calls/overview.h"
 
 #include <atomic>
@@ -11,6 +10,9 @@
 #include <unordered_set>
 
 namespace spanreel {
+
+class TraceTable;
+struct Ruling;
 
 /// The index of one data set. Any thread may add to it or take snapshots of it. Create it with make_shared.
 class Store : public std::enable_shared_from_this<Store> {
@@ -44,7 +46,7 @@ public:
     std::optional<NodeKey> findSpan(SpanId id, std::optional<TraceId> trace = {}) const;
 
 private:
-    struct TraceTable;
+    struct Summing;
     struct TextHash : std::hash<std::string_view> {
         using is_transparent = void;
     };
@@ -57,24 +59,16 @@ private:
 
     void keep(Batch batch);
     void remove(KeptBatch &kept);
-    void addAllLogsAgain();
-    void addLogs(const Batch &batch);
-    TraceRows &traceFor(TraceId id, const std::string *session);
-    void addLogs(const Batch &batch, std::size_t from, std::size_t to);
     bool copyRows(TraceIndex trace, TraceRows &into) const;
-    using Summaries = std::vector<std::shared_ptr<const TraceSummary>>;
-    void summarise(std::span<const TraceIndex> traces, bool withVerdicts, Summaries &into) const;
-    std::vector<TraceIndex> judgeTraces(Renamings &renamings);
+    TraceSummaries summarise(std::span<const TraceIndex> traces, bool withVerdicts) const;
+    void followRuling(Ruling ruling, std::span<const TraceIndex> changed);
 
     mutable std::mutex m_mutex;
     std::atomic<std::uint64_t> m_version = 0;
     std::atomic<BatchTag> m_lastTag = 0;
     std::deque<KeptBatch> m_batches;
-    std::deque<TraceRows> m_traces;
-    std::vector<bool> m_changed;
-    std::unique_ptr<TraceTable> m_traceIndex;
-    std::unordered_map<const std::string *, TraceIndex> m_sessionIndex;
-    std::unordered_set<std::uint64_t> m_seenLogs;
+    std::unique_ptr<TraceTable> m_traces;
+    std::unordered_map<TraceIndex, std::shared_ptr<const Verdicts>> m_verdicts;
     ProblemList m_problems;
     std::size_t m_metrics = 0;
 
@@ -83,10 +77,7 @@ private:
     std::unordered_map<std::uint64_t, Origin> m_origins;
 
     std::mutex m_overviewMutex;
-    Summaries m_alone; ///< of each trace by itself
-    Summaries m_summaries;
-    std::vector<TraceIndex> m_judged; ///< the traces that have verdicts
-    Digests m_digests;
+    std::unique_ptr<Summing> m_summing;
     std::weak_ptr<const Overview> m_overview;
 };
 

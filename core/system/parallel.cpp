@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <atomic>
+#include <condition_variable>
+#include <map>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace spanreel {
@@ -40,6 +43,45 @@ void forEachChunk(std::size_t count, std::size_t chunk, const std::function<void
     runOnCores((count + chunk - 1) / chunk, [&] {
         for (std::size_t from = next.fetch_add(chunk); from < count; from = next.fetch_add(chunk))
             work(from, std::min(from + chunk, count));
+    });
+}
+
+void forEachInOrder(std::size_t count, const std::function<Sequel(std::size_t)> &make)
+{
+    constexpr std::size_t mostAhead = 16; // made items may be large
+    std::mutex mutex;
+    std::condition_variable progress;
+    std::map<std::size_t, Sequel> waiting;
+    std::size_t claimed = 0;
+    std::size_t finished = 0;
+    const auto work = [&] {
+        for (std::unique_lock lock(mutex);;) {
+            progress.wait(lock, [&] { return claimed == count || claimed < finished + mostAhead; });
+            if (claimed == count)
+                return;
+            const std::size_t index = claimed++;
+            lock.unlock();
+            Sequel sequel = make(index);
+            lock.lock();
+            waiting.emplace(index, std::move(sequel));
+            while (auto next = waiting.extract(finished)) {
+                lock.unlock();
+                std::exchange(next.mapped(), {})();
+                lock.lock();
+                ++finished;
+                progress.notify_all();
+            }
+        }
+    };
+    runOnCores(count, [&] {
+        try {
+            work();
+        } catch (...) {
+            const std::lock_guard lock(mutex);
+            claimed = count; // or the others would wait for this item
+            progress.notify_all();
+            throw;
+        }
     });
 }
 

@@ -2,7 +2,9 @@
 
 #include "core/system/file.h"
 
+#include <functional>
 #include <list>
+#include <mutex>
 
 namespace spanreel {
 
@@ -12,6 +14,8 @@ class PooledFile {
 public:
     /// A file without a path, such as a spool, keeps its descriptor.
     explicit PooledFile(std::shared_ptr<File> file, std::filesystem::path path = {});
+    /// A file that is made only when it is first opened.
+    explicit PooledFile(std::function<std::shared_ptr<File>()> make) : m_make(std::move(make)) {}
     PooledFile(const PooledFile &) = delete;
     PooledFile &operator=(const PooledFile &) = delete;
     ~PooledFile();
@@ -22,7 +26,9 @@ public:
 private:
     void putFirst();
 
-    FileIdentity m_identity;
+    std::function<std::shared_ptr<File>()> m_make;
+    std::mutex m_making;
+    FileIdentity m_identity{};
     std::filesystem::path m_path;
     std::shared_ptr<File> m_file;
     std::optional<std::list<PooledFile *>::iterator> m_placeInPool;

@@ -35,6 +35,17 @@ void prepareProcess()
     std::signal(SIGXFSZ, SIG_IGN);
 }
 
+std::filesystem::path programPath()
+{
+    return std::filesystem::read_symlink("/proc/self/exe");
+}
+
+void becomeProgram(const std::filesystem::path &program, char **arguments)
+{
+    ::execv(program.c_str(), arguments);
+    throw std::system_error(errno, std::generic_category(), "cannot start " + program.string());
+}
+
 void holdStopSignals()
 {
     const sigset_t set = stopSignals();

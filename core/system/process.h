@@ -6,6 +6,10 @@ namespace spanreel {
 
 /// Lets the process keep many files open, and makes a closed socket or a file size limit an error, not a signal.
 void prepareProcess();
+/// This program's own file, past any links. Throws std::system_error.
+std::filesystem::path programPath();
+/// Goes on as another program, with the same id, files and signals. Throws std::system_error if it cannot.
+[[noreturn]] void becomeProgram(const std::filesystem::path &program, char **arguments);
 /// Call before starting any thread, so that waitForStopSignal() alone sees SIGINT and SIGTERM.
 void holdStopSignals();
 void waitForStopSignal();

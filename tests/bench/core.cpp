@@ -43,7 +43,7 @@ int main(int argc, char **argv)
     }
     std::shared_ptr<const Story> story;
     report("parse", timeMs([&] { parseOnce(argv[2]); }));
-    report("stitch", timeMs([&] { story = stitch(*store, overview->conversations.at(0)); }));
+    report("stitch", timeMs([&] { story = stitch(*store, overview->conversations.front()); }));
     int differences = 0;
     report("compare", timeMs([&] {
                Run a;

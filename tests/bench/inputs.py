@@ -4,6 +4,7 @@ import base64
 import os
 import struct
 import subprocess
+import sys
 import zlib
 from pathlib import Path
 
@@ -106,17 +107,19 @@ def protobuf_file(shape, size):
     return path
 
 
-def document_file(shape, size, packer=None):
-    """The same as one JSON document, perhaps compressed by the program `gzip` or `zstd`."""
-    plain = FOLDER / f"{shape}-{size}.json"
-    if not plain.exists():
-        head, tail = b'{"resourceSpans":[', b"]}\n"
-        with json_file(shape, size).open("rb") as lines, plain.with_suffix(".part").open("wb") as document:
-            for number, line in enumerate(lines):
-                document.write((b"," if number else head) + line[len(head) : -len(tail)])
-            document.write(tail)
-        plain.with_suffix(".part").rename(plain)
-    path = plain.with_suffix(f".{packer}") if packer else plain
+def reshaped_file(shape, size, form):
+    """The same in one of the forms of reshape.py."""
+    path = FOLDER / f"{shape}-{size}-{form}"
+    if not path.exists():
+        command = [sys.executable, Path(__file__).with_name("reshape.py"), form, json_file(shape, size)]
+        subprocess.run([*command, path.with_suffix(".part")], check=True)
+        path.with_suffix(".part").rename(path)
+    return path
+
+
+def packed_file(plain, packer):
+    """Compressed by the program `gzip` or `zstd`."""
+    path = plain.with_name(f"{plain.name}.{packer}")
     if not path.exists():
         with path.with_suffix(".part").open("wb") as packed:
             subprocess.run([packer, "-1", "--stdout", plain], stdout=packed, check=True)

@@ -109,8 +109,8 @@ if __name__ == "__main__":
         os.execvpe("unshare", [*isolated, sys.executable, *sys.argv], {**os.environ, "PEERS_ISOLATED": "1"})
     print("| Input | Viewer | Time | Spans kept | Requests refused | Memory |\n|---|---|---|---|---|---|")
     for workload in [("many", 100_000), ("agents", 200)]:
-        _, seconds, spans = receive(json_file(*workload))
+        _, seconds, spans, memory = receive(json_file(*workload))
         label = "{} {}".format(*workload)
-        print(f"| {label} | Spanreel | {seconds:.2f} s | {spans:,} | 0 | |", flush=True)
+        print(f"| {label} | Spanreel | {seconds:.2f} s | {spans:,} | 0 | {memory:.0f} MB |", flush=True)
         for peer, program in zip([Aspire(), Phoenix()], sys.argv[1:], strict=True):
             print(f"| {label} | {peer.name} | {measure(peer, program, workload, spans)} |", flush=True)

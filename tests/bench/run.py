@@ -6,6 +6,7 @@ import http.client
 import http.server
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -13,7 +14,8 @@ import threading
 import time
 from pathlib import Path
 
-from inputs import BIN, FOLDER, document_file, json_file, protobuf_file
+from inputs import BIN, FOLDER, json_file, packed_file, protobuf_file, reshaped_file
+from recordings import recordings_file
 
 AGENTS, MANY = ("agents", 1000), ("many", 1_000_000)
 
@@ -35,7 +37,8 @@ def timed(*commands, runs=5):
 
     def once(command):
         started = time.monotonic()
-        done = subprocess.run(["time", "--format=%M", *command], check=True, capture_output=True, text=True)
+        done = subprocess.run(["time", "--format=%M", *command], check=False, capture_output=True, text=True)
+        assert done.returncode in (0, 1), done.stderr  # 1 is the answer "no"
         return time.monotonic() - started, int(done.stderr.split()[-1]) * 1024 / 1e6
 
     rounds = [[once(command) for command in commands] for _ in range(runs)]
@@ -81,13 +84,16 @@ def send(path, port):
 
 
 def receive(path, *options):
-    """Seconds until all is acknowledged, seconds until `summary` has counted it, and that count."""
+    """Seconds until all is acknowledged, seconds until `summary` has counted it, that count, and both peaks in MB."""
     os.sync()  # or the capture's writes would queue behind those of the inputs
-    with listening(*options) as (_, port, out):
+    with listening(*options) as (process, port, out):
         sent = send(path, port)
         started = time.monotonic()
-        spans = json.loads(subprocess.check_output([*summary(out), "--json"]))["spans"]
-        return sent, sent + time.monotonic() - started, spans
+        done = subprocess.run(["time", "--format=%M", *summary(out), "--json"], check=True, capture_output=True)
+        counted = sent + time.monotonic() - started
+        kilobytes = int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+        memory = (kilobytes + int(done.stderr.split()[-1])) * 1024 / 1e6
+        return sent, counted, json.loads(done.stdout)["spans"], memory
 
 
 class Sink(http.server.BaseHTTPRequestHandler):
@@ -98,24 +104,87 @@ class Sink(http.server.BaseHTTPRequestHandler):
         self.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
 
 
+def note(work, measured):
+    print(f"| {work} | {measured} | | |", flush=True)
+
+
+def command_row(work, command, source, most=None, most_memory=None):
+    """Against the floor on `source`, the file that the command's input was made from."""
+    (baseline, _), (seconds, memory) = timed([BIN / "bench_floor", "floor", source], command)
+    measured = f"{seconds:.2f} s, {seconds / baseline:.2f}× the floor, {memory:.0f} MB"
+    if most is None:
+        note(work, measured)
+    elif most_memory is None:
+        row(work, measured, f"{most}×", seconds <= most * baseline)
+    else:
+        row(work, measured, f"{most}×, {most_memory} MB", seconds <= most * baseline and memory <= most_memory)
+
+
 def files():
-    for workload, most_time, most_memory in [(AGENTS, 1.1, 80), (MANY, 2.5, 350)]:
-        commands = floor_command(workload), summary(json_file(*workload)), summary(protobuf_file(*workload))
-        (baseline, _), (seconds, memory), (as_protobuf, _) = timed(*commands)
-        against("`summary`, {} {}".format(*workload), seconds, baseline, "the floor", most_time)
-        row("… its memory", f"{memory:.0f} MB", f"{most_memory} MB", memory <= most_memory)
-        against("… as protobuf", as_protobuf, seconds, "JSON", 1)
+    agents, fewer, many = json_file(*AGENTS), json_file("agents", 300), json_file(*MANY)
+    command_row("`summary`, agents 1000", summary(agents), agents, 1, 60)
+    command_row("… as protobuf", summary(protobuf_file(*AGENTS)), agents)
+    command_row("… as one document", summary(reshaped_file(*AGENTS, "document")), agents, 1.5, 100)
+    command_row("… as zstd", summary(packed_file(agents, "zstd")), agents, 1.5)
+    command_row("`summary`, agents 300 as logs", summary(reshaped_file("agents", 300, "events")), fewer, 2)
+    command_row("… as indexed attributes", summary(reshaped_file("agents", 300, "indexed")), fewer)
+    command_row("… as a file for each trace", summary(reshaped_file("agents", 300, "files")), fewer)
+    command_row("`summary`, many 1000000", summary(many), many, 1.5, 160)
+    command_row("`check`, agents 1000", [BIN / "spanreel", "check", agents], agents, 2.5)
+    command_row("`search` for a common word", [BIN / "spanreel", "search", "error", agents], agents, 2.5)
 
 
-def documents():
-    for packer in [None, "zstd", "gzip"]:
-        path = document_file(*AGENTS, packer)
-        (baseline, _), (seconds, memory) = timed(floor_command(AGENTS), summary(path), runs=3)
-        name = "agents 1000 as one document" + (f" in {packer}" if packer else "")
-        print(f"| `summary`, {name} | {seconds:.2f} s, {seconds / baseline:.2f}× the floor | | |")
-        row("… its memory", f"{memory:.0f} MB", "100 MB", memory <= 100)
+def recordings():
+    path = recordings_file(300)
+    for arguments in [["summary"], ["check"], ["search", "weather"]]:
+        command_row(f"`{arguments[0]}`, recordings 300", [BIN / "spanreel", *arguments, path], path)
+
+
+def opening():
+    agents = json_file(*AGENTS)
+    inputs = {"agents 1000": agents, "one document": reshaped_file(*AGENTS, "document")}
+    inputs |= {packer: packed_file(agents, packer) for packer in ["zstd", "gzip"]}
+    inputs |= {form: reshaped_file("agents", 300, form) for form in ["events", "indexed", "files"]}
+    inputs |= {"many 1000000": json_file(*MANY), "wide 1000000": json_file("wide", 1_000_000)}
+    for name, path in (inputs | {"recordings 300": recordings_file(300)}).items():
         runs = [measure("bench_window", "load", path) for _ in range(3)]
-        within("… start to first rows", sorted(run["first_rows_at"] - run["started"] for run in runs)[1], 300)
+        first = statistics.median(run["first_rows_at"] - run["started"] for run in runs)
+        stall = statistics.median(run["stall"] for run in runs)
+        measured = f"{first:.0f} ms, {stall:.0f} ms"
+        row(f"First rows and longest stall, {name}", measured, "300 ms, 50 ms", first <= 300 and stall <= 50)
+
+
+def one_call(number):
+    attributes = {"gen_ai.operation.name": "chat", "gen_ai.conversation.id": f"live-{number}"}
+    span = {"traceId": f"{number:032x}", "spanId": f"{number:016x}", "name": "chat"}
+    span |= {"startTimeUnixNano": time.time_ns(), "endTimeUnixNano": time.time_ns()}
+    span["attributes"] = [{"key": key, "value": {"stringValue": text}} for key, text in attributes.items()]
+    return json.dumps({"resourceSpans": [{"scopeSpans": [{"spans": [span]}]}]})
+
+
+def cost_of_updates(spans, updates=100):
+    """The window's processor time for each new conversation, and the p95 time until it is listed, in milliseconds."""
+    with tempfile.TemporaryDirectory(dir=FOLDER) as out:
+        os.link(json_file("many", spans), f"{out}/earlier.jsonl")
+        command = [BIN / "bench_window", "listen-more", str(updates), out]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+            connection = http.client.HTTPConnection("127.0.0.1", int(figures(process.stdout.readline())["port"]))
+            delays = []
+            for number in range(1, updates + 1):
+                time.sleep(0.05 + number % 7 / 200)
+                sent = time.monotonic() * 1000
+                connection.request("POST", "/v1/traces", one_call(number), {"Content-Type": "application/json"})
+                connection.getresponse().read()
+                delays.append(figures(process.stdout.readline())["shown_at"] - sent)
+            return figures(process.stdout.read())["update"], sorted(delays)[updates * 95 // 100]
+
+
+def updates():
+    few, _ = cost_of_updates(10_000)
+    many, delay = cost_of_updates(1_000_000)
+    measured = f"{many:.1f} ms, {many / few:.2f}× that with 10,000"
+    row("Processor time for an update, with a million spans open", measured, "2×", many <= 2 * few)
+    within("… p95 from sending a call to listing it", delay, 200)
 
 
 def delay_until_shown(spans=40):
@@ -136,7 +205,7 @@ def delay_until_shown(spans=40):
 
 
 def receiving():
-    seconds, _, spans = min(receive(json_file(*MANY)) for _ in range(5))
+    seconds, _, spans, _ = min(receive(json_file(*MANY)) for _ in range(5))
     assert spans == MANY[1]
     baseline = floor(MANY)
     against("Receiving many 1000000, all kept", seconds, baseline, "the floor", 4)
@@ -151,7 +220,7 @@ def receiving():
     with http.server.HTTPServer(("127.0.0.1", 0), Sink) as sink:
         threading.Thread(target=sink.handle_request).start()
         seconds = send(json_file(*MANY), sink.server_port)
-    print(f"| … sending it to a server that keeps nothing | {seconds:.2f} s, {seconds / baseline:.2f}× the floor | | |")
+    note("… sending it to a server that keeps nothing", f"{seconds:.2f} s, {seconds / baseline:.2f}× the floor")
     with listening() as (process, _, _):
         tasks = Path(f"/proc/{process.pid}/task")
 
@@ -191,13 +260,9 @@ def stall_while_receiving(rate, spans, mode="listen"):
 
 
 def window():
-    for mode, workload in [("load", AGENTS), ("load", MANY), ("tree", ("wide", 1_000_000))]:
-        runs = [measure("bench_window", mode, json_file(*workload)) for _ in range(3)]
-        found = sorted(runs, key=lambda run: run["first_rows_at"] - run["started"])[1]
-        within("Start to first rows, {} {}".format(*workload), found["first_rows_at"] - found["started"], 500)
-        within("… longest stall while loading", found["stall"], 100)
+    found = measure("bench_window", "tree", json_file("wide", 1_000_000))
     for action in ["scroll", "zoom", "fold", "select"]:
-        within(f"… p95 frame, {action}", found[action], 16)
+        within(f"p95 frame, wide 1000000, {action}", found[action], 16)
     scrolled = measure("bench_window", "transcript", json_file("messages", 5000))
     within("p95 frame, scrolling 5,000 messages", scrolled["scroll"], 16)
     found = measure("bench_window", "transcript", json_file("calls", 1000))
@@ -208,10 +273,10 @@ def window():
     within("… first bars of its context chart", found["chart"], 300)
     within("… both, whole", found["whole"], 300)
     within("… p95 frame, scrubbing with both", found["scrub"], 16)
-    within("Longest stall, receiving 20,000 spans/s", stall_while_receiving(20_000, 200_000), 100)
+    within("Longest stall, receiving 20,000 spans/s", stall_while_receiving(20_000, 200_000), 50)
     for shape, size, what in [("prose", 10, "message"), ("line", 10, "unbroken line"), ("image", 20, "image")]:
         stall = measure("bench_window", "large", json_file(shape, size))["stall"]
-        within(f"Longest stall, a {size} MB {what}", stall, 100)
+        within(f"Longest stall, a {size} MB {what}", stall, 50)
 
 
 def triage():
@@ -221,9 +286,9 @@ def triage():
     within("… a sort while findings are computed", found["early_sort"], 100)
     within("… the slowest sort", found["sort"], 100)
     within("… the slowest facet", found["facet"], 100)
-    within("… longest stall", found["stall"], 100)
-    print(f"| … all findings | {found['findings'] / 1000:.1f} s | | |")
-    within("… longest stall, receiving them", stall_while_receiving(20_000, 1_000_000, "listen-runs"), 100)
+    within("… longest stall", found["stall"], 50)
+    note("… all findings", f"{found['findings'] / 1000:.1f} s")
+    within("… longest stall, receiving them", stall_while_receiving(20_000, 1_000_000, "listen-runs"), 50)
     pairs = [(json_file("tools", count), json_file("tools", count + 1)) for count in (2000, 20_000)]
     (few, _), (many, _) = timed(*(["sh", "-c", f"{BIN / 'spanreel'} diff {a} {b}; [ $? = 1 ]"] for a, b in pairs))
     against("`diff` of a turn with 20,000 tool calls", many, few, "2,000", 12)
@@ -264,15 +329,15 @@ def serving():
 
 
 def tenfold():
-    for shape, size in [AGENTS, MANY]:
-        commands = summary(json_file(shape, size)), summary(json_file(shape, 10 * size))
-        (seconds, memory), (more_seconds, more_memory) = timed(*commands, runs=2)
-        against(f"`summary`, {shape} {10 * size}", more_seconds, seconds, "a tenth", 12)
-        row("… its memory", f"{more_memory:.0f} MB, {more_memory / memory:.1f}×", "11×", more_memory <= 11 * memory)
+    commands = summary(json_file(*MANY)), summary(json_file("many", 10_000_000))
+    (seconds, _), (more_seconds, memory) = timed(*commands, runs=3)
+    against("`summary`, many 10000000", more_seconds, seconds, "a tenth", 11)
+    row("… its memory", f"{memory:.0f} MB", "1500 MB", memory <= 1500)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [files, documents, receiving, analysis, window, triage, serving, tenfold]}
+    everything = [files, recordings, opening, receiving, updates, analysis, window, triage, serving, tenfold]
+    parts = {part.__name__: part for part in everything}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all but tenfold")
     chosen = parser.parse_args().parts or list(parts)[:-1]

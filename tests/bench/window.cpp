@@ -1,5 +1,5 @@
-// bench_window load|tree|transcript|glance|large|runs FILE, or listen|listen-runs SPANS: times, in milliseconds, the
-// real window.
+// bench_window load|tree|transcript|glance|large|runs FILE, listen|listen-runs|listen-delay SPANS, or listen-more
+// UPDATES FOLDER: times, in milliseconds, the real window.
 #include "models/context_model.h"
 #include "tests/bench/measure.h"
 #include "ui/capture/capture_commands.h"
@@ -14,6 +14,7 @@
 #include <QScrollBar>
 
 #include <algorithm>
+#include <ctime>
 #include <random>
 #include <utility>
 
@@ -181,6 +182,28 @@ void runs(Bench &bench)
     report("facet", slowest);
 }
 
+/// Each update is one new conversation, beside all that the capture had before.
+void listenForMore(Bench &bench, int updates)
+{
+    Session &session = bench.window.session();
+    bench.waitFor([&] { return !session.workspace.isLoading(); });
+    session.showPage(Session::Page::Run);
+    bench.settle();
+    const QAbstractItemModel &list = *bench.find<RowView>("Conversations").model();
+    const int before = list.rowCount();
+    report("port", session.workspace.listener()->options().httpPort);
+    std::clock_t start = 0;
+    for (int update = 1; update <= updates; ++update) {
+        std::fflush(stdout);
+        bench.waitFor([&] { return list.rowCount() >= before + update; });
+        report("shown_at", nowMs());
+        if (update == 1) // which builds the tables for the others
+            start = std::clock();
+    }
+    std::fflush(stdout);
+    report("update", 1000.0 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / (updates - 1));
+}
+
 void large(Bench &bench)
 {
     auto &view = bench.find<DocumentView>("Conversation");
@@ -203,7 +226,8 @@ int main(int argc, char **argv)
     Bench bench;
     const bool listens = mode.startsWith("listen");
     if (listens) {
-        bench.window.capture().setOptions({.httpPort = 0, .grpcPort = 0});
+        bench.window.capture().setOptions(
+            {.httpPort = 0, .grpcPort = 0, .out = QApplication::arguments().value(3).toStdString()});
         bench.window.capture().listen();
     } else {
         bench.window.files().open({argument});
@@ -211,6 +235,10 @@ int main(int argc, char **argv)
     QApplication::processEvents();
     bench.watchStalls();
     const Workspace &workspace = bench.window.session().workspace;
+    if (mode == "listen-more") {
+        listenForMore(bench, argument.toInt());
+        return 0;
+    }
     if (mode == "listen-runs")
         bench.window.session().showPage(Session::Page::Runs);
     if (listens) {

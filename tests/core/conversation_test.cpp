@@ -292,7 +292,7 @@ private slots:
         const Loaded loaded(play.made);
         std::stop_source stop;
         stop.request_stop();
-        QVERIFY(!stitch(*loaded.store, loaded.overview->conversations.at(0), stop.get_token()));
+        QVERIFY(!stitch(*loaded.store, loaded.overview->conversations.front(), stop.get_token()));
         HistoryCache cache;
         const Messages first = cache.read(toJson(Value::array({user("1"), model("A")}))).value();
         const Messages second = cache.read(toJson(Value::array({user("1"), model("A"), user("2")}))).value();

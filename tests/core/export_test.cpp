@@ -89,7 +89,7 @@ private slots:
         const Loaded loaded(privateData());
         const Lens lens(RedactionOptions{});
         const Loaded clean(Files{exported(loaded, {}, Encoding::Json, lens)});
-        const auto story = lens.story(*loaded.store, loaded.overview->conversations.at(0));
+        const auto story = lens.story(*loaded.store, loaded.overview->conversations.front());
         const std::string everything = clean.dump() + readSpan(*(*clean.tree())[0].row).attributes["raw"].toString() +
                                        toMarkdown(*story) + toHtml({&story, 1});
         for (const char *secret : {"example.org", "abcDEF", "4111", "hunter2", "668", "EMAIL-2"})

@@ -223,7 +223,7 @@ private slots:
                                      {"mlflow.spanInputs", R"({"model":"m","messages":[]})"},
                                      {"mlflow.spanOutputs", output}}));
         const Loaded loaded(made);
-        CHECK_TEXT((*loaded.tree())[0].facts->model, "m");
+        CHECK_TEXT((*loaded.tree())[0].facts->model.text(), "m");
         QCOMPARE(loaded.overview->totals.usage.total(), 115);
     }
 
@@ -280,8 +280,8 @@ private slots:
             for (const Node &node : tree->nodes()) {
                 auto facts = node.row ? summarise(readSpan(*node.row)) : std::nullopt;
                 if (facts)
-                    applyEmitter(*facts, node.row->place.origin->scope);
-                QVERIFY2(!node.row || (node.row->facts ? facts == *node.row->facts : !facts), qPrintable(path));
+                    applyEmitter(*facts, node.row->origin().scope);
+                QVERIFY2(!node.row || (node.row->facts() ? facts == *node.row->facts() : !facts), qPrintable(path));
                 compared += facts ? 1 : 0;
             }
         }

@@ -170,7 +170,7 @@ private slots:
                 for (const SpanId id : {1, 150, 300}) {
                     const SpanRow &row = *(*tree)[static_cast<int>(id) - 1].row;
                     QCOMPARE(readSpan(row).spanId, id);
-                    CHECK_TEXT(row.place.origin->service + row.place.origin->scope.name, "shops");
+                    CHECK_TEXT(row.origin().service + row.origin().scope.name, "shops");
                 }
             }
         }

@@ -24,6 +24,25 @@ constexpr const char *sample = TEST_DATA "/../../resources/sample.jsonl";
 class CommandsTest : public QObject {
     Q_OBJECT
 private slots:
+    void readsDataWithoutTheDesktopProgramAndNamesItWhereItIsNeeded()
+    {
+        const QTemporaryDir folder;
+        const QString alone = folder.filePath("spanreel");
+        QVERIFY(QFile::copy(PROGRAM, alone));
+        QProcess process;
+        process.start(alone, {"summary", TEST_DATA "/programs/strands.jsonl"});
+        QVERIFY(process.waitForFinished() && process.exitCode() == 0);
+        process.start(alone, {"listen"});
+        QVERIFY(process.waitForFinished() && process.exitCode() == 2);
+        QVERIFY(process.readAllStandardError().contains("libexec/spanreel/spanreel: No such file"));
+
+        const QString link = folder.filePath("link");
+        QVERIFY(QFile::link(PROGRAM, link));
+        process.start(link, {"serve", folder.filePath("missing.jsonl")});
+        QVERIFY(process.waitForFinished());
+        QVERIFY(process.readAllStandardError().contains("nothing could be read"));
+    }
+
     void fetchesToStandardOutput()
     {
         const WebServer jaeger(

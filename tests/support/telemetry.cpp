@@ -157,7 +157,7 @@ std::string Loaded::dump() const
     const auto all = tree();
     for (const Node &node : all->nodes())
         if (node.row)
-            records.push_back(node.row->place.origin->service + toJson(toOtlpJson(readSpan(*node.row))));
+            records.push_back(node.row->origin().service + toJson(toOtlpJson(readSpan(*node.row))));
     for (const SpanTree::Trace &trace : all->traces())
         for (const LogRow *log : all->logsOf(trace))
             records.push_back(log->place.origin->service + toJson(toOtlpJson(readLog(*log))));

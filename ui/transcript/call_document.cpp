@@ -229,7 +229,7 @@ private:
 
     void toolRun()
     {
-        ToolCard card{.name = m_node.facts->subject,
+        ToolCard card{.name = m_node.facts->subject.text(),
                       .arguments = &m_content.toolArguments,
                       .result = m_content.toolResult.isNull() ? nullptr : &m_content.toolResult,
                       .failed = m_node.failed(),

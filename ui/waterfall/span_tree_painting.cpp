@@ -173,7 +173,7 @@ void SpanTreeView::paintBar(QPainter &painter, const QRect &rect, const Node &no
     paintRounded(painter, bar, 3, node.isPlaceholder() ? QColor() : colour, node.isPlaceholder() ? colour : QColor());
     int lastX = INT_MIN;
     for (const Nanos time :
-         node.row &&node.row->eventTimes ? std::span(*node.row->eventTimes) : std::span<const Nanos>())
+         node.row &&node.row->traits->eventTimes ? std::span(*node.row->traits->eventTimes) : std::span<const Nanos>())
         if (const int x = qRound(std::min(xOf(time), bar.right() - 1)); std::exchange(lastX, x) != x)
             painter.fillRect(QRectF(x, bar.top() - 2, 1, bar.height() + 4), theme().text);
 }

@@ -184,7 +184,7 @@ QWidget *RunPane::makeTitleRow(const Commands &commands)
         const auto trace = selection.subject().trace;
         title->setLine(
             trace && *trace < traces.size()
-                ? (traces[*trace]->name.empty() ? tr("Logs") : m_session.workspace.shown(traces[*trace]->name))
+                ? (traces[*trace]->name().empty() ? tr("Logs") : m_session.workspace.shown(traces[*trace]->name()))
             : selection.story() ? shortTitle(selection.story()->title)
                                 : QString());
         findings->setText(qs(counted(selection.findings().size(), "finding")));

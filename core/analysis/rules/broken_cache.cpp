@@ -60,7 +60,7 @@ std::int64_t resentTokens(const Story &story, const Break &found)
     const Node &now = (*story.tree)[story.call(found.call).node];
     const Node &earlier = (*story.tree)[story.call(found.earlier).node];
     const bool continues = story.call(found.call).previous == found.earlier;
-    if (now.facts->model != earlier.facts->model || now.start - earlier.end > longestKept ||
+    if (now.facts->model.text() != earlier.facts->model.text() || now.start - earlier.end > longestKept ||
         (!continues && now.start < earlier.end))
         return 0;
     const std::int64_t seen = found.seenBytes / bytesPerToken;
@@ -77,7 +77,7 @@ void report(const Story &story, const Break &found, FindingList &findings)
         findings.add(story.call(found.call).node, found.entry,
                      found.cause + ", so about " + std::to_string(resent) +
                          " tokens could not come from the prompt cache.",
-                     (*story.tree)[story.call(found.call).node].facts->model);
+                     (*story.tree)[story.call(found.call).node].facts->model.text());
 }
 
 void compareMessages(const Story &story, Break found, const Message &old, const Message &fresh, FindingList &findings)

@@ -7,7 +7,7 @@ namespace {
 void report(const Story &story, int node, int entry, const std::string &reason, FindingList &findings)
 {
     const Count tokens = (*story.tree)[node].facts->usage.output;
-    const std::string &model = (*story.tree)[node].facts->model;
+    const std::string &model = (*story.tree)[node].facts->model.text();
     if (isOneOf(reason, {"length", "model_context_window_exceeded", "model_length"}))
         findings.add(node, entry,
                      "The answer was cut by the token limit" +

@@ -12,9 +12,9 @@ void check(const Story &story, FindingList &findings)
             entry.type == Entry::Type::Aside && entry.call < 0 && isModelKind(node.kind()) && node.failed();
         if (entry.note == Note::Failed || failedEmbedding)
             findings.add(entry.node, index,
-                         "The call" + (node.facts->model.empty() ? "" : " to " + node.facts->model) + " failed" +
+                         "The call" + (node.facts->model.empty() ? "" : " to " + node.facts->model.text()) + " failed" +
                              (entry.text.empty() ? "." : ": " + entry.text),
-                         node.facts->model, entry.text);
+                         node.facts->model.text(), entry.text);
     }
 }
 

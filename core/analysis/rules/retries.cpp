@@ -28,7 +28,7 @@ void check(const Story &story, FindingList &findings)
             findings.add(entry.node, index,
                          "The same request was sent " + std::to_string(entry.count) + " times" +
                              ((*story.tree)[entry.node].failed() ? " and never succeeded." : " before it succeeded."),
-                         (*story.tree)[entry.node].facts->model);
+                         (*story.tree)[entry.node].facts->model.text());
 }
 
 } // namespace

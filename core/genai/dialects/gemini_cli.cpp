@@ -43,7 +43,7 @@ void readUsageOf(const Record &record, Usage &usage)
              tokenCount(record["thoughts_token_count"])};
     // Gemini counts thoughts beside the answer. Other providers' totals show that they do not.
     if (usage.output && tokenCount(record["total_token_count"]) != usage.total())
-        *usage.output += usage.reasoning.value_or(0);
+        usage.output = *usage.output + usage.reasoning.value_or(0);
 }
 
 void refine(const Record &record, Facts &facts)

@@ -25,7 +25,8 @@ void refine(const Record &record, Facts &facts)
     const std::string_view response = record["gcp.vertex.agent.llm_response"].text();
     if (record.name == "call_llm" && facts.usage.output && !contains(response, "usage_metadata") &&
         !contains(response, "usageMetadata"))
-        *facts.usage.output += tokenCount(record["gen_ai.usage.experimental.reasoning_tokens"]).value_or(0);
+        facts.usage.output =
+            *facts.usage.output + tokenCount(record["gen_ai.usage.experimental.reasoning_tokens"]).value_or(0);
     if (record.name == "call_llm")
         facts.kind = Kind::Chat; // a failed one has no attributes at all
     else if (facts.kind == Kind::Tool &&

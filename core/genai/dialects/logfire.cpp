@@ -47,7 +47,7 @@ void refine(const Record &record, Facts &facts)
     }
     refineAgentsSpan(record, facts);
     if (const Value request = unfolded(record["request_data"]); request["model"].isString()) {
-        facts.model = facts.model.empty() ? request["model"].toString() : facts.model;
+        facts.model = facts.model.empty() ? request["model"].toString() : facts.model.text();
         if (!isModelKind(facts.kind))
             facts.kind = contains(facts.model, "embedding") ? Kind::Embeddings : Kind::Chat;
     }

@@ -1,4 +1,4 @@
-#include "app/options.h"
+#include "app/commands/options.h"
 
 #include "app/commands/commands.h"
 #include "core/base/text.h"
@@ -36,6 +36,11 @@ private:
     CLI::App &command(const char *name, const char *description, int (*run)(const Options &))
     {
         return *root.add_subcommand(name, description)->callback([this, run] { m_options.command = run; });
+    }
+
+    CLI::App &command(const char *name, const char *description, DesktopCommand which)
+    {
+        return *root.add_subcommand(name, description)->callback([this, which] { m_options.desktopCommand = which; });
     }
 
     CLI::App &withPaths(CLI::App &app, bool required = true)
@@ -235,9 +240,9 @@ private:
 
     void network()
     {
-        receiver(command("listen", "Receive OTLP without a window, until interrupted", runListen));
+        receiver(command("listen", "Receive OTLP without a window, until interrupted", DesktopCommand::Listen));
 
-        CLI::App &record = command("record", "Run a command, and receive its telemetry", runRecord);
+        CLI::App &record = command("record", "Run a command, and receive its telemetry", DesktopCommand::Record);
         capture(record);
         record.add_flag("--no-window", m_options.noWindow, "Print the totals and the capture's folder instead");
         record.add_option("COMMAND", m_options.recorded, "After --, the command and its arguments")->required();
@@ -247,7 +252,7 @@ private:
 
     void fetching()
     {
-        CLI::App &fetch = command("fetch", "Download traces from Jaeger, Phoenix or MLflow", runFetch);
+        CLI::App &fetch = command("fetch", "Download traces from Jaeger, Phoenix or MLflow", DesktopCommand::Fetch);
         CLI::Option_group *stores =
             fetch.add_option_group("The server", "Its address, or that of one trace in its pages");
         for (const auto &[name, kind] : {std::pair("--jaeger", StoreKind::Jaeger),
@@ -296,13 +301,14 @@ private:
     void replay()
     {
         CLI::App &request =
-            withCall(command("request", "Print a recorded call as a request to a model API", runRequest));
+            withCall(command("request", "Print a recorded call as a request to a model API", DesktopCommand::Request));
         request.add_option("--format", m_options.format, "Default: json")
             ->check(CLI::IsMember({"json", "curl", "python"}));
         request.add_option("--endpoint", m_options.endpoint, "For curl or Python (default: the provider's)")
             ->type_name("URL");
 
-        CLI::App &rerun = withCall(command("rerun", "Send a recorded call again, and compare the answers", runRerun));
+        CLI::App &rerun =
+            withCall(command("rerun", "Send a recorded call again, and compare the answers", DesktopCommand::Rerun));
         json(rerun);
         rerun.add_option("--endpoint", m_options.endpoint, "A base address, as the provider's SDK takes it")
             ->type_name("URL")
@@ -320,8 +326,8 @@ private:
         rerun.add_option("--timeout", m_options.patienceSeconds, "Seconds to wait for data (default 600)")
             ->check(CLI::Range(0.001, 86400.0));
 
-        CLI::App &serve =
-            withPaths(command("serve", "Answer as the model from a recording, until interrupted", runServe));
+        CLI::App &serve = withPaths(
+            command("serve", "Answer as the model from a recording, until interrupted", DesktopCommand::Serve));
         serve.add_option("--port", m_options.port, "Default 4319; 0 picks a free port")->check(CLI::Range(0, 65535));
         serve.add_option("--pace", m_options.pace, "Default: instant")->check(CLI::IsMember({"instant", "recorded"}));
         serve
@@ -362,7 +368,7 @@ std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
     Grammar grammar(options);
     try {
         grammar.root.parse(argc, argv);
-        if (options.command && !grammar.root.parse_order().empty())
+        if (!grammar.root.get_subcommands().empty() && !grammar.root.parse_order().empty())
             throw CLI::ValidationError("the command must come first");
     } catch (const CLI::ParseError &error) {
         status = grammar.root.exit(error) == 0 ? exitDone : exitFailure;

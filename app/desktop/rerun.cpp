@@ -1,4 +1,5 @@
 #include "app/commands/support.h"
+#include "app/desktop/desktop_commands.h"
 #include "core/analysis/text_diff.h"
 #include "core/api/snippets.h"
 #include "core/base/json.h"

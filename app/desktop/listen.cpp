@@ -1,5 +1,5 @@
-#include "app/commands/commands.h"
-#include "app/commands/receiving.h"
+#include "app/desktop/desktop_commands.h"
+#include "app/desktop/receiving.h"
 #include "core/base/text.h"
 #include "core/system/process.h"
 

@@ -1,4 +1,4 @@
-#include "app/commands/commands.h"
+#include "app/desktop/desktop_commands.h"
 #include "core/base/format.h"
 #include "core/base/text.h"
 #include "core/system/file.h"

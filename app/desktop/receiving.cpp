@@ -1,4 +1,4 @@
-#include "app/commands/receiving.h"
+#include "app/desktop/receiving.h"
 
 #include "app/commands/commands.h"
 #include "core/store/capture.h"

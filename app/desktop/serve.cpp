@@ -1,4 +1,5 @@
 #include "app/commands/support.h"
+#include "app/desktop/desktop_commands.h"
 #include "core/base/text.h"
 #include "core/net/receivers.h"
 #include "core/serve/model_server.h"

@@ -11,9 +11,13 @@ constexpr int exitDone = 0;
 constexpr int exitNo = 1;
 constexpr int exitFailure = 2;
 
+/// The commands that need Qt or gRPC, which only the desktop program links.
+enum class DesktopCommand : std::uint8_t { Window, Listen, Record, Fetch, Request, Rerun, Serve };
+
 /// Everything that the command line can say.
 struct Options {
-    int (*command)(const Options &) = nullptr; ///< null for the window
+    int (*command)(const Options &) = nullptr; ///< null if `desktopCommand` holds
+    DesktopCommand desktopCommand = DesktopCommand::Window;
     std::vector<std::string> paths;
     bool json = false;
     bool csv = false;
