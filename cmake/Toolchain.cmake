@@ -7,6 +7,11 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_FLAGS_SANITIZED "-O0 -gline-tables-only -D_GLIBCXX_ASSERTIONS")
 
+# Reading headers is most of the work of compiling one file, so a library's files are compiled in batches. That is
+# several times faster, and means that a file's private names must be unique in its library.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile the files of a library in batches")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+
 # With the compiler's macros defined, the moc of Qt 6.4 reads <concepts> and cannot parse it.
 set(CMAKE_AUTOMOC_COMPILER_PREDEFINES OFF)
 
@@ -25,6 +30,8 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # It loads 16 bytes of a struct that was just stored 8 at a time, which stalls the processor at every span.
     add_compile_options(-fno-tree-slp-vectorize)
+    # It takes each file of a batch for a header.
+    add_compile_options(-Wno-subobject-linkage)
 endif()
 if(SPANREEL_WERROR)
     add_compile_options(-Werror)

@@ -38,6 +38,9 @@ spanreel_library(rerun core/rerun USES privacy replay web LINKS Qt6::Network)
 spanreel_library(stores core/stores USES web importers LINKS Qt6::Core)
 spanreel_library(forward core/forward USES web net privacy LINKS Qt6::Network spanreel_proto)
 
+# These two read the same messages from two encodings, with functions of the same names.
+set_source_files_properties(otlp/decode_json.cpp otlp/decode_protobuf.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # Where the library has this form, it picks the processor's widest instructions when it runs.
 include(CheckLibraryExists)
 check_library_exists(${xxhash_LINK_LIBRARIES} XXH3_64bits_dispatch "" XXHASH_DISPATCHES)

@@ -15,3 +15,7 @@ add_library(spanreel_proto STATIC ${sources})
 target_include_directories(spanreel_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(spanreel_proto PUBLIC protobuf::libprotobuf)
 target_compile_options(spanreel_proto PRIVATE -w)
+# Generated files share private names, so they cannot be batched.
+set_target_properties(spanreel_proto PROPERTIES UNITY_BUILD OFF)
+target_precompile_headers(spanreel_proto PRIVATE <google/protobuf/message.h> <google/protobuf/extension_set.h>
+                          <google/protobuf/reflection_ops.h> <google/protobuf/wire_format.h>)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run clang-tidy on each built source file, skipping those whose inputs have not changed since they last passed."""
+"""Run clang-tidy on each built file or batch, skipping those whose inputs have not changed since they last passed."""
 
 import functools
 import hashlib
@@ -35,6 +35,11 @@ def inputs_by_object(build: Path) -> dict[str, list[Path]]:
     return inputs
 
 
+def is_ours(source: Path, build: Path) -> bool:
+    """Generated code is left out, but not the batches, which only include our files."""
+    return source.parent.name == "Unity" or not source.is_relative_to(build)
+
+
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     inputs = inputs_by_object(build)
@@ -42,7 +47,7 @@ def main() -> int:
     entries = [
         entry
         for entry in json.loads((build / "compile_commands.json").read_text())
-        if not Path(entry["file"]).is_relative_to(build)
+        if is_ours(Path(entry["file"]), build)
     ]
     PASSED.mkdir(parents=True, exist_ok=True)
 

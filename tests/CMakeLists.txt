@@ -10,6 +10,7 @@ add_subdirectory(fuzz EXCLUDE_FROM_ALL)
 
 # Optimising the tests' own code would only make them slower to build.
 add_compile_options(-O0)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 
 add_library(test_support OBJECT support/main.cpp support/telemetry.cpp support/packing.cpp support/canaries.cpp
             support/many_runs.cpp)

@@ -12,7 +12,6 @@
 namespace spanreel {
 namespace {
 
-constexpr double bytesPerToken = 4;
 constexpr double tokensPerMessage = 4;
 constexpr double tokensPerMedium = 1000;
 /// Digits and some scripts take two bytes a token. Text cannot explain more tokens than that.

@@ -7,6 +7,9 @@
 
 namespace spanreel {
 
+/// For estimates, where no count was recorded.
+constexpr int bytesPerToken = 4;
+
 enum class Share : std::uint8_t { System, ToolDefinitions, User, Assistant, ToolResult, Media, NotRecorded };
 constexpr std::size_t shareCount = 7;
 

@@ -8,15 +8,14 @@
 namespace spanreel {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 /// The place after the quote that closes the cell that opens at `open`, or npos.
 std::size_t skipQuoted(std::string_view text, std::size_t open)
 {
-    for (std::size_t quote = text.find('"', open + 1); quote != npos; quote = text.find('"', quote + 2))
+    for (std::size_t quote = text.find('"', open + 1); quote != std::string_view::npos;
+         quote = text.find('"', quote + 2))
         if (!text.substr(quote).starts_with("\"\""))
             return quote + 1;
-    return npos;
+    return std::string_view::npos;
 }
 
 std::string unquoted(std::string_view quoted)
@@ -34,7 +33,7 @@ std::optional<std::vector<std::string>> cellsOf(std::string_view row, char separ
     for (std::size_t start = 0; start <= row.size();) {
         start = std::min(row.find_first_not_of(' ', start), row.size());
         const std::size_t closed = row.substr(start).starts_with('"') ? skipQuoted(row, start) : start;
-        if (closed == npos)
+        if (closed == std::string_view::npos)
             return std::nullopt;
         const std::size_t end = std::min(row.find(separator, closed), row.size());
         cells.push_back(unquoted(row.substr(start, closed - start)).append(row.substr(closed, end - closed)));

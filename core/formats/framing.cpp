@@ -14,8 +14,7 @@ namespace {
 
 using Layout = FrameReader::Layout;
 
-constexpr std::size_t blockSize = 1 << 20;
-constexpr std::size_t npos = std::string_view::npos;
+constexpr std::size_t readBlockSize = 1 << 20;
 constexpr std::string_view zstdMagic = "\x28\xB5\x2F\xFD";
 constexpr std::size_t prefixSize = 4;
 constexpr std::size_t longestHeader = 12; // a length prefix, a tag, a varint and the next tag
@@ -23,7 +22,7 @@ constexpr std::size_t longestHeader = 12; // a length prefix, a tag, a varint an
 std::uint64_t linesIn(std::string_view text)
 {
     std::uint64_t lines = 0;
-    for (std::size_t at = text.find('\n'); at != npos; at = text.find('\n', at + 1))
+    for (std::size_t at = text.find('\n'); at != std::string_view::npos; at = text.find('\n', at + 1))
         ++lines;
     return lines;
 }
@@ -68,11 +67,12 @@ Layout sniffLayout(std::string_view head)
     const auto first = static_cast<unsigned char>(head.front());
     if (first == 0 ||
         (first < 0x80 && !isSpace(head.front()) && first != '\x1E' && first != '\x1B' &&
-         head.substr(0, 64).find('\x12') != npos && prefixedKind(head)) ||
+         head.substr(0, 64).find('\x12') != std::string_view::npos && prefixedKind(head)) ||
         first < '\t')
         return Layout::LengthPrefixed;
     // Protobuf starts with a newline too, but no text holds the tag of its field 2.
-    return first == '\n' && head.substr(0, 1 << 16).find('\x12') != npos ? Layout::Protobuf : Layout::Text;
+    return first == '\n' && head.substr(0, 1 << 16).find('\x12') != std::string_view::npos ? Layout::Protobuf
+                                                                                           : Layout::Text;
 }
 
 /// Truncating a file under a writer that keeps its position leaves zeros up to the next record.
@@ -194,17 +194,19 @@ private:
         }
         const std::size_t newline = m_rest.find('\n');
         const bool mayBeJson = first == '{' || first == '[';
-        if (newline == npos && !mayBeJson && m_rest.size() >= longestWholeDocument && recordWithin(m_rest) > 1 << 10)
+        if (newline == std::string_view::npos && !mayBeJson && m_rest.size() >= longestWholeDocument &&
+            recordWithin(m_rest) > 1 << 10)
             return printedLine(m_rest);
-        if (newline == npos && !m_atEnd)
+        if (newline == std::string_view::npos && !m_atEnd)
             return false;
         const std::string_view current = trimmed(m_rest.substr(0, newline));
-        if (first == '{' && newline != npos && current.ends_with('}') && !continues(m_rest.substr(newline)))
+        if (first == '{' && newline != std::string_view::npos && current.ends_with('}') &&
+            !continues(m_rest.substr(newline)))
             return json(current.size());
         if (first == '{' || (first == '[' && opensRecords(m_rest.substr(1))))
             return document();
         const bool mayOpenRecord = current.ends_with('{') && !m_atEnd && m_rest.size() - newline < 2 * longestHeader;
-        if ((newline == npos && !m_final) || mayOpenRecord)
+        if ((newline == std::string_view::npos && !m_final) || mayOpenRecord)
             return false;
         if (auto header = CsvHeader::parse(current)) {
             m_position.csv = std::move(*header);
@@ -243,13 +245,14 @@ private:
     static bool continues(std::string_view following)
     {
         const std::size_t next = following.find_first_not_of(" \t\r\n");
-        return next != npos && (following[next] == ']' || following[next] == '}' || following[next] == ',');
+        return next != std::string_view::npos &&
+               (following[next] == ']' || following[next] == '}' || following[next] == ',');
     }
 
     static bool opensRecords(std::string_view following)
     {
         const std::size_t next = following.find_first_not_of(" \t\r\n");
-        return next == npos || following[next] == '{' || following[next] == '[';
+        return next == std::string_view::npos || following[next] == '{' || following[next] == '[';
     }
 
     bool document()
@@ -376,7 +379,7 @@ std::vector<Frame> FrameReader::next(FrameBuffer &buffer)
     // What follows a block's last whole record is carried over, so aim just past a whole number of records.
     const std::size_t usual = std::clamp<std::size_t>(m_lastFrameSize, 1 << 12, longestWholeDocument / 2);
     std::size_t held = m_carried.size();
-    std::size_t wanted = std::max((blockSize / usual + 1) * usual + usual / 8, held + held / 2);
+    std::size_t wanted = std::max((readBlockSize / usual + 1) * usual + usual / 8, held + held / 2);
     m_carried.copy(buffer.reserve(wanted + 2 * jsonPadding), held);
     for (;; wanted *= 2) {
         char *bytes = buffer.reserve(wanted + 2 * jsonPadding);

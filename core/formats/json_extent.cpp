@@ -15,9 +15,7 @@
 namespace spanreel {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
-constexpr std::size_t blockSize = 64;
+constexpr std::size_t scanBlockSize = 64;
 
 /// A bit for each byte of the block that equals `wanted`.
 std::uint64_t bitsOf(const char *block, char wanted)
@@ -25,13 +23,13 @@ std::uint64_t bitsOf(const char *block, char wanted)
     std::uint64_t bits = 0;
 #ifdef __SSE2__
     // NOLINTBEGIN(portability-simd-intrinsics): the plain loop below is the portable form
-    for (std::size_t at = 0; at < blockSize; at += sizeof(__m128i)) {
+    for (std::size_t at = 0; at < scanBlockSize; at += sizeof(__m128i)) {
         const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i *>(block + at));
         bits |= static_cast<std::uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)))) << at;
     }
     // NOLINTEND(portability-simd-intrinsics)
 #else
-    for (std::size_t at = 0; at < blockSize; ++at)
+    for (std::size_t at = 0; at < scanBlockSize; ++at)
         bits |= std::uint64_t{block[at] == wanted} << at;
 #endif
     return bits;
@@ -47,7 +45,7 @@ template <class Observer> JsonExtent scan(std::string_view text, Observer &obser
         if (c == '"') {
             const std::size_t open = at;
             at = skipJsonString(text, open);
-            if (at == npos)
+            if (at == std::string_view::npos)
                 break;
             if (at == open + 1 || text[at - 1] != '"')
                 return {at, JsonExtent::End::Broken};
@@ -189,13 +187,13 @@ std::size_t skipJsonString(std::string_view text, std::size_t open)
     constexpr std::uint64_t oddBits = 0xAAAAAAAAAAAAAAAA;
     std::size_t at = open + 1;
     std::uint64_t firstIsEscaped = 0;
-    for (; at + blockSize <= text.size(); at += blockSize) {
+    for (; at + scanBlockSize <= text.size(); at += scanBlockSize) {
         const char *block = text.data() + at;
         const std::uint64_t backslashes = bitsOf(block, '\\') & ~firstIsEscaped;
         // The borrow runs along each row of backslashes, and marks every other one and what follows an odd row.
         const std::uint64_t marks = (((backslashes << 1) | oddBits) - backslashes) ^ oddBits;
         const std::uint64_t escaped = (marks ^ backslashes) | firstIsEscaped;
-        firstIsEscaped = (marks & backslashes) >> (blockSize - 1);
+        firstIsEscaped = (marks & backslashes) >> (scanBlockSize - 1);
         if (const std::uint64_t ends = (bitsOf(block, '"') & ~escaped) | bitsOf(block, '\n')) {
             const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
             return text[end] == '"' ? end + 1 : end;
@@ -208,7 +206,7 @@ std::size_t skipJsonString(std::string_view text, std::size_t open)
             return at + 1;
         isEscaped = text[at] == '\\' && !isEscaped;
     }
-    return npos;
+    return std::string_view::npos;
 }
 
 bool isPrintedByNode(std::string_view text)
@@ -222,8 +220,8 @@ JsonExtent measureJson(std::string_view text)
 {
     if (isPrintedByNode(text)) { // its quotes are of three kinds, but only its last line starts with a brace
         const std::size_t last = text.find("\n}");
-        return last == npos ? JsonExtent{text.size(), JsonExtent::End::Open}
-                            : JsonExtent{last + 2, JsonExtent::End::Closed};
+        return last == std::string_view::npos ? JsonExtent{text.size(), JsonExtent::End::Open}
+                                              : JsonExtent{last + 2, JsonExtent::End::Closed};
     }
     NoObserver none;
     return scan(text, none);

@@ -179,7 +179,7 @@ void applyFinishReasons(const Value &reasons, Content &content)
         std::erase_if(*side, [](const MessagePtr &message) { return message->parts.empty(); });
 }
 
-bool saysSomething(const Messages &messages)
+bool anySaysSomething(const Messages &messages)
 {
     return std::ranges::any_of(messages, hasContent);
 }
@@ -187,9 +187,9 @@ bool saysSomething(const Messages &messages)
 Missing missingFrom(const Content &content, const Facts &facts)
 {
     const bool hadNothingNew = content.step && content.input.empty() && !content.output.empty();
-    if (saysSomething(content.input) || hadNothingNew)
+    if (anySaysSomething(content.input) || hadNothingNew)
         return content.output.empty() && !facts.failed ? Missing::Answer : Missing::Nothing;
-    return saysSomething(content.output) ? Missing::Input : Missing::Everything;
+    return anySaysSomething(content.output) ? Missing::Input : Missing::Everything;
 }
 
 void noteWhatWasDropped(const Span &span, Reading &reading)

@@ -190,7 +190,7 @@ Overrides &overrides()
     return own;
 }
 
-const PriceRow *lookUp(const Facts &facts)
+const PriceRow *lookUpPrices(const Facts &facts)
 {
     const std::string asked = asciiLower(facts.model);
     const std::string answered = asciiLower(facts.responseModel);
@@ -252,7 +252,7 @@ const PriceRow *findPriceRow(const Facts &facts)
     const std::uint64_t seed = facts.billing.onLoopback ? 1 : 0;
     Lookup &lookup = known[hashBytes(facts.responseModel, hashBytes(facts.model, hashBytes(facts.provider, seed)))];
     if (lookup.generation != overrides().generation)
-        lookup = {overrides().generation, lookUp(facts)};
+        lookup = {overrides().generation, lookUpPrices(facts)};
     return lookup.row;
 }
 

@@ -22,7 +22,7 @@ Value contentOf(const Value &recorded)
     return parts;
 }
 
-Value messageOf(const Value &step)
+Value stepMessage(const Value &step)
 {
     const std::string_view source = step["source"].text();
     Value message = Value::object({{"role", source == "agent" ? "assistant" : source},
@@ -84,9 +84,9 @@ private:
             m_writer.compact(m_out);
         if (isCall) {
             describeCall(step, m_writer.beginCall(std::to_string(m_writer.position()), 0, m_out));
-            m_writer.answer(messageOf(step), time);
+            m_writer.answer(stepMessage(step), time);
         } else {
-            m_writer.hear(messageOf(step), time, m_out);
+            m_writer.hear(stepMessage(step), time, m_out);
         }
         for (const Value &result : step["observation"]["results"].items()) {
             const bool hasOneCall =

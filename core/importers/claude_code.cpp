@@ -16,7 +16,7 @@ bool flag(const Value &line, std::string_view key)
     return line[key].toBool().value_or(false);
 }
 
-bool isHistoryLine(const Value &line)
+bool isClaudeCodeLine(const Value &line)
 {
     const bool isQwens = line["message"].has("parts") || line.has("systemPayload") || line.has("provenance");
     return line["uuid"].isString() && line["sessionId"].isString() && line.has("isSidechain") && line.has("type") &&
@@ -51,7 +51,7 @@ public:
     {
         if (!place.isLine)
             return false;
-        if (isHistoryLine(line)) {
+        if (isClaudeCodeLine(line)) {
             read(line, threadOf(line, out), out);
             return true;
         }

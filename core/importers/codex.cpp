@@ -34,7 +34,7 @@ Value plainItem(const Value &item)
     return plain;
 }
 
-Usage usageOf(const Value &counts)
+Usage codexUsage(const Value &counts)
 {
     return {tokenCount(counts["input_tokens"]), tokenCount(counts["output_tokens"]),
             tokenCount(counts["cached_input_tokens"]), tokenCount(counts["cache_write_input_tokens"]),
@@ -131,7 +131,7 @@ private:
             m_model = payload["model"];
         } else if (type == "token_usage_record") {
             m_hasUsageRecords = true;
-            count({usageOf(payload["usage"]), payload["response_id"], time}, out);
+            count({codexUsage(payload["usage"]), payload["response_id"], time}, out);
         } else if (type == "compacted") {
             spendEarlyCounts(out);
             m_writer.compact(out);
@@ -145,7 +145,7 @@ private:
             if (info.isNull() || info["total_token_usage"] == m_total || m_hasUsageRecords)
                 return;
             m_total = info["total_token_usage"];
-            count({usageOf(info["last_token_usage"]), {}, time}, out);
+            count({codexUsage(info["last_token_usage"]), {}, time}, out);
         } else if (event == "thread_rolled_back" && !m_turns.empty()) {
             const auto kept = std::clamp<std::int64_t>(
                 std::ssize(m_turns) - std::max<std::int64_t>(1, payload["num_turns"].toInt().value_or(1)), 0,

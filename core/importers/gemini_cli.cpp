@@ -10,7 +10,7 @@
 namespace spanreel {
 namespace {
 
-Value messageOf(std::string_view role, Value parts)
+Value geminiMessage(std::string_view role, Value parts)
 {
     return Value::object({{"role", role}, {"parts", std::move(parts)}});
 }
@@ -31,11 +31,11 @@ Value answerOf(const Value &message)
     for (const Value &call : message["toolCalls"].items())
         parts.push(Value::object(
             {{"functionCall", Value::object({{"id", call["id"]}, {"name", call["name"]}, {"args", call["args"]}})}}));
-    return messageOf("model", std::move(parts));
+    return geminiMessage("model", std::move(parts));
 }
 
 /// Its output leaves out the thoughts, and its input what tools were given.
-Usage usageOf(const Value &tokens)
+Usage geminiUsage(const Value &tokens)
 {
     Usage usage{tokenCount(tokens["input"]),
                 tokenCount(tokens["output"]),
@@ -74,7 +74,7 @@ struct Chat {
         std::erase_if(parts.editItems(), [this](const Value &part) {
             return answeredTools.contains(part["functionResponse"]["id"].toString());
         });
-        const Value said = messageOf("user", std::move(parts));
+        const Value said = geminiMessage("user", std::move(parts));
         if (contains(said["parts"].at(0)["text"].text(), "<state_snapshot>"))
             writer.compact(out);
         else if (isPrompt(said))
@@ -87,7 +87,7 @@ struct Chat {
         Span &call = writer.beginCall(message["id"].text(), 0, out);
         addAttribute(call, "gen_ai.provider.name", "gcp.gemini");
         addAttribute(call, "gen_ai.request.model", message["model"]);
-        addUsage(call, usageOf(message["tokens"]));
+        addUsage(call, geminiUsage(message["tokens"]));
         keepOtherFields(call, "gemini_cli.", message,
                         {"type", "timestamp", "content", "thoughts", "toolCalls", "model"});
         writer.answer(answerOf(message), time);
@@ -111,7 +111,7 @@ struct Chat {
         });
         if (!tool["id"].isEmpty())
             answeredTools.insert(tool["id"].toString());
-        writer.hear(messageOf("user", std::move(parts)), timeOrZero(tool["timestamp"], out), out);
+        writer.hear(geminiMessage("user", std::move(parts)), timeOrZero(tool["timestamp"], out), out);
     }
 };
 

@@ -5,14 +5,14 @@
 namespace spanreel {
 namespace {
 
-Value readAttributes(const Value &list);
+Value readGoAttributes(const Value &list);
 
 Value readValue(const Value &typed)
 {
     const Value &value = typed["Value"];
     const std::string type = asciiLower(typed["Type"].text());
     if (type == "map")
-        return readAttributes(value);
+        return readGoAttributes(value);
     if (type != "slice")
         return type == "float64" ? Value(value.toDouble()) : value;
     Value items = Value::array();
@@ -21,7 +21,7 @@ Value readValue(const Value &typed)
     return items;
 }
 
-Value readAttributes(const Value &list)
+Value readGoAttributes(const Value &list)
 {
     Value attributes;
     for (const Value &pair : list.items())
@@ -47,11 +47,11 @@ bool readGoConsoleLog(const Value &json, Imported &data)
     log.severity = static_cast<int>(count(json["Severity"]));
     log.severityText = json["SeverityText"].text();
     log.body = readValue(json["Body"]);
-    log.attributes = readAttributes(json["Attributes"]);
+    log.attributes = readGoAttributes(json["Attributes"]);
     log.droppedAttributes = count(json["DroppedAttributes"]);
     log.traceId = foreignTraceId(json["TraceID"]);
     log.spanId = foreignSpanId(json["SpanID"]);
-    data.group(readAttributes(json["Resource"]), json["Scope"]["Name"].text(), json["Scope"]["Version"].text())
+    data.group(readGoAttributes(json["Resource"]), json["Scope"]["Name"].text(), json["Scope"]["Version"].text())
         .logs.push_back(std::move(log));
     return true;
 }
@@ -71,7 +71,7 @@ bool readGoConsoleSpan(const Value &json, Imported &data)
     span.kind = static_cast<int>(count(json["SpanKind"]));
     span.start = foreignTime(json["StartTime"]);
     span.end = foreignTime(json["EndTime"]);
-    span.attributes = readAttributes(json["Attributes"]);
+    span.attributes = readGoAttributes(json["Attributes"]);
     span.status = statusFromName(json["Status"]["Code"].text());
     span.statusMessage = json["Status"]["Description"].text();
     span.droppedAttributes = count(json["DroppedAttributes"]);
@@ -81,16 +81,16 @@ bool readGoConsoleSpan(const Value &json, Imported &data)
         Event &event = span.events.emplace_back();
         event.name = item["Name"].text();
         event.time = foreignTime(item["Time"]);
-        event.attributes = readAttributes(item["Attributes"]);
+        event.attributes = readGoAttributes(item["Attributes"]);
     }
     for (const Value &item : json["Links"].items()) {
         Link &link = span.links.emplace_back();
         link.traceId = foreignTraceId(item["SpanContext"]["TraceID"]);
         link.spanId = foreignSpanId(item["SpanContext"]["SpanID"]);
-        link.attributes = readAttributes(item["Attributes"]);
+        link.attributes = readGoAttributes(item["Attributes"]);
     }
     const Value &scope = json.first({"InstrumentationScope", "InstrumentationLibrary"});
-    data.group(readAttributes(json["Resource"]), scope["Name"].text(), scope["Version"].text())
+    data.group(readGoAttributes(json["Resource"]), scope["Name"].text(), scope["Version"].text())
         .spans.push_back(std::move(span));
     return true;
 }

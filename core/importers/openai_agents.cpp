@@ -10,7 +10,7 @@ namespace spanreel {
 namespace {
 
 /// On their way to OpenAI's own service, the details move one level down.
-Usage usageOf(const Value &counts)
+Usage agentsUsage(const Value &counts)
 {
     Usage usage = readUsage(counts);
     const Usage details = readUsage(counts["details"]);
@@ -34,7 +34,7 @@ void describe(const Value &data, Span &span)
         addAttribute(span, "gen_ai.output.messages", asText(data["output"]));
         addAttribute(span, "gen_ai.tool.definitions", asText(data["tools"]));
         keepOtherFields(span, "gen_ai.request.", data["model_config"], {});
-        addUsage(span, usageOf(data["usage"]));
+        addUsage(span, agentsUsage(data["usage"]));
     } else if (type == "function") {
         span.name = "execute_tool " + name;
         addAttribute(span, "gen_ai.operation.name", "execute_tool");
@@ -51,7 +51,7 @@ void describe(const Value &data, Span &span)
         addAttribute(span, "gen_ai.operation.name", type);
         // The service's copy of a response has no counts, and its turn has.
         if (data["data"]["sdk_span_type"].text() == "turn")
-            addUsage(span, usageOf(data["data"]["usage"]));
+            addUsage(span, agentsUsage(data["data"]["usage"]));
     }
     const bool hasPayloads = isOneOf(type, {"generation", "response", "function"});
     keepOtherFields(span, "openai.agents.", data,

@@ -9,13 +9,13 @@
 namespace spanreel {
 namespace {
 
-bool isHistoryLine(const Value &line)
+bool isQwenLine(const Value &line)
 {
     return line["uuid"].isString() && line["sessionId"].isString() && line.has("type") &&
            (line["message"].has("parts") || line.has("systemPayload") || line.has("provenance"));
 }
 
-Value messageOf(const Value &line)
+Value qwenMessage(const Value &line)
 {
     return Value::object({{"role", line["message"]["role"]}, {"parts", geminiParts(line["message"]["parts"])}});
 }
@@ -26,7 +26,7 @@ public:
 
     bool take(const Value &line, RecordPlace place, Imported &out) override
     {
-        if (!place.isLine || !isHistoryLine(line))
+        if (!place.isLine || !isQwenLine(line))
             return false;
         if (line["sessionId"] != m_session)
             begin(line, out);
@@ -59,7 +59,7 @@ private:
     {
         const std::string_view type = line["type"].text();
         const Nanos time = timeOrZero(line["timestamp"], out);
-        const bool isTyped = type == "user" && isPrompt(messageOf(line));
+        const bool isTyped = type == "user" && isPrompt(qwenMessage(line));
         if (isTyped) {
             m_lines.branchIfOlder(line["parentUuid"], m_writer, out);
             keepOtherFields(m_writer.beginTurn(line["uuid"].text(), time, out), "qwen_code.", line,
@@ -74,7 +74,7 @@ private:
             const Value &outcome = line["toolCallResult"];
             if (auto *run = m_writer.findTool(outcome["callId"].text()); run && outcome["status"].text() == "error")
                 run->span.status = statusError;
-            m_writer.hear(messageOf(line), time, out);
+            m_writer.hear(qwenMessage(line), time, out);
             m_answering = false;
         } else if (payload.has("compressedHistory")) {
             m_writer.compact(out);
@@ -99,7 +99,7 @@ private:
             keepOtherFields(call, "qwen_code.", line,
                             {"type", "message", "timestamp", "sessionId", "version", "model"});
         }
-        m_writer.answer(messageOf(line), time);
+        m_writer.answer(qwenMessage(line), time);
         for (const Value &part : line["message"]["parts"].items())
             if (const Value &call = part["functionCall"]; call["args"].has("subagent_type"))
                 if (auto *run = m_writer.findTool(call["id"].text()))

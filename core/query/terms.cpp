@@ -10,17 +10,17 @@ namespace {
 
 using Test = std::function<bool(const SpanTree &, int)>;
 
-struct Unit {
+struct Suffix {
     std::string_view name;
     double factor;
 };
 
 /// A number with one of the units after it.
-double quantity(std::string_view text, std::initializer_list<Unit> units, const std::string &example)
+double quantity(std::string_view text, std::initializer_list<Suffix> units, const std::string &example)
 {
     const std::size_t end = std::min(text.find_first_not_of("0123456789."), text.size());
     const auto number = parseDouble(text.substr(0, end));
-    const auto *unit = std::ranges::find(units, text.substr(end), &Unit::name);
+    const auto *unit = std::ranges::find(units, text.substr(end), &Suffix::name);
     if (!number || unit == units.end())
         throw Error("expected a value like " + example);
     return *number * unit->factor;

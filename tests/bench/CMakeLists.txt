@@ -1,3 +1,5 @@
+set(CMAKE_UNITY_BUILD OFF)
+
 add_executable(bench_floor floor.cpp)
 find_package(simdjson REQUIRED)
 target_link_libraries(bench_floor PRIVATE simdjson::simdjson)

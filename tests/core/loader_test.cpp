@@ -63,7 +63,7 @@ std::string longDocument(std::string shape, std::string_view separator = ",")
     return shape.replace(shape.find("HERE"), 4, spans);
 }
 
-constexpr std::string_view shop =
+constexpr std::string_view shopRequest =
     R"("resource":{"attributes":[{"key":"service.name","value":{"stringValue":"shop"}}]})";
 
 } // namespace
@@ -156,7 +156,7 @@ private slots:
 
     void cutsALongDocumentAtItsSpans()
     {
-        const std::string resource(shop);
+        const std::string resource(shopRequest);
         for (const std::string &shape :
              {R"({"resourceSpans":[{)" + resource + R"(,"scopeSpans":[{"scope":{"name":"s"},"spans":[HERE]}]}]})",
               R"({"resourceSpans":[{"scopeSpans":[{"spans":[HERE],"scope":{"name":"s"}}],)" + resource + "}]}"}) {

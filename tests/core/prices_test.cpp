@@ -9,7 +9,7 @@ using namespace spanreel::test;
 
 namespace {
 
-Symbol named(const char *text)
+Symbol symbolOf(const char *text)
 {
     Symbol symbol;
     symbol = text;
@@ -18,7 +18,7 @@ Symbol named(const char *text)
 
 double cost(const char *model, Usage usage, const char *provider = "", Nanos time = epoch)
 {
-    return costOf({.usage = usage, .provider = named(provider), .model = named(model)}, time).value_or(-1);
+    return costOf({.usage = usage, .provider = symbolOf(provider), .model = symbolOf(model)}, time).value_or(-1);
 }
 
 /// For a million tokens in and none out, unless the attributes say otherwise.
@@ -52,12 +52,13 @@ private slots:
         QCOMPARE(cost("claude-3-5-sonnet-v2@20241022", {1'000'000, 0}), 3.0);
         QCOMPARE(cost("groq/llama-3.3-70b-versatile", {1'000'000, 0}, "openai"), 0.59);
         QCOMPARE(
-            costOf({.usage = {1'000'000, 0}, .model = named("our-deployment"), .responseModel = named("gpt-4o")}, epoch)
+            costOf({.usage = {1'000'000, 0}, .model = symbolOf("our-deployment"), .responseModel = symbolOf("gpt-4o")},
+                   epoch)
                 .value_or(0),
             2.5);
         QCOMPARE(cost("gpt-4o-of-my-own", {1000, 100}), -1.0);
         QCOMPARE(cost("gpt-4o", {}), -1.0);
-        QCOMPARE(costOf({.usage = {1000, 100}, .cost = 7, .model = named("gpt-4o")}, epoch).value_or(0), 7.0);
+        QCOMPARE(costOf({.usage = {1000, 100}, .cost = 7, .model = symbolOf("gpt-4o")}, epoch).value_or(0), 7.0);
     }
 
     void takesTheUsersPrices()
@@ -80,9 +81,9 @@ private slots:
     {
         const auto row = [](const char *model, const char *provider, const char *answered = "") {
             const auto working = explainCost({.usage = {1000, 10},
-                                              .provider = named(provider),
-                                              .model = named(model),
-                                              .responseModel = named(answered)},
+                                              .provider = symbolOf(provider),
+                                              .model = symbolOf(model),
+                                              .responseModel = symbolOf(answered)},
                                              epoch);
             return working ? working->row : "none";
         };
@@ -133,13 +134,13 @@ private slots:
 
     void theWorkingAddsUpToTheCost()
     {
-        const Facts facts{.usage = {1000, 100, 400}, .model = named("gpt-4o")};
+        const Facts facts{.usage = {1000, 100, 400}, .model = symbolOf("gpt-4o")};
         const Working working = explainCost(facts, epoch).value_or(Working());
         QString lines;
         for (const auto &[charge, count, usd] : working.lines)
             lines += QString("%1 %2 at %3; ").arg(QLatin1String(charge.data(), std::ssize(charge))).arg(count).arg(usd);
         CHECK_TEXT(lines.toStdString(), "input 600 at 2.5; cached 400 at 1.25; output 100 at 10; ");
-        QVERIFY(!explainCost({.usage = {1000, 100}, .cost = 7, .model = named("gpt-4o")}, epoch));
+        QVERIFY(!explainCost({.usage = {1000, 100}, .cost = 7, .model = symbolOf("gpt-4o")}, epoch));
     }
 };
 

@@ -25,7 +25,7 @@ std::string shape(const SpanTree &tree)
     return text;
 }
 
-std::string oneSpan(SpanId id, Encoding encoding = Encoding::Json)
+std::string requestWithSpan(SpanId id, Encoding encoding = Encoding::Json)
 {
     Telemetry made;
     made.span("span").spanId = id;
@@ -232,17 +232,17 @@ private slots:
         const fs::path folder = parent.filePath("a/capture").toStdString();
         {
             Capture capture(folder);
-            capture.append(Signal::Traces, Encoding::Json, oneSpan(1));
-            capture.append(Signal::Traces, Encoding::Protobuf, oneSpan(2, Encoding::Protobuf));
+            capture.append(Signal::Traces, Encoding::Json, requestWithSpan(1));
+            capture.append(Signal::Traces, Encoding::Protobuf, requestWithSpan(2, Encoding::Protobuf));
             QCOMPARE(fs::status(folder).permissions(), fs::perms::owner_all);
             QVERIFY_THROWS_EXCEPTION(Error, Capture{folder});
             QVERIFY_THROWS_EXCEPTION(Error, deleteCapture(folder));
         }
-        writeFile(folder / "traces.jsonl", oneSpan(3).substr(0, 50), true);
-        writeFile(folder / "traces.binpb", prefixed(oneSpan(4, Encoding::Protobuf)).substr(0, 20), true);
+        writeFile(folder / "traces.jsonl", requestWithSpan(3).substr(0, 50), true);
+        writeFile(folder / "traces.binpb", prefixed(requestWithSpan(4, Encoding::Protobuf)).substr(0, 20), true);
         Capture again(folder);
-        again.append(Signal::Traces, Encoding::Json, oneSpan(5));
-        again.append(Signal::Traces, Encoding::Protobuf, oneSpan(6, Encoding::Protobuf));
+        again.append(Signal::Traces, Encoding::Json, requestWithSpan(5));
+        again.append(Signal::Traces, Encoding::Protobuf, requestWithSpan(6, Encoding::Protobuf));
         const Loaded loaded(Files{readFile(folder / "traces.jsonl"), readFile(folder / "traces.binpb")});
         CHECK_TEXT(loaded.problems(), "");
         QCOMPARE(loaded.overview->totals.spans, 4U);
@@ -251,10 +251,11 @@ private slots:
     void aCaptureNeverCutsAFileThatIsDamagedInTheMiddle()
     {
         const QTemporaryDir folder;
-        const std::string damaged =
-            prefixed(oneSpan(1, Encoding::Protobuf)) + std::string(64, '\0') + prefixed(oneSpan(2, Encoding::Protobuf));
+        const std::string damaged = prefixed(requestWithSpan(1, Encoding::Protobuf)) + std::string(64, '\0') +
+                                    prefixed(requestWithSpan(2, Encoding::Protobuf));
         writeFile(folder.filePath("traces.binpb").toStdString(), damaged);
-        Capture(folder.path().toStdString()).append(Signal::Traces, Encoding::Protobuf, oneSpan(3, Encoding::Protobuf));
+        Capture(folder.path().toStdString())
+            .append(Signal::Traces, Encoding::Protobuf, requestWithSpan(3, Encoding::Protobuf));
         QVERIFY(readFile(folder.filePath("traces.binpb").toStdString()) == damaged);
         QCOMPARE(
             Loaded(Files{damaged, readFile(folder.filePath("traces-2.binpb").toStdString())}).overview->totals.spans,

@@ -18,7 +18,7 @@ Value rules(std::string_view text)
 {
     return say("system", text);
 }
-Content contentOf(const Value &attributes)
+Content readAsContent(const Value &attributes)
 {
     Telemetry made;
     made.chat({}, {}, 0, attributes);
@@ -26,11 +26,11 @@ Content contentOf(const Value &attributes)
 }
 std::string answerIn(std::string_view attributes)
 {
-    return outline(contentOf(json(attributes)).output);
+    return outline(readAsContent(json(attributes)).output);
 }
 std::string promptIn(std::string_view messages)
 {
-    return outline(contentOf(Value::object({{"input.value", toJson(json(messages))}})).input);
+    return outline(readAsContent(Value::object({{"input.value", toJson(json(messages))}})).input);
 }
 
 } // namespace
@@ -41,7 +41,7 @@ class StoryRulesTest : public QObject {
 private slots:
     void messagesWinOverLongerReprsWhichFillTheirGaps()
     {
-        const Content content = contentOf(json(
+        const Content content = readAsContent(json(
             R"({'llm.input_messages.0.message.role': 'user', 'llm.input_messages.0.message.content': 'hi',
                 'input.value': '{"messages": ["Wrapped(payload=<Thing object at 0x7f>, a very long repr"]}'})"));
         CHECK_TEXT(outline(content.input), "user: hi");

@@ -1,4 +1,5 @@
 # With the fuzz preset each file is a libFuzzer program; otherwise they are only compiled, for the linter.
+set(CMAKE_UNITY_BUILD OFF)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 if(NOT SPANREEL_FUZZ)
     add_library(fuzz_sources OBJECT ${sources})

@@ -13,7 +13,7 @@ using namespace spanreel::test;
 namespace {
 
 /// What a real Jaeger answered; tests/interop/jaeger.py records it.
-std::string recorded(const std::string &request)
+std::string recordedByJaeger(const std::string &request)
 {
     const char *name = contains(request, "/services")     ? "services"
                        : contains(request, "/operations") ? "operations"
@@ -38,7 +38,7 @@ class JaegerTest : public QObject {
 private slots:
     void searchesAndSaysWhenTheResultWasCut()
     {
-        WebServer jaeger(recorded);
+        WebServer jaeger(recordedByJaeger);
         const auto client = TraceStore::open({.url = jaeger.url() + "/base/", .token = "secret", .tenant = "blue"});
         QCOMPARE(std::ranges::count(client->projects(), "support-bot"), 1);
         QCOMPARE(std::ranges::count(client->operations("support-bot"), "chat gpt-4o"), 1);
@@ -56,7 +56,7 @@ private slots:
 
     void keepsItsHeadersFromOtherServers()
     {
-        WebServer other(recorded);
+        WebServer other(recordedByJaeger);
         WebServer jaeger([&other](const std::string &) {
             return WebServer::reply(302, "", "Location: " + other.url() + "/api/v3/traces\r\n");
         });
@@ -66,7 +66,7 @@ private slots:
 
     void namesTheTenantAsTheServerWants()
     {
-        WebServer jaeger(recorded);
+        WebServer jaeger(recordedByJaeger);
         CHECK_HAS(failure({.url = jaeger.url(), .tenant = "blue", .tenantHeader = "X-Scope-OrgID"}), "2 traces");
         CHECK_HAS(asciiLower(jaeger.requests.back()), "x-scope-orgid: blue");
         CHECK_HAS(failure({.url = jaeger.url(), .tenant = "blue", .tenantHeader = "a: b"}),

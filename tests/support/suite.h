@@ -25,7 +25,7 @@ template <> inline char *QTest::toString(const std::string &text)
 
 /// Makes the class the suite that bears its file's name.
 #define SUITE(Class)                                                                                                   \
-    const bool registered = spanreel::test::registerSuite(__FILE__, [] { return std::make_unique<Class>(); });
+    const bool registered##Class = spanreel::test::registerSuite(__FILE__, [] { return std::make_unique<Class>(); });
 #define CHECK_TEXT(actual, expected) QCOMPARE(std::string(actual), std::string(expected))
 #define CHECK_FOUND(text, part, wanted)                                                                                \
     do {                                                                                                               \

@@ -13,7 +13,7 @@
 namespace spanreel {
 namespace {
 
-constexpr int padding = 8;
+constexpr int cellPadding = 8;
 constexpr int arrowRoom = 14;
 
 /// Qt's own arrow would lie over a title that is aligned right.
@@ -32,7 +32,7 @@ protected:
         painter->fillRect(rect.left(), rect.bottom(), rect.width(), 1, colours.line);
         painter->setFont(colours.font(12, isSorted ? QFont::DemiBold : QFont::Normal));
         painter->setPen(isSorted ? colours.text : colours.muted);
-        const QRect area = rect.adjusted(padding, 0, -padding, 0);
+        const QRect area = rect.adjusted(cellPadding, 0, -cellPadding, 0);
         const QString title = painter->fontMetrics().elidedText(model()->headerData(column, Qt::Horizontal).toString(),
                                                                 Qt::ElideRight, area.width());
         QRect used;
@@ -87,7 +87,7 @@ int TableView::contentWidth(int column) const
     for (int row = std::max(0, rowAt(0));
          holdsNumbers && row < model()->rowCount() && rowViewportPosition(row) < viewport()->height(); ++row)
         width = std::max(width, metrics.horizontalAdvance(model()->index(row, column).data().toString()) + 8);
-    return width + 2 * padding;
+    return width + 2 * cellPadding;
 }
 
 void TableView::fitColumns()

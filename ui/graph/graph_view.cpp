@@ -15,7 +15,7 @@
 namespace spanreel {
 namespace {
 
-constexpr int margin = 10;
+constexpr int graphMargin = 10;
 /// Graphviz takes seconds for more, and cannot be stopped.
 constexpr std::size_t mostNodes = 200;
 constexpr std::size_t mostEdges = 400;
@@ -75,13 +75,14 @@ void GraphView::load()
 double GraphView::scale() const
 {
     const QSizeF size = m_drawn.layout.size.expandedTo({1, 1});
-    const double fitting = std::min((width() - 4 * margin) / size.width(), (height() - 2 * margin) / size.height());
+    const double fitting =
+        std::min((width() - 4 * graphMargin) / size.width(), (height() - 2 * graphMargin) / size.height());
     return std::clamp(fitting, 0.8 * theme().zoom, theme().zoom);
 }
 
 void GraphView::fit()
 {
-    const QSize excess = (m_drawn.layout.size * scale()).toSize() + QSize(2, 2) * margin - viewport()->size();
+    const QSize excess = (m_drawn.layout.size * scale()).toSize() + QSize(2, 2) * graphMargin - viewport()->size();
     horizontalScrollBar()->setRange(0, std::max(0, excess.width()));
     verticalScrollBar()->setRange(0, std::max(0, excess.height()));
     horizontalScrollBar()->setPageStep(viewport()->width());
@@ -106,7 +107,7 @@ void GraphView::changeEvent(QEvent *event)
 QTransform GraphView::transform() const
 {
     const QSizeF spare =
-        (QSizeF(viewport()->size()) - m_drawn.layout.size * scale()).expandedTo(QSizeF(2, 2) * margin) / 2;
+        (QSizeF(viewport()->size()) - m_drawn.layout.size * scale()).expandedTo(QSizeF(2, 2) * graphMargin) / 2;
     return QTransform::fromTranslate(spare.width() - horizontalScrollBar()->value(),
                                      spare.height() - verticalScrollBar()->value())
         .scale(scale(), scale());

@@ -16,7 +16,7 @@
 namespace spanreel {
 namespace {
 
-struct Words {
+struct NoteWords {
     Q_DECLARE_TR_FUNCTIONS(NoteCommands)
 };
 
@@ -139,27 +139,28 @@ void addNoteCommands(Session &session, Commands &commands, QWidget *window)
         try {
             use(noteOnRun(session));
         } catch (const Error &error) {
-            emit session.failed(Words::tr("Notes: %1").arg(error.what()));
+            emit session.failed(NoteWords::tr("Notes: %1").arg(error.what()));
         }
     };
     const auto star = [&session](const UserNote &note) {
         bool isStarred = false;
         session.notes.change(note,
                              [&isStarred](UserNote &stored) { isStarred = stored.isStarred = !stored.isStarred; });
-        emit session.informed(isStarred ? Words::tr("Starred.") : Words::tr("The star is removed."));
+        emit session.informed(isStarred ? NoteWords::tr("Starred.") : NoteWords::tr("The star is removed."));
     };
     const auto edit = [&session, window](const UserNote &note) {
         editNote(session, note,
-                 note.target.conversation.empty() ? Words::tr("Note on the span") : Words::tr("Note on the run"),
+                 note.target.conversation.empty() ? NoteWords::tr("Note on the span")
+                                                  : NoteWords::tr("Note on the run"),
                  window);
     };
-    commands.add("edit", "star", Words::tr("Star or Unstar the Run"), "S", [=] { withRun(star); }, hasRun);
+    commands.add("edit", "star", NoteWords::tr("Star or Unstar the Run"), "S", [=] { withRun(star); }, hasRun);
     commands.add(
-        "edit", "noteRun", Words::tr("Note on the Run…"), "Ctrl+M", [=] { withRun(edit); },
+        "edit", "noteRun", NoteWords::tr("Note on the Run…"), "Ctrl+M", [=] { withRun(edit); },
         [&session, hasRun] { return hasRun() && canEditNotes(session); });
     const Selection &selection = session.selection;
     commands.add(
-        "edit", "noteSpan", Words::tr("Note on the Span…"), "Ctrl+Shift+M",
+        "edit", "noteSpan", NoteWords::tr("Note on the Span…"), "Ctrl+Shift+M",
         [&session, &selection, edit] { edit(noteOnNode(session, *selection.tree(), selection.nodeIndex())); },
         [&session, &selection] {
             return session.page() == Session::Page::Run && canEditNotes(session) && selection.nodeIndex() >= 0 &&

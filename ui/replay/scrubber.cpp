@@ -11,7 +11,7 @@
 namespace spanreel {
 namespace {
 
-constexpr int margin = 3;
+constexpr int trackMargin = 3;
 
 } // namespace
 
@@ -44,14 +44,14 @@ QSize Scrubber::sizeHint() const
 }
 double Scrubber::xOf(Nanos time) const
 {
-    return margin + m_axis.positionOf(time) / m_axis.length() * (width() - 2 * margin);
+    return trackMargin + m_axis.positionOf(time) / m_axis.length() * (width() - 2 * trackMargin);
 }
 
 void Scrubber::mouseMoveEvent(QMouseEvent *event)
 {
     if (event->buttons().testFlag(Qt::LeftButton))
         m_session.player.seek(
-            m_axis.timeAt((event->position().x() - margin) / (width() - 2 * margin) * m_axis.length()));
+            m_axis.timeAt((event->position().x() - trackMargin) / (width() - 2 * trackMargin) * m_axis.length()));
 }
 
 void Scrubber::paintPicture()
@@ -105,7 +105,7 @@ void Scrubber::paintEvent(QPaintEvent *)
         paintPicture();
     QPainter painter(this);
     painter.drawPixmap(0, 0, m_picture);
-    const double x = m_session.player.isReplaying() ? xOf(m_session.player.position()) : width() - margin;
+    const double x = m_session.player.isReplaying() ? xOf(m_session.player.position()) : width() - trackMargin;
     QColor veil = theme().panel;
     veil.setAlpha(160);
     painter.fillRect(QRectF(x, 0, width(), height()), veil);

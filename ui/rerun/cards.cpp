@@ -16,9 +16,9 @@ namespace {
 
 using Pieces = std::vector<DiffPiece>;
 
-constexpr std::size_t blockBytes = 2000;
-constexpr int foldedLines = 12;
-constexpr double padding = 11;
+constexpr std::size_t cardBlockBytes = 2000;
+constexpr int foldedCardLines = 12;
+constexpr double cardPadding = 11;
 
 void frame(Canvas &canvas, double top, bool isTop, bool isBottom, bool isMarked)
 {
@@ -59,14 +59,14 @@ Card::Card(BlockWriter &writer, const Head &head) : m_writer(writer), m_isMarked
     writer.add(1, [head](Canvas &canvas) {
         const double top = std::exchange(canvas.y, canvas.y + Canvas::px(4));
         const double height = Canvas::px(22);
-        double right = canvas.right - Canvas::px(padding);
+        double right = canvas.right - Canvas::px(cardPadding);
         Rich links({}, linkStyle);
         for (const auto &[label, action] : head.links)
             links.addLink(label, action);
         if (!head.links.empty())
             right = canvas.trailing(links, right, height) - Canvas::px(10);
         const double x = canvas.label({head.title, {.colour = head.colour, .size = 12, .bold = true}},
-                                      canvas.left + Canvas::px(padding), right, height) +
+                                      canvas.left + Canvas::px(cardPadding), right, height) +
                          Canvas::px(10);
         if (!head.aside.isEmpty()) {
             const Rich aside(head.aside, quietStyle);
@@ -88,7 +88,8 @@ void Card::line(int lines, std::function<Rich()> make)
 {
     m_writer.add(lines, [make = std::move(make), isMarked = m_isMarked](Canvas &canvas) {
         const double top = canvas.y;
-        canvas.y += canvas.wrap(make(), canvas.left + Canvas::px(padding), canvas.right - Canvas::px(padding)) + 2;
+        canvas.y +=
+            canvas.wrap(make(), canvas.left + Canvas::px(cardPadding), canvas.right - Canvas::px(cardPadding)) + 2;
         frame(canvas, top, false, false, isMarked);
     });
 }
@@ -108,11 +109,11 @@ void Card::pieces(const Pieces &all, const Style &style)
     };
     for (const DiffPiece &piece : all) {
         for (std::string_view rest = piece.text; !rest.empty();) {
-            const std::string_view part = utf8Prefix(rest, blockBytes);
+            const std::string_view part = utf8Prefix(rest, cardBlockBytes);
             block.push_back({piece.type, std::string(part)});
             rest.remove_prefix(part.size());
             bytes += part.size();
-            if (bytes >= blockBytes - 4)
+            if (bytes >= cardBlockBytes - 4)
                 flush();
         }
     }
@@ -129,7 +130,7 @@ void Card::text(std::string_view before, std::string_view after, const Style &st
         pieces(changes, style);
         return;
     }
-    const std::string_view start = foldedStart(after, foldedLines);
+    const std::string_view start = foldedStart(after, foldedCardLines);
     const bool isOpen = m_writer.isOpen(fold, false);
     pieces({{DiffPiece::Type::Same, std::string(isOpen ? after : start)}}, style);
     if (start.size() == after.size())

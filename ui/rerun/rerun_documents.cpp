@@ -12,7 +12,7 @@
 namespace spanreel {
 namespace {
 
-struct Words {
+struct RerunWords {
     Q_DECLARE_TR_FUNCTIONS(RerunPage)
 };
 
@@ -89,14 +89,14 @@ private:
         if (first.has(PartType::ToolResult)) {
             const std::string &name = m_toolNames[first.parts.front().id];
             const bool isNamed = !name.empty() && messages.size() == 1;
-            return {isNamed ? Words::tr("Result of %1").arg(oneLine(name, 60)) : Words::tr("Tool results"),
+            return {isNamed ? RerunWords::tr("Result of %1").arg(oneLine(name, 60)) : RerunWords::tr("Tool results"),
                     &Theme::tool};
         }
         if (first.role == role::assistant)
-            return {Words::tr("Assistant"), &Theme::model};
+            return {RerunWords::tr("Assistant"), &Theme::model};
         if (first.role == role::user)
-            return {Words::tr("User"), &Theme::accent};
-        return {first.role == role::system ? Words::tr("System") : oneLine(first.role, 40)};
+            return {RerunWords::tr("User"), &Theme::accent};
+        return {first.role == role::system ? RerunWords::tr("System") : oneLine(first.role, 40)};
     }
 
     void item(std::size_t index)
@@ -107,17 +107,17 @@ private:
         Card::Head head = headOf(messages);
         head.isMarked = one.isEdited();
         if (!one.isRemoved && !m_draft.fieldsOf(index).empty())
-            head.links.push_back(link(Words::tr("Edit"), RerunCommand::EditItem, number));
+            head.links.push_back(link(RerunWords::tr("Edit"), RerunCommand::EditItem, number));
         if (!one.isRemoved)
-            head.links.push_back(link(Words::tr("Remove"), RerunCommand::RemoveItem, number));
+            head.links.push_back(link(RerunWords::tr("Remove"), RerunCommand::RemoveItem, number));
         if (one.original && one.isEdited())
-            head.links.push_back(
-                link(one.isRemoved ? Words::tr("Put back") : Words::tr("Undo edit"), RerunCommand::UndoItem, number));
-        head.aside = one.original ? QString() : Words::tr("added");
+            head.links.push_back(link(one.isRemoved ? RerunWords::tr("Put back") : RerunWords::tr("Undo edit"),
+                                      RerunCommand::UndoItem, number));
+        head.aside = one.original ? QString() : RerunWords::tr("added");
         m_writer.begin({.key = index});
         Card card(m_writer, head);
         if (one.isRemoved)
-            card.note(Words::tr("Removed, so not sent."), &Theme::muted);
+            card.note(RerunWords::tr("Removed, so not sent."), &Theme::muted);
         else
             card.parts(partsOf(one.original && one.isEdited() ? m_draft.messagesOf(one, *one.original) : messages),
                        partsOf(messages));
@@ -126,11 +126,12 @@ private:
     void tools()
     {
         const ToolDefinitions definitions = readToolDefinitions(m_draft.settings()["tools"]);
-        Card::Head head{.title = definitions.empty() ? Words::tr("No tools") : qs(counted(definitions.size(), "tool")),
-                        .links = {link(Words::tr("Edit tools"), RerunCommand::EditTools)},
+        Card::Head head{.title =
+                            definitions.empty() ? RerunWords::tr("No tools") : qs(counted(definitions.size(), "tool")),
+                        .links = {link(RerunWords::tr("Edit tools"), RerunCommand::EditTools)},
                         .isMarked = m_draft.isEdited("tools")};
         if (head.isMarked)
-            head.links.push_back(link(Words::tr("Undo edit"), RerunCommand::UndoTools));
+            head.links.push_back(link(RerunWords::tr("Undo edit"), RerunCommand::UndoTools));
         std::string names;
         for (const ToolDefinition &tool : definitions)
             names += (names.empty() ? "" : ", ") + tool.name;
@@ -150,8 +151,8 @@ private:
             isEdited = isEdited || m_draft.isEdited(key);
         }
         m_writer.begin({.key = parametersKey});
-        Card card(m_writer, {.title = listed.empty() ? Words::tr("No parameters") : Words::tr("Parameters"),
-                             .links = {link(Words::tr("Edit parameters"), RerunCommand::EditParameters)},
+        Card card(m_writer, {.title = listed.empty() ? RerunWords::tr("No parameters") : RerunWords::tr("Parameters"),
+                             .links = {link(RerunWords::tr("Edit parameters"), RerunCommand::EditParameters)},
                              .isMarked = isEdited});
         if (!listed.empty())
             card.note(oneLine(listed, 600), &Theme::muted);
@@ -173,10 +174,10 @@ void writeChoices(Card &card, const Messages &before, const Messages &after)
 {
     for (std::size_t index = 0; index < after.size(); ++index) {
         if (after.size() > 1)
-            card.note(Words::tr("Choice %1").arg(index + 1), &Theme::muted);
+            card.note(RerunWords::tr("Choice %1").arg(index + 1), &Theme::muted);
         card.parts((index < before.size() ? before : after)[index]->parts, after[index]->parts);
         if (after[index]->finishReason == "length")
-            card.note(Words::tr("It was cut at the limit of tokens."), &Theme::error);
+            card.note(RerunWords::tr("It was cut at the limit of tokens."), &Theme::error);
     }
 }
 
@@ -185,20 +186,20 @@ void writeTry(BlockWriter &writer, const RecordedAnswer &recorded, const ShownTr
     const Attempt &attempt = shown.result.attempt;
     const Messages &choices = attempt.answer.choices;
     const bool isWhole = !shown.isRunning && attempt.error.empty();
-    Card::Head head{Words::tr(shown.goesOn ? "Try %1, a later turn" : "Try %1").arg(index + 1), &Theme::model,
-                    shown.isRunning ? Words::tr("waiting…")
+    Card::Head head{RerunWords::tr(shown.goesOn ? "Try %1, a later turn" : "Try %1").arg(index + 1), &Theme::model,
+                    shown.isRunning ? RerunWords::tr("waiting…")
                                     : figures(attempt.answer, attempt.duration, shown.result.cost)};
     if (isWhole && !choices.empty())
-        head.links.push_back(link(Words::tr("Go on"), RerunCommand::GoOn, index));
+        head.links.push_back(link(RerunWords::tr("Go on"), RerunCommand::GoOn, index));
     writer.begin({.key = static_cast<std::uint64_t>(index) + 1});
     Card card(writer, head);
     const bool isCompared = isWhole && !shown.goesOn;
     if (isCompared && !shown.result.differs)
-        card.note(Words::tr("The same as the recording."), &Theme::muted);
+        card.note(RerunWords::tr("The same as the recording."), &Theme::muted);
     else
         writeChoices(card, isCompared ? recorded.answer.choices : choices, choices);
     if (isWhole && choices.empty())
-        card.note(Words::tr("The answer is empty."), &Theme::muted);
+        card.note(RerunWords::tr("The answer is empty."), &Theme::muted);
     if (!attempt.error.empty())
         card.note(oneLine(attempt.error, 2000), attempt.wasCancelled ? &Theme::muted : &Theme::error);
 }
@@ -219,7 +220,7 @@ void writeDraft(BlockWriter &writer, const Draft &draft, const Gaps &gaps)
     writer.begin({.key = endKey});
     writer.gap(10);
     writer.add(1, [](Canvas &canvas) {
-        const auto [label, action] = link(Words::tr("+ Add a message"), RerunCommand::AddMessage);
+        const auto [label, action] = link(RerunWords::tr("+ Add a message"), RerunCommand::AddMessage);
         canvas.paragraph(Rich({}, linkStyle).addLink(label, action));
     });
     writer.gap(8);
@@ -230,17 +231,17 @@ void writeDraft(BlockWriter &writer, const Draft &draft, const Gaps &gaps)
 void writeAnswers(BlockWriter &writer, const RecordedAnswer &recorded, const std::vector<ShownTry> &tries)
 {
     {
-        Card::Head head{Words::tr("Recorded"), &Theme::model,
+        Card::Head head{RerunWords::tr("Recorded"), &Theme::model,
                         figures(recorded.answer, recorded.duration, recorded.cost)};
         if (!recorded.answer.choices.empty())
-            head.links.push_back(link(Words::tr("Go on"), RerunCommand::GoOn, RerunModel::recording));
+            head.links.push_back(link(RerunWords::tr("Go on"), RerunCommand::GoOn, RerunModel::recording));
         writer.begin({.key = 0});
         Card card(writer, head);
         writeChoices(card, recorded.answer.choices, recorded.answer.choices);
         if (recorded.failed)
-            card.note(Words::tr("Failed. %1").arg(oneLine(recorded.error, 2000)), &Theme::error);
+            card.note(RerunWords::tr("Failed. %1").arg(oneLine(recorded.error, 2000)), &Theme::error);
         else if (!recorded.isKnown())
-            card.note(Words::tr("The answer was not recorded."), &Theme::muted);
+            card.note(RerunWords::tr("The answer was not recorded."), &Theme::muted);
     }
     for (std::size_t index = 0; index < tries.size(); ++index)
         writeTry(writer, recorded, tries[index], static_cast<int>(index));
@@ -262,10 +263,10 @@ QString describeTries(const std::vector<ShownTry> &tries)
             cost = cost.value_or(0) + *one.result.cost;
     }
     const QString verdict =
-        Words::tr(differing == 1 ? "%1 of %2 differs from the recording" : "%1 of %2 differ from the recording");
-    return qs(
-        dotted({compared > 0 ? verdict.arg(differing).arg(compared).toStdString() : "",
-                failed > 0 ? Words::tr("%1 failed").arg(failed).toStdString() : "", cost ? formatCost(*cost) : ""}));
+        RerunWords::tr(differing == 1 ? "%1 of %2 differs from the recording" : "%1 of %2 differ from the recording");
+    return qs(dotted({compared > 0 ? verdict.arg(differing).arg(compared).toStdString() : "",
+                      failed > 0 ? RerunWords::tr("%1 failed").arg(failed).toStdString() : "",
+                      cost ? formatCost(*cost) : ""}));
 }
 
 } // namespace spanreel

@@ -13,7 +13,7 @@
 namespace spanreel {
 namespace {
 
-struct Words {
+struct StoryWords {
     Q_DECLARE_TR_FUNCTIONS(StoryDocument)
 };
 
@@ -254,7 +254,7 @@ void addRun(const Story &story, const ToolUse &use, ToolCard &card, bool linksTo
     const Node &run = (*story.tree)[use.node];
     card.status = qs(formatTimeTaken(run.start, run.end));
     if (linksToSpan)
-        card.links.emplace_back(Words::tr("Span"), Action{.type = Action::Type::SelectNode, .node = run.key});
+        card.links.emplace_back(StoryWords::tr("Span"), Action{.type = Action::Type::SelectNode, .node = run.key});
 }
 
 } // namespace spanreel

@@ -11,7 +11,7 @@
 namespace spanreel {
 namespace {
 
-struct Words {
+struct UnreadWords {
     Q_DECLARE_TR_FUNCTIONS(Unread)
 };
 
@@ -21,7 +21,7 @@ void showUnread(QWidget *parent, const Workspace &workspace, const std::function
 {
     auto *dialog = new QDialog(parent);
     dialog->setAttribute(Qt::WA_DeleteOnClose);
-    dialog->setWindowTitle(Words::tr("Records not understood"));
+    dialog->setWindowTitle(UnreadWords::tr("Records not understood"));
     auto *list = new QListWidget;
     list->setAccessibleName(dialog->windowTitle());
     list->setProperty("boxed", true);
@@ -34,12 +34,13 @@ void showUnread(QWidget *parent, const Workspace &workspace, const std::function
     };
     QObject::connect(list, &QListWidget::itemDoubleClicked, dialog, choose);
     QObject::connect(&workspace, &Workspace::replaced, dialog, &QDialog::reject);
-    QLabel *explanation = makeLabel(Words::tr("These look like model traffic, but gave no call or no messages. The "
-                                              "transcripts and totals may lack what they hold."),
-                                    "", true);
-    QPushButton *show = makeButton(Words::tr("Show Raw Record"), "primary", choose);
+    QLabel *explanation =
+        makeLabel(UnreadWords::tr("These look like model traffic, but gave no call or no messages. The "
+                                  "transcripts and totals may lack what they hold."),
+                  "", true);
+    QPushButton *show = makeButton(UnreadWords::tr("Show Raw Record"), "primary", choose);
     show->setDefault(true);
-    QPushButton *close = makeButton(Words::tr("Close"), "", [dialog] { dialog->reject(); });
+    QPushButton *close = makeButton(UnreadWords::tr("Close"), "", [dialog] { dialog->reject(); });
     dialog->setLayout(
         lay(QBoxLayout::TopToBottom, {explanation, list, makeRow({nullptr, close, show})}, {16, 16, 16, 16}, 12));
     dialog->resize(560, 300);

@@ -24,7 +24,7 @@ std::string faultOf(const Value &arguments, const ToolDefinition *definition)
     return missing.empty() ? "" : "lack the required " + missing + ": " + excerpt(toJson(arguments), 120);
 }
 
-void check(const Story &story, FindingList &findings)
+void checkBadArguments(const Story &story, FindingList &findings)
 {
     for (const ToolUse &use : story.tools) {
         const Entry &entry = story.entry(use.callEntry);
@@ -38,6 +38,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule badArguments{"bad-arguments", "was given bad arguments", check};
+extern const FindingRule badArguments{"bad-arguments", "was given bad arguments", checkBadArguments};
 
 } // namespace spanreel::rule

@@ -1,3 +1,4 @@
+#include "core/analysis/context.h"
 #include "core/analysis/findings.h"
 #include "core/analysis/text_diff.h"
 #include "core/base/text.h"
@@ -42,7 +43,6 @@ bool mostlySame(std::string_view before, std::string_view after)
 
 /// No provider keeps an ordinary cache for longer.
 constexpr Nanos longestKept = 3600 * second;
-constexpr std::int64_t bytesPerToken = 4;
 
 /// Where a call's prompt parts from an earlier call's.
 struct Break {
@@ -71,7 +71,7 @@ std::int64_t resentTokens(const Story &story, const Break &found)
     return resent >= shortestCached && resent * 2 >= shared ? resent : 0;
 }
 
-void report(const Story &story, const Break &found, FindingList &findings)
+void reportBreak(const Story &story, const Break &found, FindingList &findings)
 {
     if (const std::int64_t resent = resentTokens(story, found))
         findings.add(story.call(found.call).node, found.entry,
@@ -90,10 +90,10 @@ void compareMessages(const Story &story, Break found, const Message &old, const 
         return;
     found.cause = std::string(fresh.role == role::system ? "The system prompt" : "The first message") +
                   " differs from the previous call's " + firstDifference(before, after);
-    report(story, found, findings);
+    reportBreak(story, found, findings);
 }
 
-void check(const Story &story, FindingList &findings)
+void checkBrokenCache(const Story &story, FindingList &findings)
 {
     std::vector<int> changes(story.calls.size(), -1);
     std::vector<int> openings(story.calls.size(), -1); // the entry of each call's first message
@@ -114,7 +114,7 @@ void check(const Story &story, FindingList &findings)
             continue;
         if (std::string cause = toolsDifference(story.call(found.earlier).tools.get(), call.tools.get());
             !cause.empty())
-            report(story, {index, found.earlier, -1, std::move(cause)}, findings);
+            reportBreak(story, {index, found.earlier, -1, std::move(cause)}, findings);
         else if (change >= 0)
             compareMessages(story, found, *story.entry(change).previous, *story.entry(change).message, findings);
         else if (found.entry >= 0 && earlierOpening >= 0)
@@ -125,6 +125,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule brokenCache{"broken-cache", "a changed prompt broke the cache", check};
+extern const FindingRule brokenCache{"broken-cache", "a changed prompt broke the cache", checkBrokenCache};
 
 } // namespace spanreel::rule

@@ -4,7 +4,7 @@
 namespace spanreel::rule {
 namespace {
 
-void report(const Story &story, int node, int entry, const std::string &reason, FindingList &findings)
+void reportCut(const Story &story, int node, int entry, const std::string &reason, FindingList &findings)
 {
     const Count tokens = (*story.tree)[node].facts->usage.output;
     const std::string &model = (*story.tree)[node].facts->model.text();
@@ -18,22 +18,22 @@ void report(const Story &story, int node, int entry, const std::string &reason, 
         findings.add(node, entry, "The answer was stopped by a content filter.", model, "stopped by a content filter");
 }
 
-void check(const Story &story, FindingList &findings)
+void checkCutAnswer(const Story &story, FindingList &findings)
 {
     std::vector<bool> answered(story.calls.size());
     for (int index = 0; index < std::ssize(story.entries); ++index) {
         if (const Entry &entry = story.entry(index); entry.isAnswer()) {
             answered[static_cast<std::size_t>(entry.call)] = true;
-            report(story, entry.node, index, entry.message->finishReason, findings);
+            reportCut(story, entry.node, index, entry.message->finishReason, findings);
         }
     }
     for (std::size_t call = 0; call < answered.size(); ++call)
         if (!answered[call])
-            report(story, story.calls[call].node, -1, story.calls[call].finishReason, findings);
+            reportCut(story, story.calls[call].node, -1, story.calls[call].finishReason, findings);
 }
 
 } // namespace
 
-extern const FindingRule cutAnswer{"cut-answer", "the answer was cut short", check};
+extern const FindingRule cutAnswer{"cut-answer", "the answer was cut short", checkCutAnswer};
 
 } // namespace spanreel::rule

@@ -3,7 +3,7 @@
 namespace spanreel::rule {
 namespace {
 
-void check(const Story &story, FindingList &findings)
+void checkFailedCall(const Story &story, FindingList &findings)
 {
     for (int index = 0; index < std::ssize(story.entries); ++index) {
         const Entry &entry = story.entry(index);
@@ -20,6 +20,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule failedCall{"failed-call", "failed", check};
+extern const FindingRule failedCall{"failed-call", "failed", checkFailedCall};
 
 } // namespace spanreel::rule

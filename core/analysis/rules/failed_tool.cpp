@@ -4,7 +4,7 @@
 namespace spanreel::rule {
 namespace {
 
-void check(const Story &story, FindingList &findings)
+void checkFailedTool(const Story &story, FindingList &findings)
 {
     for (const ToolUse &use : story.tools) {
         if (!use.failed)
@@ -20,6 +20,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule failedTool{"failed-tool", "failed", check};
+extern const FindingRule failedTool{"failed-tool", "failed", checkFailedTool};
 
 } // namespace spanreel::rule

@@ -10,7 +10,7 @@ namespace {
 /// In a smaller context, a result that is most of it does no harm.
 constexpr std::size_t smallestBytes = 16'000;
 
-void check(const Story &story, FindingList &findings)
+void checkLargeResult(const Story &story, FindingList &findings)
 {
     std::map<int, std::size_t> bytesOfThread;
     std::vector<std::size_t> contextBytes(story.calls.size());
@@ -47,6 +47,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule largeResult{"large-result", "a result took most of the context", check};
+extern const FindingRule largeResult{"large-result", "a result took most of the context", checkLargeResult};
 
 } // namespace spanreel::rule

@@ -8,7 +8,7 @@ namespace {
 /// One retry is routine.
 constexpr int attemptsReported = 3;
 
-void check(const Story &story, FindingList &findings)
+void checkRetries(const Story &story, FindingList &findings)
 {
     std::map<int, int> lastRetryOfThread;
     std::vector<int> lastRetries;
@@ -33,6 +33,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule retries{"retries", "the same request was sent three times or more", check};
+extern const FindingRule retries{"retries", "the same request was sent three times or more", checkRetries};
 
 } // namespace spanreel::rule

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t repeatsReported = 3;
 
-void check(const Story &story, FindingList &findings)
+void checkToolLoop(const Story &story, FindingList &findings)
 {
     // Asking again after the user has spoken is no loop, so repeats are counted within a turn.
     std::map<std::pair<int, std::uint64_t>, std::vector<int>> repeats;
@@ -46,6 +46,7 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule toolLoop{"tool-loop", "called three times or more with the same arguments and result", check};
+extern const FindingRule toolLoop{"tool-loop", "called three times or more with the same arguments and result",
+                                  checkToolLoop};
 
 } // namespace spanreel::rule

@@ -5,7 +5,7 @@
 namespace spanreel::rule {
 namespace {
 
-void check(const Story &story, FindingList &findings)
+void checkUnansweredTool(const Story &story, FindingList &findings)
 {
     // Only a next call whose input is whole, and holds the rest of the history, shows that a result is missing.
     std::vector<int> next(story.calls.size(), -1);
@@ -37,6 +37,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule unansweredTool{"unanswered-tool", "a call was never answered", check};
+extern const FindingRule unansweredTool{"unanswered-tool", "a call was never answered", checkUnansweredTool};
 
 } // namespace spanreel::rule

@@ -4,7 +4,7 @@
 namespace spanreel::rule {
 namespace {
 
-void check(const Story &story, FindingList &findings)
+void checkUnknownTool(const Story &story, FindingList &findings)
 {
     for (const ToolUse &use : story.tools) {
         const Entry &entry = story.entry(use.callEntry);
@@ -24,6 +24,6 @@ void check(const Story &story, FindingList &findings)
 
 } // namespace
 
-extern const FindingRule unknownTool{"unknown-tool", "was called, but not offered", check};
+extern const FindingRule unknownTool{"unknown-tool", "was called, but not offered", checkUnknownTool};
 
 } // namespace spanreel::rule

@@ -5,11 +5,11 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto ag2Rules = std::to_array<Rule>({
     {"ag2.span.type", Field::Hint},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineAg2(const Record &record, Facts &facts)
 {
     if (record["ag2.span.type"].text() == "usage")
         facts = {.kind = Kind::Step}; // it books the tokens of calls that have their own spans
@@ -19,8 +19,8 @@ void refine(const Record &record, Facts &facts)
 
 extern const Dialect ag2{
     .name = "AG2",
-    .rules = rules,
-    .refine = refine,
+    .rules = ag2Rules,
+    .refine = refineAg2,
 };
 
 } // namespace spanreel::dialect

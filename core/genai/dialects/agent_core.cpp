@@ -12,11 +12,11 @@ namespace {
 
 constexpr std::string_view markKey = "spanreel.body_has_messages";
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto agentCoreRules = std::to_array<Rule>({
     {markKey, Field::Hint},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineAgentCore(const Record &record, Facts &facts)
 {
     if (!record.has(markKey))
         return;
@@ -31,7 +31,7 @@ Value contentOf(const Value &message)
     return unfolded(content.isObject() ? content.first({"content", "message"}) : content);
 }
 
-Value messageOf(const Value &recorded)
+Value agentCoreMessage(const Value &recorded)
 {
     return Value::object({{"role", recorded["role"]},
                           {"content", contentOf(recorded)},
@@ -54,14 +54,14 @@ void readChat(const Value &input, const Value &output, Reading &reading)
     Value answers;
     Value earlier;
     for (const Value &message : output.items())
-        (message["content"].has("content") ? earlier : answers).push(messageOf(message));
+        (message["content"].has("content") ? earlier : answers).push(agentCoreMessage(message));
     const auto asked =
         std::ranges::count_if(input.items(), [](const Value &one) { return one["role"].text() != role::system; });
     const bool alternate = std::ssize(earlier.items()) + 1 == asked;
     Value history;
     std::size_t next = 0;
     for (const Value &message : input.items()) {
-        history.push(messageOf(message));
+        history.push(agentCoreMessage(message));
         if (alternate && message["role"].text() != role::system && next < earlier.items().size())
             history.push(earlier.at(next++));
     }
@@ -74,7 +74,7 @@ void readChat(const Value &input, const Value &output, Reading &reading)
     reading.payload(Side::Output, response.isNull() ? answers : response);
 }
 
-void read(const Record &record, Reading &reading)
+void readAgentCore(const Record &record, Reading &reading)
 {
     if (!record.has(markKey))
         return;
@@ -92,9 +92,9 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect agentCore{
     .name = "Bedrock AgentCore",
-    .rules = rules,
-    .refine = refine,
-    .read = read,
+    .rules = agentCoreRules,
+    .refine = refineAgentCore,
+    .read = readAgentCore,
 };
 
 } // namespace spanreel::dialect

@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto agentOpsRules = std::to_array<Rule>({
     {"agentops.span.kind", Field::Kind},
     {"gen_ai.request.type", Field::Kind},
     {"operation.name", Field::Label},
@@ -27,7 +27,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"tool.result", Field::OwnContent},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto agentOpsKinds = std::to_array<KindRule>({
     {"llm", Kind::Chat},
     {"chat", Kind::Chat},
     {"embedding", Kind::Embeddings},
@@ -40,7 +40,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"guardrail", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineAgentOps(const Record &record, Facts &facts)
 {
     // Beneath a call, it makes a span for each tool that the model asks for. Nothing runs there.
     if (record.has("tool.call.type"))
@@ -52,7 +52,7 @@ void refine(const Record &record, Facts &facts)
 }
 
 /// To others, `tool.parameters` is the schema.
-void read(const Record &record, Reading &reading)
+void readAgentOps(const Record &record, Reading &reading)
 {
     if (reading.facts.kind == Kind::Tool && record.has("agentops.span.kind")) {
         reading.payload(Side::Input, record["tool.parameters"]);
@@ -64,12 +64,12 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect agentOps{
     .name = "AgentOps",
-    .rules = rules,
-    .kinds = kinds,
+    .rules = agentOpsRules,
+    .kinds = agentOpsKinds,
     .namePrefix = "tool_call.",
     .scope = "agentops",
-    .refine = refine,
-    .read = read,
+    .refine = refineAgentOps,
+    .read = readAgentOps,
     .captureSwitch = "set TRACELOOP_TRACE_CONTENT=true.",
 };
 

@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto anyAgentRules = std::to_array<Rule>({
     {"gen_ai.usage.input_cost", Field::CostPart},
     {"gen_ai.usage.output_cost", Field::CostPart},
     {"gen_ai.output", Field::Mark},
@@ -15,7 +15,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.output", Field::OwnMessages},
 });
 
-void read(const Record &record, Reading &reading)
+void readAnyAgent(const Record &record, Reading &reading)
 {
     const Value &output = record["gen_ai.output"];
     const Value calls = unfolded(output);
@@ -27,8 +27,8 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect anyAgent{
     .name = "any-agent",
-    .rules = rules,
-    .read = read,
+    .rules = anyAgentRules,
+    .read = readAnyAgent,
 };
 
 } // namespace spanreel::dialect

@@ -6,13 +6,13 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto bedrockRules = std::to_array<Rule>({
     {"aws.bedrock.guardrail.id", Field::About, "Guardrail"},
     {"aws.bedrock.knowledge_base.id", Field::About, "Knowledge base"},
 });
 
 /// OpenTelemetry's and OpenLLMetry's instrumentations pass on Bedrock's own counts.
-bool excludesCache(std::string_view scope, const Facts &)
+bool bedrockExcludesCache(std::string_view scope, const Facts &)
 {
     return contains(scope, "instrumentation.botocore") || contains(scope, "opentelemetry.instrumentation.bedrock");
 }
@@ -21,8 +21,8 @@ bool excludesCache(std::string_view scope, const Facts &)
 
 extern const Dialect bedrock{
     .name = "Bedrock",
-    .rules = rules,
-    .excludesCache = excludesCache,
+    .rules = bedrockRules,
+    .excludesCache = bedrockExcludesCache,
 };
 
 } // namespace spanreel::dialect

@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto claudeCodeRules = std::to_array<Rule>({
     {"input_tokens", Field::Label},      {"output_tokens", Field::Label},
     {"cache_read_tokens", Field::Label}, {"cache_creation_tokens", Field::Label},
     {"cost_usd", Field::Label},          {"request_id", Field::Label},
@@ -20,7 +20,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"body_ref", Field::OwnDetail},      {"cache_creation_1h_tokens", Field::CacheWriteHour},
 });
 
-std::string_view eventOf(const Record &record)
+std::string_view claudeCodeEvent(const Record &record)
 {
     return record.nameAfter("claude_code.");
 }
@@ -29,7 +29,7 @@ void refineCall(const Record &record, Facts &facts)
 {
     describeEvent(record, facts, Kind::Chat);
     facts.provider = "anthropic";
-    facts.failed = facts.failed || eventOf(record) == "api_error";
+    facts.failed = facts.failed || claudeCodeEvent(record) == "api_error";
     facts.cost = record["cost_usd"].toDouble();
     if (record.has("input_tokens")) {
         facts.usage = {tokenCount(record["input_tokens"]), tokenCount(record["output_tokens"]),
@@ -39,9 +39,9 @@ void refineCall(const Record &record, Facts &facts)
     }
 }
 
-void refine(const Record &record, Facts &facts)
+void refineClaudeCode(const Record &record, Facts &facts)
 {
-    const std::string_view event = eventOf(record);
+    const std::string_view event = claudeCodeEvent(record);
     if (event.empty())
         return;
     if (isOneOf(event, {"api_request", "api_error", "llm_request"})) {
@@ -68,9 +68,9 @@ void refine(const Record &record, Facts &facts)
         facts.subAgent = IdTag(record["agent_id"].text());
 }
 
-void read(const Record &record, Reading &reading)
+void readClaudeCode(const Record &record, Reading &reading)
 {
-    const std::string_view event = eventOf(record);
+    const std::string_view event = claudeCodeEvent(record);
     if (event == "user_prompt" || event == "interaction") {
         reading.say(Side::Input, record.first({"prompt", "user_prompt"}));
     } else if (event == "assistant_response") {
@@ -90,7 +90,7 @@ void read(const Record &record, Reading &reading)
         readEventError(record, reading);
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto claudeCodeSetups = std::to_array<Setup>({
     {"Claude Code", "CLAUDE_CODE_ENABLE_TELEMETRY=1\nCLAUDE_CODE_ENHANCED_TELEMETRY_BETA=1\nOTEL_TRACES_EXPORTER=otlp\n"
                     "OTEL_LOGS_EXPORTER=otlp\nOTEL_LOG_USER_PROMPTS=1\nOTEL_LOG_ASSISTANT_RESPONSES=1\n"
                     "OTEL_LOG_TOOL_DETAILS=1\nOTEL_LOG_TOOL_CONTENT=1\nOTEL_LOG_RAW_API_BODIES=1"},
@@ -100,14 +100,14 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect claudeCode{
     .name = "Claude Code",
-    .rules = rules,
+    .rules = claudeCodeRules,
     .namePrefix = "claude_code.",
-    .refine = refine,
-    .read = read,
+    .refine = refineClaudeCode,
+    .read = readClaudeCode,
     .captureSwitch = "set OTEL_LOG_USER_PROMPTS, OTEL_LOG_ASSISTANT_RESPONSES and OTEL_LOG_TOOL_DETAILS to 1, and "
                      "OTEL_LOG_RAW_API_BODIES=1 for whole requests.",
     .answerSwitch = "set OTEL_LOG_ASSISTANT_RESPONSES=1.",
-    .setups = setups,
+    .setups = claudeCodeSetups,
 };
 
 } // namespace spanreel::dialect

@@ -5,7 +5,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto cliEventsRules = std::to_array<Rule>({
     {"model", Field::Label},
     {"success", Field::Label},
     {"duration_ms", Field::Label},
@@ -25,7 +25,7 @@ constexpr auto rules = std::to_array<Rule>({
 
 extern const Dialect cliEvents{
     .name = "Coding CLIs' events",
-    .rules = rules,
+    .rules = cliEventsRules,
 };
 
 void describeEvent(const Record &record, Facts &facts, Kind kind, RecordRole role)

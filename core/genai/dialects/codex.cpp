@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto codexRules = std::to_array<Rule>({
     {"conversation.id", Field::Session},
     {"codex.usage.total_tokens", Field::TotalTokens},
     {"codex.usage.reasoning_output_tokens", Field::ReasoningTokens},
@@ -19,14 +19,14 @@ constexpr auto rules = std::to_array<Rule>({
     {"output", Field::OwnContent},
 });
 
-std::string_view eventOf(const Record &record)
+std::string_view codexEvent(const Record &record)
 {
     return record.nameAfter("codex.");
 }
 
-void refine(const Record &record, Facts &facts)
+void refineCodex(const Record &record, Facts &facts)
 {
-    const std::string_view event = eventOf(record);
+    const std::string_view event = codexEvent(record);
     if (event == "api_request") {
         // It is logged when the stream opens, so only a failed one is the whole call.
         const bool refused = record.has("error.message") || record["http.response.status_code"].toInt() >= 400;
@@ -51,9 +51,9 @@ void refine(const Record &record, Facts &facts)
         facts.provider = "openai";
 }
 
-void read(const Record &record, Reading &reading)
+void readCodex(const Record &record, Reading &reading)
 {
-    const std::string_view event = eventOf(record);
+    const std::string_view event = codexEvent(record);
     if (event == "user_prompt") {
         reading.say(Side::Input, record["prompt"]);
     } else if (event == "agent_response") {
@@ -67,7 +67,7 @@ void read(const Record &record, Reading &reading)
         readEventError(record, reading);
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto codexSetups = std::to_array<Setup>({
     {.title = "Codex",
      .text = "[otel]\nlog_user_prompt = true\nlog_agent_responses = true\n"
              "exporter = { otlp-http = { endpoint = \"{url}/v1/logs\", protocol = \"binary\" } }",
@@ -81,13 +81,13 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect codex{
     .name = "Codex",
-    .rules = rules,
+    .rules = codexRules,
     .namePrefix = "codex.",
-    .refine = refine,
-    .read = read,
+    .refine = refineCodex,
+    .read = readCodex,
     .captureSwitch = "set log_user_prompt and log_agent_responses to true under [otel] in Codex's config.toml.",
     .answerSwitch = "set log_agent_responses = true under [otel] in Codex's config.toml.",
-    .setups = setups,
+    .setups = codexSetups,
 };
 
 } // namespace spanreel::dialect

@@ -8,7 +8,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto conventionsRules = std::to_array<Rule>({
     {"gen_ai.operation.name", Field::Operation},
     {"gen_ai.provider.name", Field::Provider},
     {"gen_ai.system", Field::Provider},
@@ -98,13 +98,13 @@ constexpr auto rules = std::to_array<Rule>({
 constexpr auto events =
     std::to_array<std::string_view>({detailsEvent, "gen_ai.content.prompt", "gen_ai.content.completion"});
 
-void read(const Record &record, Reading &reading)
+void readConventions(const Record &record, Reading &reading)
 {
     Content &content = reading.content;
     content.compacted = content.compacted || record["gen_ai.conversation.compacted"].toBool().value_or(false);
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto conventionsSetups = std::to_array<Setup>({
     {"OpenTelemetry GenAI instrumentation",
      "OTEL_LOGS_EXPORTER=otlp\nOTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true"},
     {"The same, with the latest conventions", "OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental\n"
@@ -115,14 +115,14 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect conventions{
     .name = "OpenTelemetry",
-    .rules = rules,
+    .rules = conventionsRules,
     .events = events,
-    .read = read,
+    .read = readConventions,
     // Many emitters borrow these keys, so the advice says whose switch it is.
     .captureSwitch = "switch on content capture in the instrumentation. OpenTelemetry's own take "
                      "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true with logs exported, or SPAN_ONLY with "
                      "OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental.",
-    .setups = setups,
+    .setups = conventionsSetups,
 };
 
 } // namespace spanreel::dialect

@@ -8,7 +8,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto geminiCliRules = std::to_array<Rule>({
     {"gen_ai.tool.call_id", Field::ToolCallId},
     {"cached_content_token_count", Field::Label},
     {"thoughts_token_count", Field::Label},
@@ -46,7 +46,7 @@ void readUsageOf(const Record &record, Usage &usage)
         usage.output = *usage.output + usage.reasoning.value_or(0);
 }
 
-void refine(const Record &record, Facts &facts)
+void refineGeminiCli(const Record &record, Facts &facts)
 {
     const std::string_view event = record.nameAfter("gemini_cli.");
     refineGeminiEvent(event, record, facts);
@@ -54,13 +54,13 @@ void refine(const Record &record, Facts &facts)
         facts.provider = "gcp.gemini";
 }
 
-void read(const Record &record, Reading &reading)
+void readGeminiCli(const Record &record, Reading &reading)
 {
     readGeminiEvent(record.nameAfter("gemini_cli."), record, reading);
     reading.hints.isChunked = true;
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto geminiCliSetups = std::to_array<Setup>({
     {"Gemini CLI", "GEMINI_TELEMETRY_ENABLED=true\nGEMINI_TELEMETRY_TRACES_ENABLED=true\n"
                    "GEMINI_TELEMETRY_OTLP_ENDPOINT={url}\nGEMINI_TELEMETRY_OTLP_PROTOCOL={protocol}"},
 });
@@ -108,13 +108,13 @@ void readGeminiEvent(std::string_view event, const Record &record, Reading &read
 
 extern const Dialect geminiCli{
     .name = "Gemini CLI",
-    .rules = rules,
+    .rules = geminiCliRules,
     .namePrefix = "gemini_cli.",
     .scope = "gemini-cli",
-    .refine = refine,
-    .read = read,
+    .refine = refineGeminiCli,
+    .read = readGeminiCli,
     .captureSwitch = "set GEMINI_TELEMETRY_LOG_PROMPTS=true.",
-    .setups = setups,
+    .setups = geminiCliSetups,
 };
 
 } // namespace spanreel::dialect

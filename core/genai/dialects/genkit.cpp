@@ -5,7 +5,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto genkitRules = std::to_array<Rule>({
     {"genkit:metadata:subtype", Field::Kind},
     {"genkit:type", Field::Kind},
     {"genkit:sessionId", Field::Session},
@@ -16,7 +16,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"genkit:output", Field::Output},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto genkitKinds = std::to_array<KindRule>({
     {"model", Kind::Chat},
     {"embedder", Kind::Embeddings},
     {"tool", Kind::Tool},
@@ -30,7 +30,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"action", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineGenkit(const Record &record, Facts &facts)
 {
     facts.failed = facts.failed || record["genkit:state"].text() == "error";
     if (!isModelKind(facts.kind) || !record.has("genkit:name"))
@@ -46,9 +46,9 @@ void refine(const Record &record, Facts &facts)
 
 extern const Dialect genkit{
     .name = "Genkit",
-    .rules = rules,
-    .kinds = kinds,
-    .refine = refine,
+    .rules = genkitRules,
+    .kinds = genkitKinds,
+    .refine = refineGenkit,
 };
 
 } // namespace spanreel::dialect

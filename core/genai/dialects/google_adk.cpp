@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto googleAdkRules = std::to_array<Rule>({
     {"gen_ai.tool.name", Field::Hint},
     {"gcp.vertex.agent.event_id", Field::Sign},
     {"gcp.vertex.agent.session_id", Field::Session},
@@ -19,7 +19,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gcp.vertex.agent.tool_response", Field::ToolResult},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineGoogleAdk(const Record &record, Facts &facts)
 {
     // Where the response was recorded, its usage has been read with the thoughts added.
     const std::string_view response = record["gcp.vertex.agent.llm_response"].text();
@@ -35,13 +35,13 @@ void refine(const Record &record, Facts &facts)
 }
 
 /// Beneath OpenInference, each call is written onto the agent's span, over the attributes of the call before.
-void read(const Record &record, Reading &reading)
+void readGoogleAdk(const Record &record, Reading &reading)
 {
     if (record.name.starts_with("invoke_agent ") && record.has("gcp.vertex.agent.event_id"))
         reading.hints.mayBeStale = true;
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto googleAdkSetups = std::to_array<Setup>({
     {"Google ADK",
      "ADK_CAPTURE_MESSAGE_CONTENT_IN_SPANS=true\nOTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true"},
 });
@@ -50,12 +50,12 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect googleAdk{
     .name = "Google ADK",
-    .rules = rules,
+    .rules = googleAdkRules,
     .namePrefix = "call_llm",
-    .refine = refine,
-    .read = read,
+    .refine = refineGoogleAdk,
+    .read = readGoogleAdk,
     .captureSwitch = "set ADK_CAPTURE_MESSAGE_CONTENT_IN_SPANS=true.",
-    .setups = setups,
+    .setups = googleAdkSetups,
 };
 
 } // namespace spanreel::dialect

@@ -5,7 +5,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto haystackRules = std::to_array<Rule>({
     {"haystack.component.type", Field::Hint},
     {"haystack.tool.name", Field::ToolName},
     {"haystack.component.type", Field::Sign},
@@ -31,7 +31,7 @@ Kind kindOfComponent(std::string_view type)
     return type.ends_with("Retriever") || type.ends_with("Ranker") ? Kind::Retrieval : Kind::Step;
 }
 
-void refine(const Record &record, Facts &facts)
+void refineHaystack(const Record &record, Facts &facts)
 {
     const std::string_view span = record.nameAfter("haystack.");
     if (span == "component.run")
@@ -47,17 +47,17 @@ void refine(const Record &record, Facts &facts)
     facts.isUnlabelled = facts.isUnlabelled && span.empty();
 }
 
-constexpr auto setups = std::to_array<Setup>({{"Haystack", "HAYSTACK_CONTENT_TRACING_ENABLED=true"}});
+constexpr auto haystackSetups = std::to_array<Setup>({{"Haystack", "HAYSTACK_CONTENT_TRACING_ENABLED=true"}});
 
 } // namespace
 
 extern const Dialect haystack{
     .name = "Haystack",
-    .rules = rules,
+    .rules = haystackRules,
     .namePrefix = "haystack.",
-    .refine = refine,
+    .refine = refineHaystack,
     .captureSwitch = "set HAYSTACK_CONTENT_TRACING_ENABLED=true.",
-    .setups = setups,
+    .setups = haystackSetups,
 };
 
 } // namespace spanreel::dialect

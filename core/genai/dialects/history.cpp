@@ -8,7 +8,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto historyRules = std::to_array<Rule>({
     {history::idKey, Field::Hint},
     {history::positionKey, Field::OwnDetail},
     {history::rewindsToKey, Field::OwnDetail},
@@ -17,13 +17,13 @@ constexpr auto rules = std::to_array<Rule>({
     {history::usageKey, Field::UsageJson},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineHistory(const Record &record, Facts &facts)
 {
     if (record.has(history::unsentKey))
         facts.kind = Kind::Message;
 }
 
-void read(const Record &record, Reading &reading)
+void readHistory(const Record &record, Reading &reading)
 {
     if (!record.has(history::idKey))
         return;
@@ -37,10 +37,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect histories{
     .name = "Imported history",
-    .rules = rules,
+    .rules = historyRules,
     .scope = history::scope,
-    .refine = refine,
-    .read = read,
+    .refine = refineHistory,
+    .read = readHistory,
 };
 
 } // namespace spanreel::dialect

@@ -5,7 +5,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto laminarRules = std::to_array<Rule>({
     {"lmnr.span.type", Field::Kind},
     {"lmnr.association.properties.session_id", Field::Session},
     {"lmnr.association.properties.metadata.openai.agents.group_id", Field::Session},
@@ -15,7 +15,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"lmnr.span.output", Field::Output},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto laminarKinds = std::to_array<KindRule>({
     {"llm", Kind::Chat},
     {"tool", Kind::Tool},
 });
@@ -24,8 +24,8 @@ constexpr auto kinds = std::to_array<KindRule>({
 
 extern const Dialect laminar{
     .name = "Laminar",
-    .rules = rules,
-    .kinds = kinds,
+    .rules = laminarRules,
+    .kinds = laminarKinds,
     .scope = "lmnr",
     .quotesText = true,
     .captureSwitch = "set LMNR_TRACE_CONTENT=true.",

@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto langfuseRules = std::to_array<Rule>({
     {"langfuse.observation.type", Field::Kind},
     {"langfuse.observation.model.name", Field::ResponseModel},
     {"langfuse.session.id", Field::Session},
@@ -28,7 +28,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"langfuse.observation.prompt.version", Field::About, "Prompt version"},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto langfuseKinds = std::to_array<KindRule>({
     {"generation", Kind::Chat},
     {"embedding", Kind::Embeddings},
     {"tool", Kind::Tool},
@@ -41,7 +41,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"guardrail", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineLangfuse(const Record &record, Facts &facts)
 {
     facts.failed = facts.failed || record["langfuse.observation.level"].text() == "ERROR";
     // Its OpenAI wrapper calls every request a generation.
@@ -49,7 +49,7 @@ void refine(const Record &record, Facts &facts)
         facts.kind = Kind::Embeddings;
 }
 
-void read(const Record &record, Reading &reading)
+void readLangfuse(const Record &record, Reading &reading)
 {
     if (!record.has("langfuse.observation.input") && !isModelKind(reading.facts.kind)) {
         reading.payload(Side::Input, record["langfuse.trace.input"]);
@@ -63,10 +63,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect langfuse{
     .name = "Langfuse",
-    .rules = rules,
-    .kinds = kinds,
-    .refine = refine,
-    .read = read,
+    .rules = langfuseRules,
+    .kinds = langfuseKinds,
+    .refine = refineLangfuse,
+    .read = readLangfuse,
 };
 
 } // namespace spanreel::dialect

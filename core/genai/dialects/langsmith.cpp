@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto langSmithRules = std::to_array<Rule>({
     {"langsmith.span.kind", Field::Kind},
     {"langsmith.metadata.ls_model_name", Field::Model},
     {"langsmith.metadata.thread_id", Field::Session},
@@ -19,7 +19,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"langsmith.metadata.user_id", Field::User},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto langSmithKinds = std::to_array<KindRule>({
     {"llm", Kind::Chat},
     {"embedding", Kind::Embeddings},
     {"tool", Kind::Tool},
@@ -29,7 +29,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"parser", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineLangSmith(const Record &record, Facts &facts)
 {
     const Value input = salvageJson(record["gen_ai.usage.input_token_details"].text()).value;
     const Value output = salvageJson(record["gen_ai.usage.output_token_details"].text()).value;
@@ -38,7 +38,7 @@ void refine(const Record &record, Facts &facts)
         facts.usage.*detail = facts.usage.*detail ? facts.usage.*detail : details.*detail;
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto langSmithSetups = std::to_array<Setup>({
     {.title = "LangSmith",
      .text = "LANGSMITH_TRACING=true\nLANGSMITH_OTEL_ENABLED=true",
      .protocols = Setup::Protocols::OnlyHttp},
@@ -48,11 +48,11 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect langSmith{
     .name = "LangSmith",
-    .rules = rules,
-    .kinds = kinds,
-    .refine = refine,
+    .rules = langSmithRules,
+    .kinds = langSmithKinds,
+    .refine = refineLangSmith,
     .captureSwitch = "unset LANGSMITH_HIDE_INPUTS and LANGSMITH_HIDE_OUTPUTS.",
-    .setups = setups,
+    .setups = langSmithSetups,
 };
 
 } // namespace spanreel::dialect

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::string_view rawSpan = "raw_gen_ai_request";
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto liteLlmRules = std::to_array<Rule>({
     {"gen_ai.cost.total_cost", Field::Cost},
     {"gen_ai.cost.input_cost", Field::CostPart},
     {"gen_ai.cost.output_cost", Field::CostPart},
@@ -31,7 +31,7 @@ constexpr auto rules = std::to_array<Rule>({
 
 /// LiteLLM describes a call on whichever span is open, so a second call overwrites the first. The raw spans beneath
 /// are then all that is left of them.
-void refine(const Record &record, Facts &facts)
+void refineLiteLlm(const Record &record, Facts &facts)
 {
     if (record.name == rawSpan && facts.kind == Kind::Chat)
         facts.isEcho = true;
@@ -43,9 +43,9 @@ void refine(const Record &record, Facts &facts)
 
 extern const Dialect liteLlm{
     .name = "LiteLLM",
-    .rules = rules,
+    .rules = liteLlmRules,
     .namePrefix = rawSpan,
-    .refine = refine,
+    .refine = refineLiteLlm,
 };
 
 } // namespace spanreel::dialect

@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto liveKitRules = std::to_array<Rule>({
     {"lk.function_tool.name", Field::ToolName},
     {"lk.function_tool.id", Field::ToolCallId},
     {"lk.function_tool.is_error", Field::Hint},
@@ -35,7 +35,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.usage.output_audio_tokens", Field::AudioOutput},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineLiveKit(const Record &record, Facts &facts)
 {
     facts.failed = facts.failed || record["lk.function_tool.is_error"].toBool().value_or(false);
     if (record.has("lk.retry_count")) {
@@ -46,7 +46,7 @@ void refine(const Record &record, Facts &facts)
 }
 
 /// The items of its chat context are those of OpenAI's Responses, but for the lists of plain texts.
-void read(const Record &record, Reading &reading)
+void readLiveKit(const Record &record, Reading &reading)
 {
     if (reading.facts.kind == Kind::Message)
         reading.say(Side::Input, record.first({"lk.user_transcript", "lk.pii.user_transcript"}));
@@ -64,10 +64,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect liveKit{
     .name = "LiveKit",
-    .rules = rules,
+    .rules = liveKitRules,
     .scope = "livekit",
-    .refine = refine,
-    .read = read,
+    .refine = refineLiveKit,
+    .read = readLiveKit,
 };
 
 } // namespace spanreel::dialect

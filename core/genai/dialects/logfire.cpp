@@ -8,7 +8,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto logfireRules = std::to_array<Rule>({
     {"group_id", Field::Label},
     {"response_data", Field::UsageJson},
     {"gen_ai.usage.raw", Field::UsageJson},
@@ -39,7 +39,7 @@ void refineAgentsSpan(const Record &record, Facts &facts)
     }
 }
 
-void refine(const Record &record, Facts &facts)
+void refineLogfire(const Record &record, Facts &facts)
 {
     if (record["logfire.span_type"].text() == "pending_span") {
         facts = {}; // an early notice of a span that is sent again when it ends
@@ -55,7 +55,7 @@ void refine(const Record &record, Facts &facts)
         facts.role = RecordRole::Response;
 }
 
-void read(const Record &record, Reading &reading)
+void readLogfire(const Record &record, Reading &reading)
 {
     if (reading.facts.kind == Kind::Chat) {
         reading.payload(Side::Output, record["response"]);
@@ -73,10 +73,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect logfire{
     .name = "Logfire",
-    .rules = rules,
+    .rules = logfireRules,
     .scope = "logfire",
-    .refine = refine,
-    .read = read,
+    .refine = refineLogfire,
+    .read = readLogfire,
 };
 
 } // namespace spanreel::dialect

@@ -5,11 +5,11 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto mcpRules = std::to_array<Rule>({
     {"mcp.method.name", Field::Hint},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineMcp(const Record &record, Facts &facts)
 {
     const std::string_view method = record["mcp.method.name"].text();
     if (method == "tools/call") {
@@ -25,8 +25,8 @@ void refine(const Record &record, Facts &facts)
 
 extern const Dialect mcp{
     .name = "MCP",
-    .rules = rules,
-    .refine = refine,
+    .rules = mcpRules,
+    .refine = refineMcp,
 };
 
 } // namespace spanreel::dialect

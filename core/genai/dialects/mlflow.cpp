@@ -9,7 +9,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto mlflowRules = std::to_array<Rule>({
     {"mlflow.spanType", Field::Kind},
     {"mlflow.llm.provider", Field::Provider},
     {"mlflow.llm.model", Field::Model},
@@ -27,7 +27,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"instructions", Field::OwnMessages},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto mlflowKinds = std::to_array<KindRule>({
     {"llm", Kind::Chat},
     {"chat_model", Kind::Chat},
     {"embedding", Kind::Embeddings},
@@ -54,7 +54,7 @@ void readTokenUsage(const Record &record, Facts &facts)
 }
 
 /// It copies a call's arguments and a response's fields to attributes of their own.
-void refine(const Record &record, Facts &facts)
+void refineMlflow(const Record &record, Facts &facts)
 {
     readTokenUsage(record, facts);
     if (!record.has("mlflow.spanType"))
@@ -69,7 +69,7 @@ void refine(const Record &record, Facts &facts)
     }
 }
 
-void read(const Record &record, Reading &reading)
+void readMlflow(const Record &record, Reading &reading)
 {
     const std::string instructions = label(record["instructions"]);
     if (reading.facts.kind == Kind::Chat && instructions != "null" && !isOpaqueRepr(instructions))
@@ -80,10 +80,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect mlflow{
     .name = "MLflow",
-    .rules = rules,
-    .kinds = kinds,
-    .refine = refine,
-    .read = read,
+    .rules = mlflowRules,
+    .kinds = mlflowKinds,
+    .refine = refineMlflow,
+    .read = readMlflow,
     .quotesText = true,
 };
 

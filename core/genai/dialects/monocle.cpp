@@ -9,7 +9,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto monocleRules = std::to_array<Rule>({
     {"monocle_apptrace.version", Field::Hint},
     {"monocle_apptrace.version", Field::Sign},
     {"span.type", Field::Label},
@@ -36,7 +36,7 @@ constexpr auto spanTypes = std::to_array<KindRule>({
     {"agentic.invocation", Kind::Agent},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineMonocle(const Record &record, Facts &facts)
 {
     if (!record.has("monocle_apptrace.version"))
         return;
@@ -79,7 +79,7 @@ Value messagesIn(const Value &recorded)
     return recorded.isArray() || messages.at(0).isObject() ? messages : recorded;
 }
 
-void read(const Record &record, Reading &reading)
+void readMonocle(const Record &record, Reading &reading)
 {
     const Record input = record.event("data.input");
     const Record output = record.event("data.output");
@@ -92,9 +92,9 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect monocle{
     .name = "Monocle",
-    .rules = rules,
-    .refine = refine,
-    .read = read,
+    .rules = monocleRules,
+    .refine = refineMonocle,
+    .read = readMonocle,
 };
 
 } // namespace spanreel::dialect

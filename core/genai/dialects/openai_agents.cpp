@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto openAiAgentsRules = std::to_array<Rule>({
     {"openai.agents.type", Field::Hint},
 });
 
@@ -14,7 +14,7 @@ constexpr auto rules = std::to_array<Rule>({
 
 extern const Dialect openAiAgents{
     .name = "OpenAI Agents SDK",
-    .rules = rules,
+    .rules = openAiAgentsRules,
     .scope = "spanreel.openai-agents",
     .captureSwitch = "add an instrumentation such as OpenInference's. The SDK's own traces leave out the messages of "
                      "the Responses API.",

@@ -6,12 +6,12 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto openCodeRules = std::to_array<Rule>({
     {"tool.call_id", Field::ToolCallId},
 });
 
 // Without the short delay, `opencode run` exits before it has sent its last spans.
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto openCodeSetups = std::to_array<Setup>({
     {.title = "opencode",
      .text = "OPENCODE_CONFIG_CONTENT='{\"experimental\": {\"openTelemetry\": true}}'\nOTEL_BSP_SCHEDULE_DELAY=20",
      .protocols = Setup::Protocols::OnlyHttp},
@@ -21,8 +21,8 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect openCode{
     .name = "opencode",
-    .rules = rules,
-    .setups = setups,
+    .rules = openCodeRules,
+    .setups = openCodeSetups,
 };
 
 } // namespace spanreel::dialect

@@ -11,7 +11,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto openInferenceRules = std::to_array<Rule>({
     {"openinference.span.kind", Field::Kind},
     {"llm.provider", Field::Provider},
     {"llm.system", Field::Provider},
@@ -60,7 +60,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"llm.token_count.completion_details.audio", Field::AudioOutput},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto openInferenceKinds = std::to_array<KindRule>({
     {"llm", Kind::Chat},
     {"embedding", Kind::Embeddings},
     {"tool", Kind::Tool},
@@ -73,7 +73,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"prompt", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineOpenInference(const Record &record, Facts &facts)
 {
     // The OpenAI Agents SDK's handoffs are labelled tools, but no tool runs.
     if (facts.kind == Kind::Tool && record.name.starts_with("handoff to ") && !record.has("tool.name"))
@@ -130,7 +130,7 @@ Value callsOf(const Value &message)
 }
 
 /// Takes off the `message`, `message_content` and `tool_call` wrappers.
-Value messagesAt(const Record &record, std::string_view prefix)
+Value openInferenceMessages(const Record &record, std::string_view prefix)
 {
     const Value listed = record.list(prefix);
     Value messages;
@@ -161,12 +161,12 @@ Value textsAt(const Record &record, std::string_view prefix, std::string_view wr
     return texts;
 }
 
-void read(const Record &record, Reading &reading)
+void readOpenInference(const Record &record, Reading &reading)
 {
     reading.payload(Side::Input, textsAt(record, "llm.prompts.", "prompt", role::user));
     reading.payload(Side::Output, textsAt(record, "llm.choices.", "completion", role::assistant));
-    reading.payload(Side::Input, messagesAt(record, "llm.input_messages."));
-    reading.payload(Side::Output, messagesAt(record, "llm.output_messages."));
+    reading.payload(Side::Input, openInferenceMessages(record, "llm.input_messages."));
+    reading.payload(Side::Output, openInferenceMessages(record, "llm.output_messages."));
     Value tools = record.list("llm.tools.");
     for (Value &tool : tools.editItems())
         tool = tool["tool"]["json_schema"];
@@ -179,12 +179,12 @@ void read(const Record &record, Reading &reading)
             reading.card("Embedded text", "", text);
 }
 
-bool excludesCache(std::string_view scope, const Facts &)
+bool openInferenceExcludesCache(std::string_view scope, const Facts &)
 {
     return contains(scope, "openinference") && contains(scope, "claude") && contains(scope, "agent");
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto openInferenceSetups = std::to_array<Setup>({
     {"OpenInference, pydantic-ai, Vercel AI SDK, Strands", "OTEL_ATTRIBUTE_COUNT_LIMIT=10000"},
 });
 
@@ -192,14 +192,14 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect openInference{
     .name = "OpenInference",
-    .rules = rules,
-    .kinds = kinds,
+    .rules = openInferenceRules,
+    .kinds = openInferenceKinds,
     .scope = "openinference",
-    .refine = refine,
-    .read = read,
-    .excludesCache = excludesCache,
+    .refine = refineOpenInference,
+    .read = readOpenInference,
+    .excludesCache = openInferenceExcludesCache,
     .captureSwitch = "unset OPENINFERENCE_HIDE_INPUTS and OPENINFERENCE_HIDE_OUTPUTS.",
-    .setups = setups,
+    .setups = openInferenceSetups,
 };
 
 } // namespace spanreel::dialect

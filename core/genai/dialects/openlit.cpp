@@ -6,13 +6,13 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto openLitRules = std::to_array<Rule>({
     {"gen_ai.session.id", Field::Session},
     {"gen_ai.usage.cost", Field::Cost},
     {"gen_ai.content.reasoning", Field::OutputReasoning},
 });
 
-bool excludesCache(std::string_view scope, const Facts &facts)
+bool openLitExcludesCache(std::string_view scope, const Facts &facts)
 {
     return contains(scope, "openlit") && facts.provider == "anthropic";
 }
@@ -21,9 +21,9 @@ bool excludesCache(std::string_view scope, const Facts &facts)
 
 extern const Dialect openLit{
     .name = "OpenLIT",
-    .rules = rules,
+    .rules = openLitRules,
     .scope = "openlit",
-    .excludesCache = excludesCache,
+    .excludesCache = openLitExcludesCache,
     .captureSwitch = "pass capture_message_content=True to openlit.init.",
 };
 

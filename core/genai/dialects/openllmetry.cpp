@@ -9,7 +9,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto openLlmetryRules = std::to_array<Rule>({
     {"llm.request.type", Field::Kind},
     {"traceloop.span.kind", Field::Kind},
     {"traceloop.association.properties.session_id", Field::Session},
@@ -36,7 +36,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"traceloop.workflow.name", Field::About, "Workflow"},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto openLlmetryKinds = std::to_array<KindRule>({
     {"chat", Kind::Chat},
     {"completion", Kind::Chat},
     {"embedding", Kind::Embeddings},
@@ -47,7 +47,7 @@ constexpr auto kinds = std::to_array<KindRule>({
     {"task", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineOpenLlmetry(const Record &record, Facts &facts)
 {
     if (facts.subject.empty() && (facts.kind == Kind::Tool || facts.kind == Kind::Agent))
         facts.subject = record["traceloop.entity.name"].text();
@@ -72,7 +72,7 @@ Value withCallsJoined(Value messages)
     return joined;
 }
 
-Value messagesAt(const Record &record, std::string_view prefix, std::string_view defaultRole)
+Value openLlmetryMessages(const Record &record, std::string_view prefix, std::string_view defaultRole)
 {
     Value messages = withCallsJoined(record.list(prefix));
     for (Value &message : messages.editItems()) {
@@ -86,20 +86,20 @@ Value messagesAt(const Record &record, std::string_view prefix, std::string_view
     return messages;
 }
 
-void read(const Record &record, Reading &reading)
+void readOpenLlmetry(const Record &record, Reading &reading)
 {
-    reading.payload(Side::Input, messagesAt(record, "gen_ai.prompt.", role::user));
-    reading.payload(Side::Output, messagesAt(record, "gen_ai.completion.", role::assistant));
+    reading.payload(Side::Input, openLlmetryMessages(record, "gen_ai.prompt.", role::user));
+    reading.payload(Side::Output, openLlmetryMessages(record, "gen_ai.completion.", role::assistant));
     reading.tools(record.list("llm.request.functions."));
 }
 
 /// Only its JavaScript package does.
-bool excludesCache(std::string_view scope, const Facts &)
+bool openLlmetryExcludesCache(std::string_view scope, const Facts &)
 {
     return scope == "@traceloop/instrumentation-anthropic";
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto openLlmetrySetups = std::to_array<Setup>({
     {.title = "OpenLLMetry",
      .text = "TRACELOOP_BASE_URL={url}\nTRACELOOP_TRACE_CONTENT=true",
      .protocols = Setup::Protocols::OnlyHttp},
@@ -109,13 +109,13 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect openLlmetry{
     .name = "OpenLLMetry",
-    .rules = rules,
-    .kinds = kinds,
-    .refine = refine,
-    .read = read,
-    .excludesCache = excludesCache,
+    .rules = openLlmetryRules,
+    .kinds = openLlmetryKinds,
+    .refine = refineOpenLlmetry,
+    .read = readOpenLlmetry,
+    .excludesCache = openLlmetryExcludesCache,
     .captureSwitch = "set TRACELOOP_TRACE_CONTENT=true.",
-    .setups = setups,
+    .setups = openLlmetrySetups,
 };
 
 } // namespace spanreel::dialect

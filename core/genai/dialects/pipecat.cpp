@@ -6,14 +6,14 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto pipecatRules = std::to_array<Rule>({
     {"conversation.id", Field::Session},
     {"transcript", Field::OwnContent},
     {"text", Field::OwnContent},
     {"tools", Field::OwnMessages},
 });
 
-void read(const Record &record, Reading &reading)
+void readPipecat(const Record &record, Reading &reading)
 {
     if (reading.facts.kind == Kind::Chat)
         reading.tools(record["tools"]);
@@ -27,9 +27,9 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect pipecat{
     .name = "Pipecat",
-    .rules = rules,
+    .rules = pipecatRules,
     .scope = "pipecat",
-    .read = read,
+    .read = readPipecat,
 };
 
 } // namespace spanreel::dialect

@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto promptFlowRules = std::to_array<Rule>({
     {"span_type", Field::Kind},
     {"llm.response.model", Field::ResponseModel},
     {"llm.usage.prompt_tokens", Field::InputTokens},
@@ -17,7 +17,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"output", Field::OwnMessages},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto promptFlowKinds = std::to_array<KindRule>({
     {"llm", Kind::Chat},
     {"embedding", Kind::Embeddings},
     {"retrieval", Kind::Retrieval},
@@ -26,7 +26,7 @@ constexpr auto kinds = std::to_array<KindRule>({
 });
 
 /// These keys are too common to be rules.
-void read(const Record &record, Reading &reading)
+void readPromptFlow(const Record &record, Reading &reading)
 {
     if (record["framework"].text() != "promptflow")
         return;
@@ -38,9 +38,9 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect promptFlow{
     .name = "Prompt flow",
-    .rules = rules,
-    .kinds = kinds,
-    .read = read,
+    .rules = promptFlowRules,
+    .kinds = promptFlowKinds,
+    .read = readPromptFlow,
 };
 
 } // namespace spanreel::dialect

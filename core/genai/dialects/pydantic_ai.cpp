@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto pydanticAiRules = std::to_array<Rule>({
     {"agent_name", Field::AgentName},
     {"gen_ai.usage.details.cache_read_tokens", Field::CacheRead},
     {"gen_ai.usage.details.cache_read_input_tokens", Field::CacheRead},
@@ -32,14 +32,14 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.usage.details.cache_audio_read_tokens", Field::AudioCacheRead},
 });
 
-void refine(const Record &record, Facts &facts)
+void refinePydanticAi(const Record &record, Facts &facts)
 {
     if (record.name == "agent run")
         facts.kind = Kind::Agent;
 }
 
 /// Older versions keep the per-message events in one attribute.
-void read(const Record &record, Reading &reading)
+void readPydanticAi(const Record &record, Reading &reading)
 {
     if (record.has("raw_input"))
         return; // Logfire has the request as it was, and these only approximate it
@@ -53,10 +53,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect pydanticAi{
     .name = "pydantic-ai",
-    .rules = rules,
+    .rules = pydanticAiRules,
     .scope = "pydantic-ai",
-    .refine = refine,
-    .read = read,
+    .refine = refinePydanticAi,
+    .read = readPydanticAi,
     .captureSwitch = "pass include_content=True in pydantic-ai's InstrumentationSettings.",
 };
 

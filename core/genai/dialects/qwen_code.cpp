@@ -6,11 +6,11 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto qwenCodeRules = std::to_array<Rule>({
     {"qwen-code.prompt_id", Field::Sign},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineQwenCode(const Record &record, Facts &facts)
 {
     const std::string_view event = record.nameAfter("qwen-code.");
     if (record.isLog)
@@ -19,13 +19,13 @@ void refine(const Record &record, Facts &facts)
         facts.kind = Kind::Step; // it names the tool that it is about
 }
 
-void read(const Record &record, Reading &reading)
+void readQwenCode(const Record &record, Reading &reading)
 {
     if (record.isLog)
         readGeminiEvent(record.nameAfter("qwen-code."), record, reading);
 }
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto qwenCodeSetups = std::to_array<Setup>({
     {.title = "Qwen Code",
      .text = "{\n  \"telemetry\": {\n    \"enabled\": true,\n    \"logPrompts\": true,\n"
              "    \"includeSensitiveSpanAttributes\": true,\n    \"otlpEndpoint\": \"{url}\"\n  }\n}",
@@ -38,12 +38,12 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect qwenCode{
     .name = "Qwen Code",
-    .rules = rules,
+    .rules = qwenCodeRules,
     .namePrefix = "qwen-code.",
-    .refine = refine,
-    .read = read,
+    .refine = refineQwenCode,
+    .read = readQwenCode,
     .captureSwitch = "set telemetry.logPrompts to true in Qwen Code's settings.json.",
-    .setups = setups,
+    .setups = qwenCodeSetups,
 };
 
 } // namespace spanreel::dialect

@@ -6,14 +6,14 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto semanticKernelRules = std::to_array<Rule>({
     {"gen_ai.response.prompt_tokens", Field::InputTokens},
     {"gen_ai.response.completion_tokens", Field::OutputTokens},
     {"gen_ai.response.finish_reason", Field::FinishReason},
     {"gen_ai.event.content", Field::OwnMessages},
 });
 
-constexpr auto setups = std::to_array<Setup>({
+constexpr auto semanticKernelSetups = std::to_array<Setup>({
     {"Semantic Kernel",
      "OTEL_LOGS_EXPORTER=otlp\nSEMANTICKERNEL_EXPERIMENTAL_GENAI_ENABLE_OTEL_DIAGNOSTICS_SENSITIVE=true"},
 });
@@ -22,10 +22,10 @@ constexpr auto setups = std::to_array<Setup>({
 
 extern const Dialect semanticKernel{
     .name = "Semantic Kernel",
-    .rules = rules,
+    .rules = semanticKernelRules,
     .scope = "semantic_kernel",
     .captureSwitch = "set SEMANTICKERNEL_EXPERIMENTAL_GENAI_ENABLE_OTEL_DIAGNOSTICS_SENSITIVE=true.",
-    .setups = setups,
+    .setups = semanticKernelSetups,
 };
 
 } // namespace spanreel::dialect

@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto sentryRules = std::to_array<Rule>({
     {"gen_ai.operation.type", Field::Kind},
     {"ai.model_id", Field::Model},
     {"ai.prompt_tokens.used", Field::InputTokens},
@@ -39,14 +39,14 @@ constexpr auto rules = std::to_array<Rule>({
     {"ai.presence_penalty", Field::Parameter, "presence_penalty"},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto sentryKinds = std::to_array<KindRule>({
     {"agent", Kind::Agent},
     {"tool", Kind::Tool},
     {"handoff", Kind::Step},
     {"guardrail", Kind::Step},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineSentry(const Record &record, Facts &facts)
 {
     if (facts.operation == "create_agent")
         facts.kind = Kind::Step;
@@ -54,7 +54,7 @@ void refine(const Record &record, Facts &facts)
         facts.kind = Kind::Chat;
 }
 
-void read(const Record &record, Reading &reading)
+void readSentry(const Record &record, Reading &reading)
 {
     if (const Value &result = record["gen_ai.tool.message"]; !result.isEmpty() && reading.facts.kind != Kind::Tool) {
         if (const Value &question = record["gen_ai.user.message"]; !question.isEmpty())
@@ -67,10 +67,10 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect sentry{
     .name = "Sentry",
-    .rules = rules,
-    .kinds = kinds,
-    .refine = refine,
-    .read = read,
+    .rules = sentryRules,
+    .kinds = sentryKinds,
+    .refine = refineSentry,
+    .read = readSentry,
     .captureSwitch = "turn on send_default_pii in Sentry's SDK.",
 };
 

@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto springAiRules = std::to_array<Rule>({
     {"spring.ai.kind", Field::Kind},
     {"spring.ai.chat.client.conversation.id", Field::Conversation},
     {"spring.ai.tool.definition.name", Field::ToolName},
@@ -16,7 +16,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"db.vector.query.content", Field::Query},
 });
 
-constexpr auto kinds = std::to_array<KindRule>({
+constexpr auto springAiKinds = std::to_array<KindRule>({
     {"chat_client", Kind::Step},
     {"advisor", Kind::Step},
     {"tool_call", Kind::Tool},
@@ -58,7 +58,7 @@ void readPrompt(std::string_view log, Reading &reading)
     reading.messages(Side::Input, std::move(messages));
 }
 
-void refine(const Record &record, Facts &facts)
+void refineSpringAi(const Record &record, Facts &facts)
 {
     if (record.body().text().starts_with(promptLog) || record.body().text().starts_with(answerLog)) {
         facts.kind = Kind::Chat;
@@ -67,7 +67,7 @@ void refine(const Record &record, Facts &facts)
     }
 }
 
-void read(const Record &record, Reading &reading)
+void readSpringAi(const Record &record, Reading &reading)
 {
     const std::string_view log = record.body().text();
     if (log.starts_with(promptLog))
@@ -81,12 +81,12 @@ void read(const Record &record, Reading &reading)
 
 extern const Dialect springAi{
     .name = "Spring AI",
-    .rules = rules,
-    .kinds = kinds,
+    .rules = springAiRules,
+    .kinds = springAiKinds,
     .namePrefix = "Chat Model ",
     .scope = "org.springframework",
-    .refine = refine,
-    .read = read,
+    .refine = refineSpringAi,
+    .read = readSpringAi,
     .captureSwitch = "declare Spring AI's ChatModelPromptContentObservationHandler and "
                      "ChatModelCompletionObservationHandler as beans, and export the application's log.",
 };

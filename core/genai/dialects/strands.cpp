@@ -6,7 +6,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto strandsRules = std::to_array<Rule>({
     {"gen_ai.usage.cache_write_input_tokens", Field::CacheWrite},
     {"gen_ai.tool.status", Field::Hint},
     {"gen_ai.event.start_time", Field::Hint},
@@ -14,7 +14,7 @@ constexpr auto rules = std::to_array<Rule>({
     {"gen_ai.server.time_to_first_token", Field::FirstChunkMs},
 });
 
-void refine(const Record &record, Facts &facts)
+void refineStrands(const Record &record, Facts &facts)
 {
     facts.failed = facts.failed || record["gen_ai.tool.status"].text() == "error";
     // It passes on the provider's own counts, and those of Anthropic and Bedrock leave out the cache.
@@ -26,8 +26,8 @@ void refine(const Record &record, Facts &facts)
 
 extern const Dialect strands{
     .name = "Strands",
-    .rules = rules,
-    .refine = refine,
+    .rules = strandsRules,
+    .refine = refineStrands,
 };
 
 } // namespace spanreel::dialect

@@ -7,7 +7,7 @@
 namespace spanreel::dialect {
 namespace {
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto vercelRules = std::to_array<Rule>({
     {"ai.model.provider", Field::Provider},
     {"ai.model.id", Field::Model},
     {"ai.response.model", Field::ResponseModel},
@@ -76,7 +76,7 @@ void addGeminisThoughts(const Record &record, Facts &facts)
     }
 }
 
-void refine(const Record &record, Facts &facts)
+void refineVercel(const Record &record, Facts &facts)
 {
     const std::string_view operation = record["ai.operationId"].text();
     if (operation.empty())
@@ -97,8 +97,8 @@ void refine(const Record &record, Facts &facts)
 
 extern const Dialect vercel{
     .name = "Vercel AI SDK",
-    .rules = rules,
-    .refine = refine,
+    .rules = vercelRules,
+    .refine = refineVercel,
     .captureSwitch = "leave recordInputs and recordOutputs on in the AI SDK's telemetry settings.",
 };
 
