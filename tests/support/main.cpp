@@ -45,6 +45,8 @@ int main(int argc, char **argv)
         qunsetenv(variable);
     qputenv("QT_QPA_PLATFORM", "offscreen");
     qputenv("no_proxy", "*");
+    // Qt 6.4.2 can apply its five minutes for one function to the whole suite (QTBUG-109466). CTest's limit remains.
+    qputenv("QTEST_FUNCTION_TIMEOUT", "1500000");
     spanreel::prepareProcess();
     int count = 1;
     const auto application = makeApplication(count, argv);
