@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Spanreel VERSION 0.1.0 DESCRIPTION "Desktop viewer for OpenTelemetry traces of LLM and agent applications" LANGUAGES C CXX)
+project(Spanreel VERSION 0.2.0 DESCRIPTION "Desktop viewer for OpenTelemetry traces of LLM and agent applications" LANGUAGES C CXX)
 
 option(SPANREEL_TESTS "Build the tests and benchmarks" OFF)
 option(SPANREEL_FUZZ "Build the libFuzzer targets and nothing else above core (needs Clang)" OFF)
@@ -11,6 +11,7 @@ include(cmake/Toolchain.cmake)
 include(cmake/Layers.cmake)
 
 find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets Network Svg Multimedia Pdf PdfWidgets)
+include(cmake/Precompiled.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(core)
@@ -26,3 +27,5 @@ if(SPANREEL_TESTS)
     enable_testing()
     add_subdirectory(tests)
 endif()
+target_compile_options(spanreel_base PRIVATE -Wno-array-bounds) #EXP
+target_compile_options(spanreel_otlp PRIVATE -Wno-array-bounds) #EXP

@@ -4,6 +4,7 @@ spanreel_library(commands app/commands USES export ingest forward serve stores L
 target_compile_definitions(spanreel_commands PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
 spanreel_library(desktop app/desktop USES commands ui)
 target_compile_definitions(spanreel_desktop PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
+spanreel_compile_as_widgets(spanreel_desktop)
 
 # The two programs have one name, so that process lists show it. They lie alike in the build and once installed.
 set(desktop_folder libexec/spanreel)
@@ -16,6 +17,6 @@ target_link_libraries(command_program PRIVATE spanreel_commands)
 target_compile_definitions(command_program PRIVATE DESKTOP_PROGRAM="../${desktop_folder}/spanreel")
 set_target_properties(command_program PROPERTIES OUTPUT_NAME spanreel)
 
-add_custom_target(spanreel DEPENDS command_program desktop_program)
+add_custom_target(programs DEPENDS command_program desktop_program)
 install(TARGETS command_program DESTINATION bin)
 install(TARGETS desktop_program DESTINATION ${desktop_folder})

@@ -10,6 +10,7 @@ function(spanreel_library name folder)
     add_library(${target} STATIC ${files})
     target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
     target_link_libraries(${target} PRIVATE ${arg_LINKS})
+    target_precompile_headers(${target} REUSE_FROM standard_header)
 
     set(allowed ${folder})
     foreach(used IN LISTS arg_USES)

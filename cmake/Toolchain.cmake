@@ -14,18 +14,22 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
 
 # With the compiler's macros defined, the moc of Qt 6.4 reads <concepts> and cannot parse it.
 set(CMAKE_AUTOMOC_COMPILER_PREDEFINES OFF)
+# moc needs no library to be built, and waiting for them would leave cores idle.
+set(CMAKE_AUTOGEN_ORIGIN_DEPENDS OFF)
 
-find_program(CCACHE ccache)
-if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    # With a base directory, a second clone finds the first one's results.
-    set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
+if(NOT MSVC)
+    # Designated initializers are meant to leave fields out.
+    add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
+    # Some libraries ask for it, and a precompiled header serves only files that agree with it.
+    add_compile_options(-pthread)
 endif()
-
-# Designated initializers are meant to leave fields out.
-add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-semantic-interposition)
+if(LINUX)
+    add_compile_options(-fno-semantic-interposition)
+    add_link_options(-Wl,--as-needed)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 reports these falsely inside std::string and std::variant.
-    add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-free-nonheap-object)
+    add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-maybe-uninitialized -Wno-free-nonheap-object)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # It loads 16 bytes of a struct that was just stored 8 at a time, which stalls the processor at every span.
@@ -43,7 +47,6 @@ endif()
 if(SPANREEL_FUZZ)
     add_compile_options(-O1)
 endif()
-add_link_options(-Wl,--as-needed)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)

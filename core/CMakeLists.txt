@@ -18,7 +18,7 @@ spanreel_library(otlp core/otlp USES base LINKS simdjson::simdjson spanreel_prot
 spanreel_library(formats core/formats USES otlp system LINKS ZLIB::ZLIB PkgConfig::zstd LibArchive::LibArchive)
 spanreel_library(genai core/genai USES formats LINKS nlohmann_json::nlohmann_json PkgConfig::re2)
 spanreel_library(api core/api USES genai)
-spanreel_library(importers core/importers USES genai)
+spanreel_library(importers core/importers USES genai LINKS ${abseil_LINK_LIBRARIES})
 spanreel_library(index core/index USES genai LINKS PkgConfig::xxhash)
 spanreel_library(calls core/calls USES index LINKS ${hash_map_LINK_LIBRARIES})
 spanreel_library(store core/store USES calls LINKS ${hash_map_LINK_LIBRARIES})

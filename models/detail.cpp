@@ -121,10 +121,10 @@ private:
         for (const auto &[label, tokens] : content.tokenShares.members())
             row(usage, qs(asciiLower(label)), count(tokens.toInt()));
         const auto cost = costOf(facts, node.start);
-        row(usage, cost && !facts.cost ? tr("cost (estimated)") : tr("cost"),
-            cost               ? qs(formatCost(*cost))
-            : node.countsUsage ? tr("no price for this model")
-                               : QString());
+        if (cost)
+            row(usage, facts.cost ? tr("cost") : tr("cost (estimated)"), qs(formatCost(*cost)));
+        else if (node.countsUsage)
+            row(usage, tr("cost"), tr("no price for this model"));
         if (const auto working = node.countsUsage ? explainCost(facts, node.start) : std::nullopt)
             price(*working);
     }
@@ -159,14 +159,13 @@ private:
     {
         m_detail.title = shown(node.row->name());
         Span span = m_lens.span(*node.row);
-        const QString status = span.status == statusError ? tr("error")
-                               : span.status == statusOk  ? tr("OK")
-                                                          : tr("unset");
-        m_detail.subtitle = shown(dotted({node.row->origin().service, std::string(spanKindName(span.kind)),
-                                          node.failed()             ? tr("failed").toStdString()
-                                          : span.status == statusOk ? status.toStdString()
-                                                                    : "",
-                                          formatTimeTaken(node.start, node.end)}));
+        QString status = tr("unset");
+        if (span.status == statusError || span.status == statusOk)
+            status = span.status == statusOk ? tr("OK") : tr("error");
+        const QString success = span.status == statusOk ? status : QString();
+        m_detail.subtitle = shown(
+            dotted({node.row->origin().service, std::string(spanKindName(span.kind)),
+                    (node.failed() ? tr("failed") : success).toStdString(), formatTimeTaken(node.start, node.end)}));
         raw(node.row->place(), toOtlpJson(span));
         attributes(span);
         origin(node.row->origin());
@@ -288,10 +287,12 @@ private:
         const bool isShortList = count <= 8 && std::ranges::all_of(value.items(), [](const Value &one) {
                                      return one.text().size() < 60 && !one.isArray() && !one.isObject();
                                  });
-        result.text = value.isArray() && isShortList ? oneLine(toJson(value))
-                                                     : qs(counted(count, value.isObject()          ? "key"
-                                                                         : value.at(0).has("role") ? "message"
-                                                                                                   : "item"));
+        if (value.isObject())
+            result.text = qs(counted(count, "key"));
+        else if (value.isArray() && isShortList)
+            result.text = oneLine(toJson(value));
+        else
+            result.text = qs(counted(count, value.at(0).has("role") ? "message" : "item"));
         if (value["role"].isString() || value["type"].isString())
             result.text.prepend(oneLine(value.first({"role", "type"}).text(), 40) + " · ");
         constexpr int deepest = 60;

@@ -4,6 +4,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/rerun/model_client.h"
+#include "core/system/process.h"
 #include "models/settings.h"
 #include "models/strings.h"
 
@@ -55,7 +56,7 @@ std::string Endpoint::readKey() const
         return readKeyFile(QFile::encodeName(keyPlace).toStdString());
     if (keySource != KeySource::Variable)
         return "";
-    std::string key(trimmed(qgetenv(qPrintable(keyPlace)).toStdString()));
+    std::string key(trimmed(environmentValue(qPrintable(keyPlace))));
     if (key.empty())
         throw Error(keyPlace.toStdString() +
                     " was not set when Spanreel started; set it, or choose another source for the key");

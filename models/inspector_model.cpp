@@ -2,6 +2,7 @@
 
 #include "core/base/json.h"
 #include "core/base/text.h"
+#include "core/query/query.h"
 #include "models/job.h"
 #include "models/strings.h"
 
@@ -47,7 +48,8 @@ QString InspectorModel::queryFor(const InspectorItem &item)
     if (!isPlain || item.attribute.isEmpty() || item.attribute.contains(' ') || value->text().size() > longest ||
         contains(value->text(), "\n"))
         return {};
-    return fieldQuery(item.attribute.toStdString() + "=", value->toString(), value->isString());
+    const std::string field = item.attribute.toStdString() + "=";
+    return value->isString() ? qs(quotedTerm(field, value->text())) : fieldQuery(field, value->toString());
 }
 
 QModelIndex InspectorModel::index(int row, int column, const QModelIndex &parent) const

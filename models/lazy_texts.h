@@ -8,6 +8,8 @@
 namespace spanreel {
 
 class Workspace;
+struct ConversationSummary;
+struct Overview;
 
 /// Texts that take a read from disk. They are made in the background, for the rows that a view asks about.
 class LazyTexts : public QObject {
@@ -45,5 +47,7 @@ private:
 
 /// For the title of the conversation with this id.
 LazyTexts::Producer titleReader(const Workspace &workspace, const std::string &conversation);
+/// Changes while the title may: a conversation's first messages can come later than its first span.
+quint64 titleVersion(const Overview &overview, const ConversationSummary &conversation);
 
 } // namespace spanreel

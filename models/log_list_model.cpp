@@ -75,7 +75,7 @@ QVariant LogListModel::rowData(int row, int role) const
     const LogRow *log = logAt(row);
     const bool isError = log->severity >= severityError;
     if (role == Qt::DisplayRole)
-        return m_bodies.get(log->hash, 0, [&] {
+        return m_bodies.get(hashCombine(log->hash, log->place.checksum), 0, [&] {
             return [tree = m_tree, log, lens = m_workspace.lens()] { return bodyOf(*log, lens); };
         });
     if (role == DetailRole)

@@ -55,11 +55,11 @@ void NotesModel::watch()
     for (std::error_code ignored; folder.has_relative_path() && !std::filesystem::exists(folder, ignored);)
         folder = folder.parent_path();
     const QStringList watched = m_watcher.directories();
-    if (watched.contains(qs(folder.native())))
+    if (watched.contains(qpath(folder)))
         return;
     if (!watched.isEmpty())
         m_watcher.removePaths(watched);
-    m_watcher.addPath(qs(folder.native()));
+    m_watcher.addPath(qpath(folder));
 }
 
 void NotesModel::read()

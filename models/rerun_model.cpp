@@ -117,7 +117,7 @@ void RerunModel::append(const Messages &messages)
 
 QString RerunModel::captureFolder() const
 {
-    return m_log ? qs(m_log->folder().native()) : QString();
+    return m_log ? qpath(m_log->folder()) : QString();
 }
 
 void RerunModel::show(std::size_t index, ShownTry shown)

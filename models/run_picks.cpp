@@ -1,4 +1,5 @@
 #include "models/run_picks.h"
+#include "core/base/sorting.h"
 
 #include <algorithm>
 
@@ -10,8 +11,7 @@ std::vector<int> rowsIn(const QItemSelection &selection)
     for (const QItemSelectionRange &range : selection)
         for (int row = range.top(); range.isValid() && row <= range.bottom(); ++row)
             rows.push_back(row);
-    std::ranges::sort(rows);
-    rows.erase(std::ranges::unique(rows).begin(), rows.end());
+    sortWithoutRepeats(rows);
     return rows;
 }
 

@@ -150,7 +150,9 @@ QString SearchModel::titleOfRun(const Hit &hit) const
         return {};
     if (hit.conversation.empty())
         return m_workspace.shown(overview->traces[hit.key.trace]->name());
-    return m_titles.get(hashBytes(hit.conversation), 0, [&] { return titleReader(m_workspace, hit.conversation); });
+    const ConversationSummary *conversation = overview->conversation(hit.conversation);
+    return m_titles.get(hashBytes(hit.conversation), conversation ? titleVersion(*overview, *conversation) : 0,
+                        [&] { return titleReader(m_workspace, hit.conversation); });
 }
 
 SearchModel::Lines SearchModel::linesAt(int row) const

@@ -245,10 +245,11 @@ void Selection::refresh()
 
 void Selection::loadTree()
 {
-    const ConversationSummary *summary = m_place.subject.trace ? nullptr : conversation();
-    const std::vector<TraceIndex> traces = summary                 ? summary->traces.toVector()
-                                           : m_place.subject.trace ? std::vector{*m_place.subject.trace}
-                                                                   : std::vector<TraceIndex>();
+    std::vector<TraceIndex> traces;
+    if (m_place.subject.trace)
+        traces = {*m_place.subject.trace};
+    else if (const ConversationSummary *summary = conversation())
+        traces = summary->traces.toVector();
     Summaries source = summariesOf(traces);
     if (m_treeJob.isRunning() || source == m_treeSource)
         return;

@@ -6,7 +6,6 @@
 #include <QFileInfo>
 
 #include <algorithm>
-#include <future>
 #include <utility>
 
 namespace spanreel {
@@ -17,12 +16,7 @@ std::optional<std::string> tryToRead(const std::vector<std::string> &paths, cons
 {
     const auto store = std::make_shared<Store>();
     Loader loader(store, paths);
-    std::stop_source enough;
-    auto reading = std::async(std::launch::async, [&loader, token = enough.get_token()] { loader.read(token); });
-    while (reading.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready)
-        if (stop.stop_requested() || !store->overview()->traces.empty())
-            enough.request_stop();
-    reading.get();
+    readUntil(loader, [&] { return stop.stop_requested() || !store->overview()->traces.empty(); });
     const auto overview = store->overview();
     if (!overview->traces.empty())
         return std::nullopt;

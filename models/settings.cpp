@@ -7,7 +7,7 @@
 
 namespace spanreel {
 
-Settings::Settings() : QSettings(qs((configFolder() / "settings.ini").native()), QSettings::IniFormat)
+Settings::Settings() : QSettings(qpath(configFolder() / "settings.ini"), QSettings::IniFormat)
 {
     constexpr int formatVersion = 1;
     if (!contains("version"))

@@ -168,13 +168,15 @@ QVariant SpanTreeModel::rowData(int row, int role) const
             dotted({node.kind() == Kind::Other ? "" : std::string(kindName(node.kind())),
                     formatTimeTaken(node.start, node.end), node.tokens > 0 ? formatCount(node.tokens) + " tokens" : "",
                     isParent(row) && isFolded(row) ? tr("folded").toStdString() : ""}));
-    if (role == AlertRole)
-        return node.inCycle           ? tr("cycle")
-               : node.sharesId        ? tr("shared id")
-               : node.runsBackwards() ? tr("ends before it starts")
-               : node.failed()        ? tr("failed")
-                                      : QString();
-    return {};
+    if (role != AlertRole)
+        return {};
+    if (node.inCycle)
+        return tr("cycle");
+    if (node.sharesId)
+        return tr("shared id");
+    if (node.runsBackwards())
+        return tr("ends before it starts");
+    return node.failed() ? tr("failed") : QString();
 }
 
 } // namespace spanreel

@@ -1,6 +1,7 @@
 #include "models/strings.h"
 
 #include "core/base/text.h"
+#include "core/query/query.h"
 
 #include <QDateTime>
 #include <QFile>
@@ -20,17 +21,21 @@ QString oneLine(std::string_view text, std::size_t bytes)
     return qs(terminalSafe(excerpt(text, bytes)));
 }
 
-QString fieldQuery(std::string_view field, std::string_view value, bool alwaysQuote)
+QString fieldQuery(std::string_view field, std::string_view value)
 {
-    if (!alwaysQuote && value.find_first_of(" \t\n\"") == std::string_view::npos)
-        return qs(field) + qs(value);
-    return qs(field) + '"' + qs(value).replace('\\', "\\\\").replace('"', "\\\"") + '"';
+    const bool isPlain = value.find_first_of(" \t\n\"") == std::string_view::npos;
+    return isPlain ? qs(field) + qs(value) : qs(quotedTerm(field, value));
 }
 
 QString plainTip(const QString &text)
 {
     constexpr qsizetype longest = 1500;
     return text.isEmpty() ? text : "<p style='white-space:pre-wrap'>" + text.left(longest).toHtmlEscaped() + "</p>";
+}
+
+QString qpath(const std::filesystem::path &path)
+{
+    return QFile::decodeName(path.string().c_str());
 }
 
 std::vector<std::string> nativePaths(const QStringList &paths)
@@ -48,12 +53,13 @@ QString clockTime(Nanos time)
 
 QString shortTime(Nanos time)
 {
+    if (!isKnownTime(time))
+        return {};
     const QDateTime local = localTime(time);
     const QDate today = QDate::currentDate();
-    return !isKnownTime(time) ? QString()
-                              : local.toString(local.date() == today                 ? "HH:mm"
-                                               : local.date().year() == today.year() ? "d MMM HH:mm"
-                                                                                     : "d MMM yyyy");
+    if (local.date() == today)
+        return local.toString("HH:mm");
+    return local.toString(local.date().year() == today.year() ? "d MMM HH:mm" : "d MMM yyyy");
 }
 
 QString dayAndTime(Nanos time)

@@ -4,6 +4,8 @@
 
 #include <QStringList>
 
+#include <filesystem>
+
 namespace spanreel {
 
 inline QString qs(std::string_view text)
@@ -18,9 +20,10 @@ inline QString shortTitle(std::string_view text)
     return oneLine(text, 160);
 }
 /// A search term, such as model:gpt-4o, quoted where it has to be.
-QString fieldQuery(std::string_view field, std::string_view value, bool alwaysQuote = false);
+QString fieldQuery(std::string_view field, std::string_view value);
 /// Qt guesses whether a tooltip is HTML, so every tooltip with trace content goes through this.
 QString plainTip(const QString &text);
+QString qpath(const std::filesystem::path &path);
 std::vector<std::string> nativePaths(const QStringList &paths);
 /// Local time, as "14:02:11".
 QString clockTime(Nanos time);

@@ -120,11 +120,7 @@ QString SubjectListModel::title(std::uint32_t item) const
                                       : tr("Session %1").arg(m_workspace.shown(*trace.session));
     }
     const ConversationSummary &conversation = m_list->overview->conversations[item];
-    // Its first messages may come later than its first span.
-    const quint64 version =
-        std::min(conversation.totals.spans, 50U) +
-        100 * std::min<std::size_t>(m_list->overview->traces[conversation.traces.front()]->logs, 50);
-    return m_titles.get(hashBytes(conversation.id), version, [&] {
+    return m_titles.get(hashBytes(conversation.id), titleVersion(*m_list->overview, conversation), [&] {
         return [store = m_workspace.store(), conversation, lens = m_workspace.lens()] {
             return shortTitle(lens.title(*store, conversation));
         };

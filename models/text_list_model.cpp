@@ -19,10 +19,12 @@ void TextListModel::setRows(std::vector<Row> rows)
 QVariant TextListModel::rowData(int row, int role) const
 {
     const Row &one = m_rows[static_cast<std::size_t>(row)];
-    return role == Qt::DisplayRole ? one.text
-           : role == DetailRole    ? one.detail
-           : role == AlertRole     ? one.alert
-                                   : QVariant();
+    switch (role) {
+    case Qt::DisplayRole: return one.text;
+    case DetailRole: return one.detail;
+    case AlertRole: return one.alert;
+    default: return {};
+    }
 }
 
 } // namespace spanreel

@@ -124,12 +124,15 @@ void UsageModel::replace(UsageReport report)
 
 QString UsageModel::queryFor(int row) const
 {
-    const std::string &name = m_report.rows[static_cast<std::size_t>(row)].key;
+    // Not its key, which would put what is hidden in the search box.
+    const std::string &name = m_report.rows[static_cast<std::size_t>(row)].name;
+    if (name.empty())
+        return {};
     const bool isAttribute = m_report.grouping == Grouping::Attribute;
     const std::string field =
         isAttribute ? attributeField(m_report.attribute) : std::string(groupingName(m_report.grouping)) + ":";
     // Quotes ask for the whole name, so that gpt-4o does not also find gpt-4o-mini.
-    return name.empty() ? QString() : fieldQuery(field, name, !isAttribute);
+    return isAttribute ? fieldQuery(field, name) : qs(quotedTerm(field, name));
 }
 
 QString UsageModel::nameOf(const UsageRow &row) const

@@ -110,7 +110,7 @@ void Workspace::listen(const ListenOptions &options)
 
 void Workspace::showCapture()
 {
-    read({qs(m_listener->options().out.native())}, Watch::Capture);
+    read({qpath(m_listener->options().out)}, Watch::Capture);
 }
 
 void Workspace::setForwarding(std::optional<ForwardOptions> options)

@@ -5,6 +5,8 @@ import functools
 import hashlib
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -40,6 +42,12 @@ def is_ours(source: Path, build: Path) -> bool:
     return source.parent.name == "Unity" or not source.is_relative_to(build)
 
 
+def flags_of(command: str) -> list[str]:
+    """Without the precompiled header: Clang cannot read GCC's, and it would hide a missing include."""
+    flags = re.sub(r"-include \S*cmake_pch\.hxx", "", command.partition(" -o ")[0])
+    return shlex.split(flags)[1:]
+
+
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     inputs = inputs_by_object(build)
@@ -66,7 +74,8 @@ def main() -> int:
             "--extra-arg=-Wno-deprecated-declarations",
             "--extra-arg=-Wno-unused-command-line-argument",
         ]
-        done = subprocess.run([TIDY, *options, "-p", build, source], capture_output=True, text=True, check=False)
+        command = [TIDY, *options, source, "--", *flags_of(entry["command"])]
+        done = subprocess.run(command, cwd=build, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             print(done.stdout or done.stderr, flush=True)
             return "failed"

@@ -6,3 +6,4 @@ spanreel_library(ui ui USES models LINKS Qt6::Svg Qt6::Multimedia Qt6::Network Q
 target_link_libraries(spanreel_ui PUBLIC Qt6::Widgets)
 target_sources(spanreel_ui PRIVATE ${PROJECT_SOURCE_DIR}/resources/resources.qrc)
 set_target_properties(spanreel_ui PROPERTIES AUTOMOC ON AUTORCC ON)
+spanreel_compile_as_widgets(spanreel_ui)

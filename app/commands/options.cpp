@@ -3,6 +3,7 @@
 #include "app/commands/commands.h"
 #include "core/base/text.h"
 #include "core/formats/text_encoding.h"
+#include "core/system/process.h"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -379,10 +380,8 @@ std::optional<Options> parseCommandLine(int argc, char **argv, int &status)
 
 std::string readToken(const Options &options, const char *variable)
 {
-    if (options.tokenFile.empty()) {
-        const char *token = std::getenv(variable);
-        return token ? token : "";
-    }
+    if (options.tokenFile.empty())
+        return environmentValue(variable);
     std::string token(trimmed(readTextFile(options.tokenFile)));
     if (token.empty() || contains(token, "\n"))
         throw Error(options.tokenFile + " must hold a token on one line");

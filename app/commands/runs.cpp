@@ -26,8 +26,7 @@ void printRuns(const RunTable &table, std::span<const RunColumn> columns)
         line.push_back(excerpt(table.trouble(position), 50));
     }
     printTable(lines);
-    print("\n" + formatCount(static_cast<std::int64_t>(table.size())) + " of " +
-          counted(table.set->rows().size(), "run") + ".\n");
+    print("\n" + formatCount(table.size()) + " of " + counted(table.set->rows().size(), "run") + ".\n");
 }
 
 } // namespace

@@ -123,12 +123,19 @@ NodeKey spanNamed(const Store &store, const std::string &id)
     throw Error("there is no span " + excerpt(id, 200));
 }
 
+std::optional<RedactionOptions> redactionFor(const Options &options)
+{
+    const bool isWanted = options.redact || options.redactContent || options.redactMedia || options.preview ||
+                          !options.redactPatterns.empty();
+    if (!isWanted)
+        return std::nullopt;
+    return RedactionOptions{options.redactPatterns, options.redactContent, options.redactMedia};
+}
+
 Lens lensFor(const Options &options)
 {
-    if (!options.redact && !options.redactContent && !options.redactMedia && !options.preview &&
-        options.redactPatterns.empty())
-        return {};
-    return Lens(RedactionOptions{options.redactPatterns, options.redactContent, options.redactMedia});
+    const auto redaction = redactionFor(options);
+    return redaction ? Lens(*redaction) : Lens();
 }
 
 Query parseQuery(const std::string &text)

@@ -37,6 +37,7 @@ Query withNotes(const Query &query, Store &store);
 
 /// Clear unless an option asks for redaction.
 Lens lensFor(const Options &options);
+std::optional<RedactionOptions> redactionFor(const Options &options);
 /// A mistake is thrown as an Error that points at its place.
 Query parseQuery(const std::string &text);
 /// Likewise, but empty text lets everything through.

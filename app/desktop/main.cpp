@@ -8,7 +8,7 @@ namespace {
 int run(const Options &options)
 {
     loadPrices(options);
-    if (options.command)
+    if (options.command) // it was started directly
         return options.command(options);
     switch (options.desktopCommand) {
     case DesktopCommand::Listen: return runListen(options);

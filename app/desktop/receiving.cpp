@@ -1,6 +1,7 @@
 #include "app/desktop/receiving.h"
 
 #include "app/commands/commands.h"
+#include "app/commands/support.h"
 #include "core/store/capture.h"
 
 #include <utility>
@@ -12,8 +13,7 @@ std::optional<ForwardOptions> forwardingFor(const Options &options)
     if (options.forward.url.empty())
         return std::nullopt;
     ForwardOptions forward = options.forward;
-    if (options.redact || options.redactContent || options.redactMedia || !options.redactPatterns.empty())
-        forward.redaction = RedactionOptions{options.redactPatterns, options.redactContent, options.redactMedia};
+    forward.redaction = redactionFor(options);
     return forward;
 }
 

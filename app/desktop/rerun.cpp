@@ -8,6 +8,7 @@
 #include "core/export/transcript.h"
 #include "core/formats/text_encoding.h"
 #include "core/rerun/try_log.h"
+#include "core/system/process.h"
 
 #include <QCoreApplication>
 
@@ -72,8 +73,8 @@ Value bodyFor(const RecordedCall &call, const Options &options)
 
 ModelDestination destinationOf(const Options &options)
 {
-    const char *variable = std::getenv("SPANREEL_API_KEY");
-    const std::string fromVariable(trimmed(variable ? variable : ""));
+
+    const std::string fromVariable(trimmed(environmentValue("SPANREEL_API_KEY")));
     ModelDestination destination{.api = apiOf(options),
                                  .baseUrl = options.endpoint,
                                  .key = options.keyFile.empty() ? fromVariable : readKeyFile(options.keyFile),

@@ -9,7 +9,9 @@
 #include "ui/window/main_window.h"
 
 #include <QApplication>
+#include <QDir>
 #include <QFile>
+#include <QFontDatabase>
 
 #include <algorithm>
 #include <array>
@@ -29,6 +31,14 @@ QSize sizeOption(const std::string &text)
     if (!text.empty() && (size.isEmpty() || std::max(size.width(), size.height()) > 16'000))
         throw Error("--size takes a width and a height, such as 1440x900");
     return size;
+}
+
+/// The archive and the wheel bring the window's fonts with them.
+void addBundledFonts()
+{
+    const QDir fonts(QApplication::applicationDirPath() + "/../../share/spanreel/fonts");
+    for (const QFileInfo &font : fonts.entryInfoList(QDir::Files))
+        QFontDatabase::addApplicationFont(font.filePath());
 }
 
 /// What the options ask for once the data is there; each step waits for the window to be idle.
@@ -124,6 +134,7 @@ int withWindow(const Options &options, const std::function<int(MainWindow &)> &u
     QApplication::setApplicationName("Spanreel");
     QApplication::setApplicationVersion(SPANREEL_VERSION);
     QApplication::setDesktopFileName("org.spanreel.Spanreel");
+    addBundledFonts();
     const auto finishJobs = qScopeGuard(Job::waitForAll);
     MainWindow window(qs(options.theme));
     Workspace &workspace = window.session().workspace;

@@ -90,7 +90,6 @@ public:
     const Item *begin() const { return m_hasOnly ? &m_only : m_several.begin(); }
     const Item *end() const { return begin() + size(); }
     const Item &front() const { return *begin(); }
-    const Item &back() const { return begin()[size() - 1]; }
     std::vector<Item> toVector() const { return {begin(), end()}; }
 
     void add(Item item)

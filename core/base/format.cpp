@@ -10,7 +10,9 @@ namespace {
 std::string fixed(double number, int decimals)
 {
     std::array<char, 400> digits{};
-    return {digits.data(), std::to_chars(digits.begin(), digits.end(), number, std::chars_format::fixed, decimals).ptr};
+    return {
+        digits.data(),
+        std::to_chars(digits.data(), digits.data() + digits.size(), number, std::chars_format::fixed, decimals).ptr};
 }
 
 std::string scaled(double number, std::initializer_list<const char *> units)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <initializer_list>
 #include <string>
@@ -8,6 +9,10 @@ namespace spanreel {
 
 /// "6,412".
 std::string formatCount(std::int64_t count);
+template <std::unsigned_integral Count> std::string formatCount(Count count)
+{
+    return formatCount(static_cast<std::int64_t>(count));
+}
 /// "940", "6.4k", "412k", "1.2M".
 std::string formatShortCount(std::int64_t count);
 /// "$0.0026", "$12.40".

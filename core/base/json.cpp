@@ -1,5 +1,6 @@
 #include "core/base/json.h"
 
+#include "core/base/json_errors.h"
 #include "core/base/text.h"
 
 #include <simdjson.h>
@@ -45,14 +46,19 @@ Value fromDom(simdjson::dom::element element)
 
 void appendDouble(std::string &out, double number)
 {
-    if (!std::isfinite(number)) {
-        out += std::isnan(number) ? "\"NaN\"" : number > 0 ? "\"Infinity\"" : "\"-Infinity\"";
+    if (std::isnan(number)) {
+        out += "\"NaN\"";
+        return;
+    }
+    if (std::isinf(number)) {
+        out += number > 0 ? "\"Infinity\"" : "\"-Infinity\"";
         return;
     }
     std::array<char, 48> digits{};
     const double size = std::abs(number);
     const auto format = size >= 1e-7 && size < 1e16 ? std::chars_format::fixed : std::chars_format::general;
-    const std::string_view text(digits.data(), std::to_chars(digits.begin(), digits.end(), number, format).ptr);
+    const std::string_view text(digits.data(),
+                                std::to_chars(digits.data(), digits.data() + digits.size(), number, format).ptr);
     out += text;
     if (text.find_first_of(".e") == std::string_view::npos)
         out += ".0";
@@ -129,7 +135,7 @@ std::optional<Value> parseJson(std::string_view text)
     const auto error = parser.parse(text.data(), text.size()).get(root);
     if (!error)
         return fromDom(root);
-    if (error == simdjson::NUMBER_ERROR || error == simdjson::NUMBER_OUT_OF_RANGE) // simdjson stops at 64 bits
+    if (isAboutNumber(error)) // simdjson stops at 64 bits
         if (Salvage salvage = salvageJson(text); salvage.complete && !salvage.python)
             return std::move(salvage.value);
     return std::nullopt;
@@ -156,8 +162,8 @@ void appendJsonString(std::string &out, std::string_view text)
         constexpr std::string_view named = "\"\\\n\r\t";
         constexpr std::string_view hex = "0123456789abcdef";
         out += '\\';
-        if (const auto *found = std::ranges::find(named, static_cast<char>(byte)); found != named.end())
-            out += "\"\\nrt"[found - named.begin()];
+        if (const std::size_t found = named.find(static_cast<char>(byte)); found != std::string_view::npos)
+            out += "\"\\nrt"[found];
         else
             out += {'u', '0', '0', hex[byte >> 4], hex[byte & 15]};
     }

@@ -7,6 +7,7 @@
 
 #include <absl/strings/escaping.h>
 
+#include <absl/strings/charconv.h>
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -27,8 +28,14 @@ bool isContinuation(char c)
 template <class Number> std::optional<Number> parseWhole(std::string_view text)
 {
     Number number{};
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (error != std::errc() || end != text.data() + text.size())
+    const char *last = text.data() + text.size();
+    const auto [end, error] = [&] {
+        if constexpr (std::is_floating_point_v<Number>)
+            return absl::from_chars(text.data(), last, number); // Apple's library has none for doubles
+        else
+            return std::from_chars(text.data(), last, number);
+    }();
+    if (error != std::errc() || end != last)
         return std::nullopt;
     return number;
 }
@@ -216,7 +223,7 @@ std::uint64_t hashCombine(std::uint64_t a, std::uint64_t b)
 
 std::string counted(std::size_t count, std::string_view noun)
 {
-    return formatCount(static_cast<std::int64_t>(count)) + " " + std::string(noun) + (count == 1 ? "" : "s");
+    return formatCount(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
 }
 
 } // namespace spanreel

@@ -55,7 +55,8 @@ std::string describeUnread(const Unread &unread)
 std::string formatChange(const Totals &before, const Totals &after)
 {
     return dotted({before.usage.isRecorded() && after.usage.isRecorded()
-                       ? change("tokens ", before.usage.total(), after.usage.total(), formatCount)
+                       ? change("tokens ", before.usage.total(), after.usage.total(),
+                                [](std::int64_t count) { return formatCount(count); })
                        : "",
                    before.cost && after.cost ? change("cost ", *before.cost, *after.cost, formatCost) : "",
                    change("time ", before.duration(), after.duration(), formatDuration)});

@@ -285,7 +285,7 @@ TraceEnds endsOf(const TraceSummary &trace)
 Renamings joinConversations(const TraceSummaries &all, std::span<const TraceIndex> among,
                             std::span<const SameRecords> twins, Digests &digests, TraceTies &ties)
 {
-    return among.size() < 2 ? Renamings() : Joiner(all, among, digests, ties).run(twins);
+    return Joiner(all, among, digests, ties).run(twins);
 }
 
 } // namespace spanreel

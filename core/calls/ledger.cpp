@@ -1,4 +1,5 @@
 #include "core/calls/ledger.h"
+#include "core/base/sorting.h"
 
 #include <absl/container/flat_hash_map.h>
 
@@ -9,12 +10,6 @@ namespace spanreel {
 namespace {
 
 using Traces = SharedVector<std::shared_ptr<const TraceSummary>>;
-
-template <class Item> void sortWithoutRepeats(std::vector<Item> &items)
-{
-    std::ranges::sort(items);
-    items.erase(std::ranges::unique(items).begin(), items.end());
-}
 
 /// Finds a conversation's share of a trace, also where one trace holds thousands of conversations.
 class ShareFinder {

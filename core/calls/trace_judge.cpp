@@ -1,4 +1,5 @@
 #include "core/calls/trace_judge.h"
+#include "core/base/sorting.h"
 
 #include <algorithm>
 #include <numeric>
@@ -30,8 +31,7 @@ std::optional<Ruling> TraceJudge::judgeKin(const TraceSummaries &alone, std::spa
     } else {
         // The kinship cannot tell whom this change bears on, as it never knew the traces as they were just before.
         m_unentered.insert(m_unentered.end(), changed.begin(), changed.end());
-        std::ranges::sort(m_unentered);
-        m_unentered.erase(std::ranges::unique(m_unentered).begin(), m_unentered.end());
+        sortWithoutRepeats(m_unentered);
         m_kinship.enter(std::exchange(m_unentered, {}), alone);
         return std::nullopt;
     }

@@ -4,6 +4,7 @@
 #include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/otlp/decode.h"
+#include "core/otlp/encode.h"
 
 #include <algorithm>
 #include <cstdlib>
@@ -25,14 +26,6 @@ std::uint64_t linesIn(std::string_view text)
     for (std::size_t at = text.find('\n'); at != std::string_view::npos; at = text.find('\n', at + 1))
         ++lines;
     return lines;
-}
-
-std::size_t bigEndianLength(std::string_view bytes)
-{
-    std::size_t length = 0;
-    for (const char byte : bytes.substr(0, prefixSize))
-        length = length << 8 | static_cast<unsigned char>(byte);
-    return length;
 }
 
 /// The size, header included, of the ResourceSpans (or Logs, Metrics) field that `bytes` starts with.
@@ -59,7 +52,7 @@ std::optional<Frame::Kind> prefixedKind(std::string_view bytes)
     if (payload.starts_with("{\"resource"))
         return Frame::Kind::Json;
     const auto first = resourceFieldSize(payload);
-    return first && *first <= bigEndianLength(bytes) ? std::optional(Frame::Kind::Protobuf) : std::nullopt;
+    return first && *first <= prefixedLength(bytes) ? std::optional(Frame::Kind::Protobuf) : std::nullopt;
 }
 
 Layout sniffLayout(std::string_view head)
@@ -152,7 +145,7 @@ private:
 
     bool prefixed()
     {
-        const std::size_t length = bigEndianLength(m_rest);
+        const std::size_t length = prefixedLength(m_rest);
         const auto kind = prefixedKind(m_rest);
         if (m_rest.size() >= prefixSize && length == 0 &&
             (m_rest.size() == prefixSize || prefixedKind(m_rest.substr(prefixSize)))) {
@@ -178,7 +171,7 @@ private:
     static bool startsRecord(std::string_view bytes)
     {
         const auto kind = prefixedKind(bytes);
-        const std::size_t length = bigEndianLength(bytes);
+        const std::size_t length = prefixedLength(bytes);
         return kind && length <= bytes.size() - prefixSize &&
                (kind != Frame::Kind::Protobuf || sniffProtobufSignal(bytes.substr(prefixSize, length)));
     }

@@ -8,8 +8,9 @@
 #include <utility>
 #include <vector>
 
-#ifdef __SSE2__
-#include <emmintrin.h>
+#if defined(__GNUC__) && defined(__x86_64__)
+#define MAY_HAVE_AVX2
+#include <immintrin.h>
 #endif
 
 namespace spanreel {
@@ -18,22 +19,57 @@ namespace {
 constexpr std::size_t scanBlockSize = 64;
 
 /// A bit for each byte of the block that equals `wanted`.
-std::uint64_t bitsOf(const char *block, char wanted)
+std::uint64_t bitsOneByOne(const char *block, char wanted)
 {
     std::uint64_t bits = 0;
-#ifdef __SSE2__
-    // NOLINTBEGIN(portability-simd-intrinsics): the plain loop below is the portable form
-    for (std::size_t at = 0; at < scanBlockSize; at += sizeof(__m128i)) {
-        const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i *>(block + at));
-        bits |= static_cast<std::uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)))) << at;
-    }
-    // NOLINTEND(portability-simd-intrinsics)
-#else
     for (std::size_t at = 0; at < scanBlockSize; ++at)
         bits |= std::uint64_t{block[at] == wanted} << at;
-#endif
     return bits;
 }
+
+/// Messages are JSON within JSON, with an escaped quote every few bytes, so it takes a block at a time.
+template <auto bitsOf> std::size_t skipString(std::string_view text, std::size_t open)
+{
+    constexpr std::uint64_t oddBits = 0xAAAAAAAAAAAAAAAA;
+    std::size_t at = open + 1;
+    std::uint64_t firstIsEscaped = 0;
+    for (; at + scanBlockSize <= text.size(); at += scanBlockSize) {
+        const char *block = text.data() + at;
+        const std::uint64_t backslashes = bitsOf(block, '\\') & ~firstIsEscaped;
+        // The borrow runs along each row of backslashes, and marks every other one and what follows an odd row.
+        const std::uint64_t marks = (((backslashes << 1) | oddBits) - backslashes) ^ oddBits;
+        const std::uint64_t escaped = (marks ^ backslashes) | firstIsEscaped;
+        firstIsEscaped = (marks & backslashes) >> (scanBlockSize - 1);
+        if (const std::uint64_t ends = (bitsOf(block, '"') & ~escaped) | bitsOf(block, '\n')) {
+            const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
+            return text[end] == '"' ? end + 1 : end;
+        }
+    }
+    for (bool isEscaped = firstIsEscaped != 0; at < text.size(); ++at) {
+        if (text[at] == '\n')
+            return at;
+        if (text[at] == '"' && !isEscaped)
+            return at + 1;
+        isEscaped = text[at] == '\\' && !isEscaped;
+    }
+    return std::string_view::npos;
+}
+
+#ifdef MAY_HAVE_AVX2
+[[gnu::target("avx2")]] std::uint64_t bitsWithAvx2(const char *block, char wanted)
+{
+    const auto *halves = reinterpret_cast<const __m256i *>(block);
+    const __m256i pattern = _mm256_set1_epi8(wanted);
+    const int low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves), pattern));
+    const int high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves + 1), pattern));
+    return static_cast<std::uint32_t>(low) | static_cast<std::uint64_t>(high) << 32;
+}
+
+[[gnu::target("avx2"), gnu::flatten]] std::size_t skipStringWithAvx2(std::string_view text, std::size_t open)
+{
+    return skipString<bitsWithAvx2>(text, open);
+}
+#endif
 
 /// Tells `observer` of each string, bracket and comma.
 template <class Observer> JsonExtent scan(std::string_view text, Observer &observer)
@@ -181,32 +217,13 @@ private:
 
 } // namespace
 
-/// Messages are JSON within JSON, with an escaped quote every few bytes, so it takes a block at a time.
 std::size_t skipJsonString(std::string_view text, std::size_t open)
 {
-    constexpr std::uint64_t oddBits = 0xAAAAAAAAAAAAAAAA;
-    std::size_t at = open + 1;
-    std::uint64_t firstIsEscaped = 0;
-    for (; at + scanBlockSize <= text.size(); at += scanBlockSize) {
-        const char *block = text.data() + at;
-        const std::uint64_t backslashes = bitsOf(block, '\\') & ~firstIsEscaped;
-        // The borrow runs along each row of backslashes, and marks every other one and what follows an odd row.
-        const std::uint64_t marks = (((backslashes << 1) | oddBits) - backslashes) ^ oddBits;
-        const std::uint64_t escaped = (marks ^ backslashes) | firstIsEscaped;
-        firstIsEscaped = (marks & backslashes) >> (scanBlockSize - 1);
-        if (const std::uint64_t ends = (bitsOf(block, '"') & ~escaped) | bitsOf(block, '\n')) {
-            const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
-            return text[end] == '"' ? end + 1 : end;
-        }
-    }
-    for (bool isEscaped = firstIsEscaped != 0; at < text.size(); ++at) {
-        if (text[at] == '\n')
-            return at;
-        if (text[at] == '"' && !isEscaped)
-            return at + 1;
-        isEscaped = text[at] == '\\' && !isEscaped;
-    }
-    return std::string_view::npos;
+#ifdef MAY_HAVE_AVX2
+    if (__builtin_cpu_supports("avx2"))
+        return skipStringWithAvx2(text, open);
+#endif
+    return skipString<bitsOneByOne>(text, open);
 }
 
 bool isPrintedByNode(std::string_view text)

@@ -65,10 +65,10 @@ constexpr std::array magics{
 
 const Magic *findMagic(std::string_view bytes)
 {
-    const auto *found = std::ranges::find_if(magics, [bytes](const Magic &magic) {
+    const auto found = std::ranges::find_if(magics, [bytes](const Magic &magic) {
         return bytes.size() > magic.offset && bytes.substr(magic.offset).starts_with(magic.bytes);
     });
-    return found == magics.end() ? nullptr : found;
+    return found == magics.end() ? nullptr : &*found;
 }
 
 } // namespace

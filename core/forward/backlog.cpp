@@ -4,6 +4,7 @@
 #include "core/base/json.h"
 #include "core/formats/limits.h"
 #include "core/formats/text_encoding.h"
+#include "core/otlp/encode.h"
 
 #include <algorithm>
 
@@ -67,9 +68,7 @@ std::optional<std::string> lineAt(const File &file, std::uint64_t place)
 std::optional<std::string> messageAt(const File &file, std::uint64_t place)
 {
     const std::string header = file.readAt(place, lengthBytes);
-    std::uint64_t length = 0;
-    for (const char byte : header)
-        length = length << 8 | static_cast<unsigned char>(byte);
+    const std::uint64_t length = prefixedLength(header);
     if (header.size() < lengthBytes || length > maxRequestBytes || place + lengthBytes + length > file.size())
         return std::nullopt;
     return file.readAt(place + lengthBytes, length);

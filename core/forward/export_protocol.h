@@ -14,7 +14,7 @@ std::string toProtobuf(const Backlog::Record &record, const Lens &lens);
 
 struct ExportVerdict {
     /// `Halt` is for a refusal that every request would get, such as a wrong token.
-    enum class Type : std::uint8_t { Sent, Retry, Drop, Halt };
+    enum class Type : std::uint8_t { Sent, Withheld, Retry, Drop, Halt };
 
     Type type = Type::Sent;
     std::string message{};             ///< also of a partial success

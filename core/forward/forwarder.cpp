@@ -56,8 +56,8 @@ std::string baseOf(std::string url)
 
 WebOptions webOptionsOf(const ForwardOptions &options)
 {
-    const char *variable = std::getenv("SPANREEL_FORWARD_HEADERS");
-    WebOptions web{options.headerFile.empty() ? parseHeaderList(variable ? variable : "")
+
+    WebOptions web{options.headerFile.empty() ? parseHeaderList(environmentValue("SPANREEL_FORWARD_HEADERS"))
                                               : readHeaderFile(options.headerFile),
                    options.caFile};
     checkWebOptions(web);
@@ -130,7 +130,8 @@ struct Forwarder::State {
             status.hasHalted = verdict.type == ExportVerdict::Type::Halt;
             status.sent += verdict.type == ExportVerdict::Type::Sent ? 1 : 0;
             status.dropped += verdict.type == ExportVerdict::Type::Drop ? 1 : 0;
-            if (verdict.type == ExportVerdict::Type::Sent || verdict.type == ExportVerdict::Type::Drop)
+            status.withheld += verdict.type == ExportVerdict::Type::Withheld ? 1 : 0;
+            if (verdict.type != ExportVerdict::Type::Retry && verdict.type != ExportVerdict::Type::Halt)
                 backlog->pass(*record);
             return true;
         }
@@ -148,7 +149,9 @@ struct Forwarder::State {
             report("a request in " + record.file + " was not forwarded: " + error.what());
             return {ExportVerdict::Type::Drop};
         }
-        for (auto pause = firstPause; !body.empty(); pause = std::min(2 * pause, 40 * firstPause)) {
+        if (body.empty())
+            return {ExportVerdict::Type::Withheld};
+        for (auto pause = firstPause;; pause = std::min(2 * pause, 40 * firstPause)) {
             const ExportVerdict verdict = judge(client.post(base + "/v1/" + signal, "application/x-protobuf", body));
             if (stop.stop_requested() && verdict.type == ExportVerdict::Type::Retry)
                 return verdict;
@@ -167,17 +170,10 @@ struct Forwarder::State {
             changed.wait_for(lock, stop, std::max(verdict.wait, std::chrono::ceil<std::chrono::milliseconds>(jittered)),
                              [] { return false; });
         }
-        return {};
     }
 
-    void report(std::string trouble)
+    void report(const std::string &trouble)
     {
-        // A backend may quote the token that it refuses.
-        for (const auto &[name, value] : web.headers)
-            if (const std::string secret = value.substr(value.rfind(' ') + 1);
-                secret.size() >= 8 && contains(trouble, secret))
-                trouble =
-                    QString::fromStdString(trouble).replace(QString::fromStdString(secret), "[hidden]").toStdString();
         std::unique_lock lock(mutex);
         const bool isNew = std::exchange(status.lastError, trouble) != trouble;
         lock.unlock();
@@ -221,8 +217,8 @@ struct Forwarder::State {
 
 std::string ForwardStatus::describe() const
 {
-    return dotted({formatCount(static_cast<std::int64_t>(sent)) + " sent",
-                   dropped > 0 ? formatCount(static_cast<std::int64_t>(dropped)) + " refused" : "",
+    return dotted({formatCount(sent) + " sent", dropped > 0 ? formatCount(dropped) + " refused" : "",
+                   withheld > 0 ? formatCount(withheld) + " withheld" : "",
                    backlogBytes > 0 ? formatBytes(backlogBytes) + " waiting" : "", isRetrying ? "retrying" : "",
                    hasHalted ? "stopped" : ""});
 }

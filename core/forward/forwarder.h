@@ -17,7 +17,8 @@ struct ForwardOptions {
 
 struct ForwardStatus {
     std::size_t sent = 0;
-    std::size_t dropped = 0; ///< requests that the backend refused for good
+    std::size_t dropped = 0;  ///< requests that the backend refused for good
+    std::size_t withheld = 0; ///< requests with metrics, which cannot be redacted
     std::uint64_t backlogBytes = 0;
     bool isRetrying = false;
     bool hasHalted = false;

@@ -37,7 +37,7 @@ std::string_view serviceTierName(ServiceTier tier)
 
 ServiceTier serviceTierNamed(std::string_view name)
 {
-    const auto *found = std::ranges::find(tierNames, name);
+    const auto found = std::ranges::find(tierNames, name);
     return found == tierNames.end() ? ServiceTier::Standard : static_cast<ServiceTier>(found - tierNames.begin());
 }
 

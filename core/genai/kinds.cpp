@@ -58,7 +58,7 @@ constexpr auto operations = std::to_array<KindRule>({
 
 std::optional<Kind> kindOfOperation(std::string_view operation)
 {
-    const auto *found = std::ranges::find(operations, operation, &KindRule::value);
+    const auto found = std::ranges::find(operations, operation, &KindRule::value);
     return found == operations.end() ? std::nullopt : std::optional(found->kind);
 }
 
@@ -89,7 +89,7 @@ Kind inferredKind(const FieldSet &fields, const Facts &facts)
         {hasInput && (hasProvider || (fields.has(Field::Output) && !hasAgent)), Kind::Chat},
         {hasAgent && (hasInput || hasUsage), Kind::Agent},
     };
-    const auto *found = std::ranges::find_if(rules, &std::pair<bool, Kind>::first);
+    const auto found = std::ranges::find_if(rules, &std::pair<bool, Kind>::first);
     return found == rules.end() ? Kind::Other : found->second;
 }
 

@@ -4,6 +4,7 @@
 #include "core/base/text.h"
 #include "core/genai/event_names.h"
 
+#include <absl/strings/numbers.h>
 #include <algorithm>
 #include <limits>
 
@@ -12,14 +13,11 @@ namespace {
 
 TraceId decimalId(const Value &number)
 {
-    __extension__ using Wide = unsigned __int128;
-    Wide id = 0;
+    absl::uint128 id = 0;
     const std::string digits = number.toString();
-    for (const char digit : digits) {
-        if (!isDigit(digit) || __builtin_mul_overflow(id, 10, &id) || __builtin_add_overflow(id, digit - '0', &id))
-            throw Error(excerpt(digits, 50) + " is not an id");
-    }
-    return {static_cast<std::uint64_t>(id >> 64), static_cast<std::uint64_t>(id)};
+    if (!std::ranges::all_of(digits, isDigit) || (!digits.empty() && !absl::SimpleAtoi(digits, &id)))
+        throw Error(excerpt(digits, 50) + " is not an id");
+    return {absl::Uint128High64(id), absl::Uint128Low64(id)};
 }
 
 } // namespace

@@ -66,7 +66,7 @@ struct SpanRow {
 struct LogRow {
     SpanId span = 0;
     Nanos time = 0;
-    std::uint64_t hash = 0; ///< of its content, whatever the encoding
+    std::uint64_t hash = 0; ///< the same in either encoding; see `hashLacksBody`
     Place place;
     const std::string *name = nullptr;
     const Facts *facts = nullptr;

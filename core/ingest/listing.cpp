@@ -18,7 +18,7 @@ std::vector<fs::path> listFiles(const fs::path &path, std::vector<Problem> &prob
         for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
              entry.increment(error)) {
             std::error_code ignored;
-            if (entry->path().filename().native().starts_with('.'))
+            if (entry->path().filename().string().starts_with('.'))
                 continue;
             if (entry->is_regular_file(ignored))
                 files.push_back(entry->path());

@@ -4,6 +4,7 @@
 #include "core/ingest/source.h"
 
 #include <algorithm>
+#include <future>
 
 namespace spanreel {
 
@@ -135,6 +136,16 @@ std::optional<fs::path> Loader::findChange() const
         }
     }
     return std::nullopt;
+}
+
+void readUntil(Loader &loader, const std::function<bool()> &isEnough)
+{
+    std::stop_source enough;
+    auto reading = std::async(std::launch::async, [&loader, token = enough.get_token()] { loader.read(token); });
+    while (reading.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready)
+        if (isEnough())
+            enough.request_stop();
+    reading.get();
 }
 
 } // namespace spanreel

@@ -3,6 +3,7 @@
 #include "core/store/store.h"
 #include "core/system/file.h"
 
+#include <functional>
 #include <map>
 #include <set>
 
@@ -58,5 +59,8 @@ private:
     bool m_unreadablePath = false;
     std::atomic<std::uint64_t> m_bytesTotal = 0;
 };
+
+/// Reads until the end or until `isEnough`, which is asked every few milliseconds.
+void readUntil(Loader &loader, const std::function<bool()> &isEnough);
 
 } // namespace spanreel

@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 bool isPassenger(const std::string &member)
 {
     return std::ranges::any_of(fs::path(member).parent_path(), [](const fs::path &folder) {
-        return isOneOf(folder.native(), {"resources", "consolelogs", "__MACOSX"});
+        return isOneOf(folder.string(), {"resources", "consolelogs", "__MACOSX"});
     });
 }
 
@@ -26,15 +26,20 @@ std::int64_t allowanceFor(const FileState &state)
     return static_cast<std::int64_t>(std::clamp(size * maxUnpackRatio, unpackedFloor, maxUnpackedBytes));
 }
 
-std::shared_ptr<File> spooled(ByteStream &stream)
+void copyAll(ByteStream &stream, File &file)
 {
-    auto file = File::spool();
     std::string piece(1 << 20, '\0');
     stream.stopPausing();
     while (const std::size_t got = stream.read(piece.data(), piece.size())) {
-        if (file->append({{piece.data(), got}}) > maxUnpackedBytes)
+        if (file.append({{piece.data(), got}}) > maxUnpackedBytes)
             throw Error("the archive is larger than the limit of " + std::to_string(maxUnpackedBytes >> 30) + " GiB");
     }
+}
+
+std::shared_ptr<File> spooled(ByteStream &stream)
+{
+    auto file = File::spool();
+    copyAll(stream, *file);
     return file;
 }
 
@@ -46,11 +51,9 @@ std::shared_ptr<PooledFile> unpackedOnDemand(std::shared_ptr<PooledFile> packed)
         std::atomic<std::uint64_t> bytesRead = 0;
         std::int64_t allowance = allowanceFor(packed->open()->state());
         Unwrapper content(std::make_unique<FileStream>(packed, false, bytesRead), allowance);
-        std::string piece(1 << 20, '\0');
         try {
             content.unwrap();
-            while (const std::size_t got = content.stream().read(piece.data(), piece.size()))
-                file->append({{piece.data(), got}});
+            copyAll(content.stream(), *file);
         } catch (const Error &) { // NOLINT(bugprone-empty-catch): it was reported when the file was first read
         }
         return file;

@@ -36,6 +36,7 @@ struct StreamReader::Turns {
     std::mutex settling;
     std::condition_variable settled;
     std::uint64_t blocksSettled = 0;
+    bool hasBroken = false;
     std::unordered_map<std::uint64_t, Block> waiting;
 };
 
@@ -48,7 +49,16 @@ StreamReader::StreamReader(Store &store, Spool &spool, Delivery &delivery, Input
 void StreamReader::read(std::size_t threads, const std::stop_token &stop)
 {
     Turns turns;
-    runOnCores(threads, [&] { work(turns, stop); });
+    runOnCores(threads, [&] {
+        try {
+            work(turns, stop);
+        } catch (...) { // its block will never be settled, so the others must not wait for it
+            const std::lock_guard settling(turns.settling);
+            m_failed = turns.hasBroken = true;
+            turns.settled.notify_all();
+            throw;
+        }
+    });
     if (turns.needsWholeDocument)
         std::rethrow_exception(turns.needsWholeDocument);
     if (!m_frames.damage().empty() && !m_failed.exchange(true))
@@ -99,7 +109,7 @@ void StreamReader::work(Turns &turns, const std::stop_token &stop)
             ++turns.blocksSettled;
         }
         turns.settled.notify_all();
-        turns.settled.wait(settling, [&] { return number < turns.blocksSettled + mostAhead; });
+        turns.settled.wait(settling, [&] { return turns.hasBroken || number < turns.blocksSettled + mostAhead; });
     }
 }
 

@@ -1,9 +1,9 @@
 #include "core/net/sockets.h"
 
 #include "core/base/text.h"
+#include "core/system/socket.h"
 
 #include <boost/asio/steady_timer.hpp>
-#include <fcntl.h>
 
 namespace spanreel {
 namespace {
@@ -18,9 +18,7 @@ error_code listenOn(tcp::acceptor &acceptor, const asio::ip::address &address, i
     error_code error;
     if (acceptor.open(endpoint.protocol(), error))
         return error;
-    // A command that `record` runs must not keep the port open.
-    ::fcntl(acceptor.native_handle(), F_SETFD, FD_CLOEXEC);
-    acceptor.set_option(tcp::acceptor::reuse_address(true));
+    prepareToListen(acceptor.native_handle());
     return acceptor.bind(endpoint, error) ? error : acceptor.listen(asio::socket_base::max_listen_connections, error);
 }
 

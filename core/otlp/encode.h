@@ -13,5 +13,7 @@ Value toOtlpJson(const Log &log);
 
 /// The 4-byte big-endian length that the Collector's file exporter writes before a binary record.
 std::string lengthPrefix(std::size_t length);
+/// Reads such a length from the start of `bytes`.
+std::size_t prefixedLength(std::string_view bytes);
 
 } // namespace spanreel

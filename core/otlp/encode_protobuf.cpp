@@ -189,4 +189,12 @@ std::string lengthPrefix(std::size_t length)
     return toBytes(SpanId{length}).substr(4);
 }
 
+std::size_t prefixedLength(std::string_view bytes)
+{
+    std::size_t length = 0;
+    for (const char byte : bytes.substr(0, 4))
+        length = length << 8 | static_cast<unsigned char>(byte);
+    return length;
+}
+
 } // namespace spanreel

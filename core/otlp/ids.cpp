@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <charconv>
 #include <cstring>
 
 namespace spanreel {
@@ -15,6 +16,10 @@ constexpr std::string_view hexDigits = "0123456789abcdef";
 /// All digits at once, in whatever vector instructions the target has.
 [[gnu::always_inline]] inline std::optional<std::uint64_t> parseSixteenDigits(const char *text)
 {
+#ifndef __GNUC__
+    std::uint64_t number = 0;
+    return std::from_chars(text, text + 16, number, 16).ptr == text + 16 ? std::optional(number) : std::nullopt;
+#else
     static_assert(std::endian::native == std::endian::little);
     using Bytes = std::uint8_t __attribute__((vector_size(16)));
     using Pairs = std::uint16_t __attribute__((vector_size(16)));
@@ -28,6 +33,7 @@ constexpr std::string_view hexDigits = "0123456789abcdef";
         return std::nullopt;
     const auto digits = std::bit_cast<Pairs>((characters & 15) + (isLetter & 9));
     return __builtin_bswap64(std::bit_cast<std::uint64_t>(__builtin_convertvector(digits << 4 | digits >> 8, Packed)));
+#endif
 }
 
 [[gnu::always_inline]] inline std::optional<std::uint64_t> parseHex(std::string_view text)

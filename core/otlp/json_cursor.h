@@ -70,7 +70,7 @@ Log readLog(od::value &object, const RequestVisitor *visitor = nullptr);
 template <class Read> auto withDocument(std::string_view json, Read read)
 {
     constexpr std::size_t keptCapacity = 16 << 20;
-    thread_local od::parser shared;
+    thread_local od::parser shared; // one for each `Read`, so a walk may decode the span that it is at
     od::parser once;
     od::parser &parser = json.size() > keptCapacity ? once : shared;
     // Growing in steps spares a reallocation, and its page faults, for each slightly longer record.

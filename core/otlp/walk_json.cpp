@@ -1,4 +1,5 @@
 // Finds the spans and logs of an OTLP/JSON request, within its wrappers, resources and scopes.
+#include "core/base/json_errors.h"
 #include "core/base/text.h"
 #include "core/otlp/json_cursor.h"
 
@@ -10,7 +11,7 @@ using namespace cursor;
 /// Errors that leave the parser able to go on with the next record.
 bool spoilsOneRecord(const simdjson::simdjson_error &error)
 {
-    return error.error() == simdjson::INCORRECT_TYPE || error.error() == simdjson::NUMBER_ERROR;
+    return error.error() == simdjson::INCORRECT_TYPE || isAboutNumber(error.error());
 }
 
 /// OTLP requires that any other key be ignored, even one such as `scopeTags`.

@@ -20,7 +20,7 @@ double quantity(std::string_view text, std::initializer_list<Suffix> units, cons
 {
     const std::size_t end = std::min(text.find_first_not_of("0123456789."), text.size());
     const auto number = parseDouble(text.substr(0, end));
-    const auto *unit = std::ranges::find(units, text.substr(end), &Suffix::name);
+    const auto unit = std::ranges::find(units, text.substr(end), &Suffix::name);
     if (!number || unit == units.end())
         throw Error("expected a value like " + example);
     return *number * unit->factor;

@@ -49,15 +49,16 @@ std::string longestPlainRun(std::string_view text)
 /// Compares the first and last letter at 16 places at once, in whatever vector instructions the target has.
 bool containsFolded(std::string_view text, std::string_view lower)
 {
-    using Lanes = unsigned char __attribute__((vector_size(16)));
     constexpr unsigned char fold = 0x20;
     const auto matchesAt = [&](std::size_t at) {
         return std::ranges::equal(text.substr(at, lower.size()), lower,
                                   [](char a, char b) { return (a | fold) == (b | fold); });
     };
+    std::size_t at = 0;
+#ifdef __GNUC__
+    using Lanes = unsigned char __attribute__((vector_size(16)));
     const auto first = static_cast<unsigned char>(lower.front() | fold);
     const auto last = static_cast<unsigned char>(lower.back() | fold);
-    std::size_t at = 0;
     for (; at + lower.size() + sizeof(Lanes) <= text.size(); at += sizeof(Lanes)) {
         Lanes heads;
         Lanes tails;
@@ -69,6 +70,7 @@ bool containsFolded(std::string_view text, std::string_view lower)
             if (matchesAt(at + lane))
                 return true;
     }
+#endif
     for (; at + lower.size() <= text.size(); ++at)
         if (matchesAt(at))
             return true;

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/formats/text_encoding.h"
+#include "core/web/web_client.h"
 
 #include <QElapsedTimer>
 #include <QEventLoop>
@@ -37,12 +38,8 @@ QNetworkRequest requestFor(const ModelDestination &destination)
         request.setRawHeader("x-api-key", key);
     else if (!key.isEmpty())
         request.setRawHeader("Authorization", "Bearer " + key);
-    if (!destination.caFile.empty()) {
-        QSslConfiguration tls = QSslConfiguration::defaultConfiguration();
-        if (!tls.addCaCertificates(QString::fromStdString(destination.caFile)))
-            throw Error(destination.caFile + " holds no PEM certificate");
-        request.setSslConfiguration(tls);
-    }
+    if (!destination.caFile.empty())
+        request.setSslConfiguration(trusting(destination.caFile));
     return request;
 }
 

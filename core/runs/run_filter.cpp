@@ -139,7 +139,7 @@ private:
 
     bool search(const Step &step)
     {
-        if (const auto known = m_index.recall(step.memory, m_set.unit(), *m_row))
+        if (const auto known = m_index.recall(step.memory, m_set, *m_row))
             return *known;
         auto conversations = m_set.conversationsOf(*m_row);
         const bool isOfLastConversation = conversations.size() == 1 && conversations == m_conversations;
@@ -156,7 +156,7 @@ private:
             return m_set.holds(*m_row, *m_tree, trace.index, node);
         });
         if (!m_stop.stop_requested())
-            m_index.remember(step.memory, m_set.unit(), *m_row, found);
+            m_index.remember(step.memory, m_set, *m_row, found);
         return found;
     }
 

@@ -11,6 +11,13 @@
 namespace spanreel {
 namespace {
 
+void prefetch([[maybe_unused]] const void *address)
+{
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
 std::size_t slotOf(RunUnit unit)
 {
     return static_cast<std::size_t>(unit);
@@ -108,7 +115,7 @@ std::vector<DigestPtr> RunIndex::known(const RunSet &set) const
     constexpr std::size_t ahead = 16;
     for (std::size_t index = 0; index < slots.size(); ++index) {
         if (index + ahead < slots.size() && slots[index + ahead])
-            __builtin_prefetch(slots[index + ahead]->get());
+            prefetch(slots[index + ahead]->get());
         if (slots[index])
             found[index] = *slots[index];
     }
@@ -125,27 +132,28 @@ bool RunIndex::isCurrent(const RunSet &set, const RunRow &row, const RunDigest *
     return depth < Depth::Story || digest->storySignature == set.storySignatureOf(row);
 }
 
-std::optional<bool> RunIndex::recall(std::uint64_t term, RunUnit unit, const RunRow &row) const
+std::optional<bool> RunIndex::recall(std::uint64_t term, const RunSet &set, const RunRow &row) const
 {
     const std::lock_guard lock(m_state->mutex);
-    const auto memory = std::ranges::find(m_state->terms, hashCombine(term, slotOf(unit)), &State::TermMemory::term);
+    const auto memory =
+        std::ranges::find(m_state->terms, hashCombine(term, slotOf(set.unit())), &State::TermMemory::term);
     if (memory == m_state->terms.end())
         return std::nullopt;
     const auto verdict = memory->verdicts.find(row.key);
-    if (verdict == memory->verdicts.end() || verdict->second.first != row.signature)
+    if (verdict == memory->verdicts.end() || verdict->second.first != set.storySignatureOf(row))
         return std::nullopt;
     return verdict->second.second;
 }
 
-void RunIndex::remember(std::uint64_t term, RunUnit unit, const RunRow &row, bool holds)
+void RunIndex::remember(std::uint64_t term, const RunSet &set, const RunRow &row, bool holds)
 {
     constexpr std::size_t termsKept = 24;
-    term = hashCombine(term, slotOf(unit));
+    term = hashCombine(term, slotOf(set.unit()));
     const std::lock_guard lock(m_state->mutex);
     auto memory = std::ranges::find(m_state->terms, term, &State::TermMemory::term);
     if (memory == m_state->terms.end())
         memory = m_state->terms.insert(m_state->terms.begin(), {term, {}});
-    memory->verdicts[row.key] = {row.signature, holds};
+    memory->verdicts[row.key] = {set.storySignatureOf(row), holds};
     if (m_state->terms.size() > termsKept && std::next(memory) != m_state->terms.end())
         m_state->terms.pop_back();
 }

@@ -62,9 +62,9 @@ public:
     std::vector<DigestPtr> known(const RunSet &set) const;
     bool isCurrent(const RunSet &set, const RunRow &row, const RunDigest *digest, RunDigest::Depth depth) const;
 
-    /// Whether a term that takes a search held for a run, if that was found out since the run last changed.
-    std::optional<bool> recall(std::uint64_t term, RunUnit unit, const RunRow &row) const;
-    void remember(std::uint64_t term, RunUnit unit, const RunRow &row, bool holds);
+    /// Whether a term that takes a search held for a run, if that was found out since its conversations last changed.
+    std::optional<bool> recall(std::uint64_t term, const RunSet &set, const RunRow &row) const;
+    void remember(std::uint64_t term, const RunSet &set, const RunRow &row, bool holds);
 
     /// For one thread. It is quickest if the rows of one trace come together.
     class Reader {

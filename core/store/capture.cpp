@@ -37,8 +37,7 @@ bool mendLengthPrefixed(File &file)
     const std::uint64_t size = file.size();
     for (std::uint64_t at = 0; at < size;) {
         const std::string header = file.readAt(at, 5);
-        const std::uint64_t length =
-            header.size() < 4 ? 0 : spanIdFromBytes(std::string(4, '\0') + header.substr(0, 4)).value_or(0);
+        const std::uint64_t length = prefixedLength(header);
         if (header.size() == 5 && (length == 0 || length > maxRequestBytes || header[4] != '\x0A'))
             return false;
         if (header.size() < 5 || at + 4 + length > size) {
@@ -183,13 +182,11 @@ std::vector<CaptureInfo> listCaptures()
     for (const auto &folder : fs::directory_iterator(capturesFolder(), ignored)) {
         CaptureInfo info{.folder = folder.path(), .name = readDetails(folder.path())["name"].toString()};
         for (const auto &file : fs::directory_iterator(folder.path(), ignored)) {
-            if (!file.is_regular_file(ignored) || file.path().filename().native().starts_with('.'))
+            const std::optional<FileState> state = stateOf(file.path());
+            if (!state || !state->isRegular || file.path().filename().string().starts_with('.'))
                 continue;
-            info.bytes += file.file_size(ignored);
-            info.modified = std::max<Nanos>(
-                info.modified, std::chrono::nanoseconds(
-                                   std::chrono::file_clock::to_sys(file.last_write_time(ignored)).time_since_epoch())
-                                   .count());
+            info.bytes += state->size;
+            info.modified = std::max<Nanos>(info.modified, state->modified);
         }
         if (info.bytes > 0)
             captures.push_back(std::move(info));

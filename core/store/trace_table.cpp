@@ -1,4 +1,5 @@
 #include "core/store/trace_table.h"
+#include "core/base/sorting.h"
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
@@ -89,8 +90,7 @@ void TraceTable::removeSpans(const Batch &batch, std::vector<TraceIndex> traces)
     const auto isInBatch = [removed](std::span<const SpanRow> rows) {
         return !std::less()(rows.data(), removed.data()) && std::less()(rows.data(), removed.data() + removed.size());
     };
-    std::ranges::sort(traces);
-    traces.erase(std::ranges::unique(traces).begin(), traces.end());
+    sortWithoutRepeats(traces);
     for (const TraceIndex trace : traces) {
         auto spans = m_traces[trace].spans.toVector();
         std::erase_if(spans, isInBatch);

@@ -1,4 +1,5 @@
 #include "core/system/file.h"
+#include "core/system/process.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -84,9 +85,9 @@ std::shared_ptr<File> File::openToAppend(const std::filesystem::path &path)
 
 std::shared_ptr<File> File::spool()
 {
-    // /var/tmp rather than /tmp, which is often held in memory.
-    const char *chosen = std::getenv("TMPDIR");
-    const std::string folder = chosen && *chosen ? chosen : ::access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+    std::string folder = environmentValue("TMPDIR");
+    if (folder.empty()) // /tmp is often held in memory
+        folder = ::access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
     std::string name = folder + "/spanreel-XXXXXX";
     const int descriptor = checked("cannot create a scratch file in " + folder,
                                    [&] { return ::mkostemp(name.data(), O_CLOEXEC | O_APPEND); });

@@ -3,6 +3,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <csignal>
 #include <cstdlib>
 
@@ -18,13 +20,13 @@ sigset_t stopSignals()
     return set;
 }
 
-std::string environment(const char *name)
+} // namespace
+
+std::string environmentValue(const char *name)
 {
     const char *value = std::getenv(name);
     return value ? value : "";
 }
-
-} // namespace
 
 void prepareProcess()
 {
@@ -61,10 +63,12 @@ void waitForStopSignal()
     sigwait(&set, &received);
 }
 
-void lowerThreadPriority(int steps)
+void lowerThreadPriority([[maybe_unused]] int steps)
 {
+#ifdef __linux__ // elsewhere this would lower the whole process
     static const int normal = ::getpriority(PRIO_PROCESS, static_cast<id_t>(::getpid()));
     ::setpriority(PRIO_PROCESS, static_cast<id_t>(::gettid()), normal + steps);
+#endif
 }
 
 bool standardErrorIsTerminal()
@@ -74,13 +78,18 @@ bool standardErrorIsTerminal()
 
 bool hasDisplay()
 {
-    return !(environment("DISPLAY") + environment("WAYLAND_DISPLAY") + environment("QT_QPA_PLATFORM")).empty();
+#if defined(__APPLE__) || defined(_WIN32)
+    return true; // no variable names their displays
+#else
+    return std::ranges::any_of(std::array{"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"},
+                               [](const char *name) { return !environmentValue(name).empty(); });
+#endif
 }
 
 std::filesystem::path userFolder(const char *variable, const char *belowHome)
 {
-    const std::filesystem::path chosen = environment(variable);
-    return chosen.is_absolute() ? chosen : std::filesystem::path(environment("HOME")) / belowHome;
+    const std::filesystem::path chosen = environmentValue(variable);
+    return chosen.is_absolute() ? chosen : std::filesystem::path(environmentValue("HOME")) / belowHome;
 }
 
 std::filesystem::path dataFolder()

@@ -17,6 +17,8 @@ void waitForStopSignal();
 /// Lets the window go first when all cores are busy. Threads that this one starts inherit it.
 void lowerThreadPriority(int steps);
 
+/// Empty if it is not set.
+std::string environmentValue(const char *name);
 bool standardErrorIsTerminal();
 /// Whether there is a display to open a window on, or Qt was told to use another platform.
 bool hasDisplay();

@@ -14,14 +14,6 @@
 namespace spanreel {
 namespace {
 
-QSslConfiguration trusting(const std::string &caFile)
-{
-    QSslConfiguration tls = QSslConfiguration::defaultConfiguration();
-    if (!tls.addCaCertificates(QString::fromStdString(caFile)))
-        throw Error(caFile + " holds no PEM certificate");
-    return tls;
-}
-
 /// Empty if the server gave a whole answer, whatever its status.
 std::string failureOf(const QNetworkReply &reply, int status)
 {
@@ -35,7 +27,28 @@ std::string failureOf(const QNetworkReply &reply, int status)
     }
 }
 
+/// A server may quote the token that it refuses. The length stays, so that a protobuf answer can still be read.
+void hideSecrets(std::string &body, const Headers &headers)
+{
+    constexpr std::size_t shortestSecret = 8;
+    for (const auto &[name, value] : headers) {
+        const std::string secret = value.substr(value.rfind(' ') + 1);
+        if (secret.size() < shortestSecret)
+            continue;
+        for (std::size_t at = body.find(secret); at != std::string::npos; at = body.find(secret, at + secret.size()))
+            body.replace(at, secret.size(), secret.size(), '*');
+    }
+}
+
 } // namespace
+
+QSslConfiguration trusting(const std::string &caFile)
+{
+    QSslConfiguration tls = QSslConfiguration::defaultConfiguration();
+    if (!tls.addCaCertificates(QString::fromStdString(caFile)))
+        throw Error(caFile + " holds no PEM certificate");
+    return tls;
+}
 
 void checkWebOptions(const WebOptions &options)
 {
@@ -114,6 +127,8 @@ WebReply WebClient::send(const std::string &url, const char *contentType, std::s
     else
         result.failure = failureOf(*reply, status);
     result.status = result.failure.empty() ? status : 0;
+    if (status >= 300)
+        hideSecrets(result.body, m_options.headers);
     result.retryAfter = reply->rawHeader("Retry-After").toStdString();
     return result;
 }

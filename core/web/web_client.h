@@ -8,6 +8,7 @@
 #include <vector>
 
 class QNetworkAccessManager;
+class QSslConfiguration;
 
 namespace spanreel {
 
@@ -25,6 +26,9 @@ struct WebReply {
     std::string retryAfter;
     std::string failure; ///< why not, in words for the user
 };
+
+/// The system's certificates and the file's. Throws Error if it holds none.
+QSslConfiguration trusting(const std::string &caFile);
 
 /// Throws Error if a header could not be sent as it is, or the file holds no certificate. It never quotes a value.
 void checkWebOptions(const WebOptions &options);

@@ -10,4 +10,4 @@ target_link_libraries(bench_core PRIVATE spanreel_export spanreel_ingest simdjso
 add_executable(bench_window window.cpp)
 target_link_libraries(bench_window PRIVATE spanreel_ui)
 
-add_custom_target(benchmarks DEPENDS bench_floor bench_core bench_window spanreel)
+add_custom_target(benchmarks DEPENDS bench_floor bench_core bench_window programs)

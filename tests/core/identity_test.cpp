@@ -295,6 +295,21 @@ private slots:
         }
     }
 
+    void aChainWithinOneTraceNeedsNoOtherTraceToBeJoined()
+    {
+        for (const auto &[lastNames, isOne] : {std::pair("resp_2", true), {"other", false}}) {
+            Telemetry made;
+            made.chat({user("1")}, {model("A")}, 0, json("{'gen_ai.response.id': 'resp_1'}"));
+            made.chat({user("2")}, {model("B")}, 0,
+                      json("{'gen_ai.response.id': 'resp_2', 'gen_ai.conversation.id': 'resp_1'}"));
+            made.chat({user("3")}, {model("C")}, 0, Value::object({{"gen_ai.conversation.id", lastNames}}));
+            const std::size_t alone = Loaded(made).overview->conversations.size();
+            made.span("GET /health").traceId = otherTrace;
+            QCOMPARE(Loaded(made).overview->conversations.size(), alone);
+            QCOMPARE(alone == 1, isOne);
+        }
+    }
+
     void aToolInATraceOfItsOwnJoinsTheCallThatAskedForIt()
     {
         for (const auto &[id, conversations] : {std::pair("k1", 1U), {"k2", 2U}}) {

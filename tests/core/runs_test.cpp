@@ -111,6 +111,26 @@ private slots:
         CHECK_HAS(runs.table("tool:late").trouble(0), "late: no disk");
     }
 
+    void aMessageMovesToAnEarlierTraceThatArrivesLater()
+    {
+        const Value session = json("{'gen_ai.conversation.id': 's'}");
+        Telemetry made;
+        made.chat({say("user", "hello")}, {say("assistant", "hi")}, 0, session);
+        made.chat({say("user", "hello"), say("assistant", "hi"), say("user", "more")}, {say("assistant", "ok")}, 0,
+                  session)
+            .traceId.low = 2;
+        Telemetry earlier = made;
+        earlier.spans.pop_back();
+        made.spans.pop_front();
+        Runs runs(made);
+        QCOMPARE(runs.table("hello", RunUnit::Trace).size(), 1U);
+        writeFile(runs.loaded.folder.filePath("earlier.jsonl").toStdString(), earlier.jsonLines());
+        runs.loaded.read(runs.loaded.folder.filePath("earlier.jsonl").toStdString());
+        const RunTable found = runs.table("hello", RunUnit::Trace);
+        QCOMPARE(found.size(), 1U);
+        CHECK_TEXT(found.set->idOf(found.row(0)), toHex(earlier.trace));
+    }
+
     void sortsAndPutsWhatIsMissingLast()
     {
         Telemetry made = manyRuns(3);

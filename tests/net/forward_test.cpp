@@ -90,7 +90,7 @@ private slots:
             Forwarder forwarder(options, {});
             forwarder.add(first);
             QTRY_VERIFY_WITH_TIMEOUT(forwarder.status().hasHalted, patience);
-            CHECK_HAS(forwarder.status().lastError, "HTTP 401: bad token [hidden]");
+            CHECK_HAS(forwarder.status().lastError, "HTTP 401: bad token *****************");
             QVERIFY(forwarder.status().backlogBytes > 0);
             QVERIFY_THROWS_EXCEPTION(Error, Forwarder(options, {}).add(first));
         }
@@ -140,6 +140,30 @@ private slots:
             {'name': 'tokens', 'sum': {'dataPoints': [{'asInt': '7', 'exemplars': [{'spanId': '6162636465666768'}]}]}}]}]}]})"))};
         CHECK_HAS(toProtobuf(metrics, {}), "abcdefgh");
         CHECK_TEXT(toProtobuf(metrics, Lens(RedactionOptions{})), "");
+    }
+
+    void aTokenLongerThanTheExcerptIsStillHidden()
+    {
+        const std::string token(600, 'j');
+        const Backend backend({status(401, "bad token " + token)});
+        WebClient client({.headers = {{"Authorization", "Bearer " + token}}});
+        const std::string message = judge(client.post(backend.url(), "text/plain", "a-span")).message;
+        CHECK_HAS(message, "bad token ***");
+        CHECK_LACKS(message, "jj");
+    }
+
+    void metricsThatStayBehindAreNotCalledSent()
+    {
+        const Backend backend({status(200)});
+        const QTemporaryDir folder;
+        Capture capture(folder.path().toStdString());
+        capture.append(Signal::Metrics, Encoding::Json, R"({"resourceMetrics":[{}]})");
+        append(capture, "a");
+        ForwardOptions options = backend.options();
+        options.redaction = RedactionOptions{};
+        Forwarder forwarder(options, {});
+        forwarder.add(capture.folder());
+        QTRY_COMPARE_WITH_TIMEOUT(forwarder.status().describe(), "1 sent · 1 withheld", patience);
     }
 
     void refusesToForwardToItself()

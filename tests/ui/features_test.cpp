@@ -227,6 +227,24 @@ private slots:
         QVERIFY(app.session.selection.node() == app.session.search.hits().front().key);
     }
 
+    void aUsageRowDoesNotGiveAwayWhatIsHidden()
+    {
+        Driver app;
+        Telemetry made;
+        made.chat({say("user", "hi")}, {}, 0, json("{'user.id': 'jo@example.org'}"));
+        app.open(made);
+        app.run("hidePrivate");
+        app.run("showUsage");
+        app.session.usage.setGrouping(Grouping::Attribute, "user.id");
+        app.settle();
+        auto &table = app.find<QTableView>("Usage");
+        QTest::mouseClick(table.viewport(), Qt::LeftButton, {}, table.visualRect(table.model()->index(0, 0)).center());
+        app.settle();
+        QCOMPARE(app.session.filter.text(), "user.id=[EMAIL-1]");
+        QCOMPARE(app.session.runs.rowCount(), 1);
+        app.run("hidePrivate");
+    }
+
     void redactsExportsAndTheScreen()
     {
         Driver app;
@@ -241,6 +259,7 @@ private slots:
         auto *dialog = app.window.findChild<ExportDialog *>();
         for (const char *name : {"trace.jsonl", "out.md"}) {
             dialog->saveTo(app.folder.filePath(name));
+            emit app.find<QComboBox>("format").currentIndexChanged(0); // a new preview must not cancel the saving
             app.settle();
         }
         CHECK_TEXT(readFile(app.folder.filePath("trace.jsonl").toStdString()), made.jsonLines());

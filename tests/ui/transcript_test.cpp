@@ -199,11 +199,27 @@ private slots:
         }
     }
 
+    void withoutAMediaBackendSoundSaysWhatItLacks()
+    {
+        Driver app;
+        Telemetry made;
+        made.chat({blob("audio/wav", testData("media/tone.wav"))}, {});
+        app.open(made);
+        const auto restore =
+            qScopeGuard([paths = QCoreApplication::libraryPaths()] { QCoreApplication::setLibraryPaths(paths); });
+        QCoreApplication::setLibraryPaths({});
+        for (const char *control : {"Play", "Play from here"}) {
+            QVERIFY(app.click(app.conversation(), control));
+            CHECK_HAS(Driver::text(app.conversation()), "playing needs GStreamer");
+        }
+    }
+
     void recordingsPlayToTheirEnd()
     {
         // FFmpeg brings libsrt, which keeps an object for the thread that loads it. On one of GStreamer's short-lived
         // threads, LeakSanitizer now and then finds that object unreachable.
-        QLibrary("avformat", 59).load();
+        for (const int version : {59, 61})
+            QLibrary("avformat", version).load();
         for (const auto &[type, file] : {std::pair("audio/wav", "media/tone.wav"),
                                          {"audio/mpeg", "media/tone.mp3"},
                                          {"video/webm", "media/clip.webm"}}) {

@@ -147,6 +147,34 @@ private slots:
         CHECK_TEXT(app.label("inspectorTitle"), "started");
     }
 
+    void logsThatDifferOnlyInTheirMessageShowTheirOwn()
+    {
+        Driver app;
+        Telemetry made;
+        const Nanos time = made.log(0, "gen_ai.user.message", json("{'content': 'apples'}")).time;
+        made.log(0, "gen_ai.user.message", json("{'content': 'pears'}")).time = time;
+        app.open(made);
+        const auto &logs = app.find<RowView>("Logs");
+        Driver::text(logs);
+        app.settle();
+        CHECK_HAS(Driver::text(logs), "apples");
+        CHECK_HAS(Driver::text(logs), "pears");
+    }
+
+    void aCaptureStaysChosenWhenItIsNamed()
+    {
+        for (const char *name : {"one", "two", "three"})
+            Capture(capturesFolder() / name).append(Signal::Traces, Encoding::Json, R"({"resourceSpans":[]})");
+        const auto forget = qScopeGuard([] { std::filesystem::remove_all(capturesFolder()); });
+        Driver app;
+        auto &captures = app.find<RowView>("Captures");
+        app.clickRow(captures, 2);
+        nameCapture(listCaptures().at(2).folder, "Mine");
+        app.openSample();
+        app.run("close");
+        CHECK_TEXT(captures.model()->index(captures.currentRow(), 0).data().toString().toStdString(), "Mine");
+    }
+
     void opensWhatIsPastedOrDroppedAndExplainsTheRest()
     {
         Driver app;
@@ -246,4 +274,5 @@ private slots:
 };
 
 SUITE(WindowTest)
+#include "core/store/capture.h"
 #include "window_test.moc"

@@ -202,7 +202,7 @@ void StoreDialog::fetch()
         context.post([this, folder, found = result.traces > 0, summary = qs(result.describe())] {
             say(summary);
             if (found) {
-                emit fetched(qs(folder.native()), tr("From %1: %2").arg(title(), summary));
+                emit fetched(qpath(folder), tr("From %1: %2").arg(title(), summary));
                 accept();
             }
         });

@@ -76,8 +76,10 @@ ExportDialog::ExportDialog(Session &session, Format format, QWidget *parent)
     connect(m_notes, &QCheckBox::toggled, this, &ExportDialog::preview);
     connect(m_redact, &QCheckBox::toggled, this, &ExportDialog::preview);
     connect(m_fields, &RedactionFields::changed, this, &ExportDialog::preview);
-    connect(&m_job, &Job::failed, m_status, &QLabel::setText);
-    connect(&m_job, &Job::failed, m_found, &QPlainTextEdit::clear);
+    for (const Job *job : {&m_previewJob, &m_saveJob}) {
+        connect(job, &Job::failed, m_status, &QLabel::setText);
+        connect(job, &Job::failed, m_found, &QPlainTextEdit::clear);
+    }
 
     QPushButton *save = makeButton(tr("Save…"), "primary", [this] {
         QFileDialog chooser(this, tr("Export"), Settings().exportFolder());
@@ -157,7 +159,8 @@ void ExportDialog::addScopesOfRun()
     std::set<NodeKey> keys;
     for (const Hit &hit : m_session.search.hits())
         keys.insert(hit.key);
-    if (!keys.empty())
+    const bool hasAllHits = !m_session.search.isRunning() && !m_session.search.wasStopped();
+    if (hasAllHits && !keys.empty())
         addScope(tr("The spans that match the search"), {.scope = {.spans = std::move(keys)}});
 }
 
@@ -201,7 +204,7 @@ ExportTask ExportDialog::task() const
 
 void ExportDialog::preview()
 {
-    m_job.cancel();
+    m_previewJob.cancel();
     m_status->clear();
     const bool canHoldNotes = task().format <= Format::Html;
     m_notes->setEnabled(canHoldNotes && !m_session.notes.placed()->empty());
@@ -210,7 +213,7 @@ void ExportDialog::preview()
                                                 : tr("Nothing is taken out. Tick Redact to see what would be."));
     if (!m_redact->isChecked())
         return;
-    m_job.run(
+    m_previewJob.run(
         [task = task(), options = m_fields->options(),
          hidesValues = m_session.workspace.lens().hides()](const std::stop_token &stop) {
             constexpr std::size_t listed = 500;
@@ -236,14 +239,15 @@ void ExportDialog::saveTo(const QString &path)
             Settings().setRedaction(m_fields->options());
         Settings().rememberExport(path, lens.hides());
         m_found->setPlainText(tr("Writing %1…").arg(path));
-        m_job.run([task = task(), lens, target = QFile::encodeName(path).toStdString(),
-                   inputs = nativePaths(m_session.workspace.paths())](
-                      const std::stop_token &stop) { return task.save(target, inputs, lens, stop); },
-                  [this, path](const std::string &warning) {
-                      emit m_session.informed(warning.empty() ? tr("Saved %1").arg(path)
-                                                              : tr("Saved %1. %2").arg(path, qs(warning)));
-                      accept();
-                  });
+        m_previewJob.cancel();
+        m_saveJob.run([task = task(), lens, target = QFile::encodeName(path).toStdString(),
+                       inputs = nativePaths(m_session.workspace.paths())](
+                          const std::stop_token &stop) { return task.save(target, inputs, lens, stop); },
+                      [this, path](const std::string &warning) {
+                          emit m_session.informed(warning.empty() ? tr("Saved %1").arg(path)
+                                                                  : tr("Saved %1. %2").arg(path, qs(warning)));
+                          accept();
+                      });
     } catch (const Error &error) {
         m_status->setText(error.what());
     }
@@ -251,7 +255,8 @@ void ExportDialog::saveTo(const QString &path)
 
 void ExportDialog::reject()
 {
-    m_job.cancel();
+    m_previewJob.cancel();
+    m_saveJob.cancel();
     QDialog::reject();
 }
 

@@ -43,7 +43,8 @@ private:
     class RedactionFields *m_fields;
     QPlainTextEdit *m_found;
     QLabel *m_status;
-    Job m_job;
+    Job m_previewJob;
+    Job m_saveJob;
 };
 
 /// The choices beyond the built-in patterns. They are remembered, and also serve screen sharing.

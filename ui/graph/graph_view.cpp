@@ -52,11 +52,13 @@ void GraphView::load()
         m_loaded.reset();
         m_job.cancel();
         m_drawn = {};
+        m_failure.clear();
         return;
     }
     if (m_job.isRunning() || m_loaded == selection.story())
         return;
     m_loaded = selection.story();
+    m_failure.clear();
     m_job.run(
         [story = m_loaded, findings = selection.findings()](const std::stop_token &) {
             Drawn drawn{story, graphOf(*story, findings), {}};

@@ -12,9 +12,25 @@
 #include <QVideoFrame>
 #include <QVideoSink>
 
+#include <QCoreApplication>
+#include <QDir>
+#include <QPluginLoader>
 #include <utility>
 
 namespace spanreel {
+namespace {
+
+/// Qt 6.4 ends the program if it is asked to play without one. A plugin does not load if its libraries are missing.
+bool hasMediaBackend()
+{
+    for (const QString &folder : QCoreApplication::libraryPaths())
+        for (const QFileInfo &plugin : QDir(folder + "/multimedia").entryInfoList(QDir::Files, QDir::Reversed))
+            if (QPluginLoader(plugin.filePath()).load())
+                return true;
+    return false;
+}
+
+} // namespace
 
 std::optional<Media> MediaStore::get(const MediaRef &ref)
 {
@@ -87,6 +103,10 @@ void MediaStore::load(const MediaRef &ref)
     stop();
     const Media media = get(ref).value_or(Media());
     m_playback = {.key = ref.key, .durationMs = media.durationMs};
+    if (!hasMediaBackend()) {
+        m_playback.error = tr("playing needs GStreamer");
+        return;
+    }
     m_player = new QMediaPlayer(this);
     if (QMediaDevices::defaultAudioOutput().isNull())
         m_playback.error = tr("no sound device");
@@ -128,9 +148,10 @@ void MediaStore::togglePlaying(const MediaRef &ref)
 {
     if (!m_player || m_playback.key != ref.key || m_player->mediaStatus() == QMediaPlayer::EndOfMedia)
         load(ref);
-    if (m_player->playbackState() == QMediaPlayer::PlayingState)
+    const bool canPlay = m_player && (m_player->audioOutput() || m_player->videoSink());
+    if (canPlay && m_player->playbackState() == QMediaPlayer::PlayingState)
         m_player->pause();
-    else if (m_player->audioOutput() || m_player->videoSink())
+    else if (canPlay)
         m_player->play();
     emit changed();
 }
@@ -139,7 +160,8 @@ void MediaStore::seek(const MediaRef &ref, int thousandths)
 {
     if (!m_playback.isPlaying || m_playback.key != ref.key)
         togglePlaying(ref);
-    m_player->setPosition(m_playback.durationMs * thousandths / 1000);
+    if (m_player)
+        m_player->setPosition(m_playback.durationMs * thousandths / 1000);
 }
 
 void MediaStore::stop()

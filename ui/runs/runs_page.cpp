@@ -147,7 +147,7 @@ QString RunsPage::summary() const
     if (listing.table.size() == 0)
         return {};
     const RunCounts &counts = listing.counts;
-    const auto number = [](std::size_t count) { return qs(formatCount(static_cast<std::int64_t>(count))); };
+    const auto number = [](std::size_t count) { return qs(formatCount(count)); };
     const std::size_t picked = m_session.runs.pickedRows().size();
     QStringList parts{
         picked > 1 ? tr("%1 picked").arg(number(picked)) : QString(),

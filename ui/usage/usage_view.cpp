@@ -20,7 +20,7 @@ double tokens(const Count &count)
 
 QString describeRuns(const UsageModel::Runs &runs, bool isFiltered)
 {
-    const auto number = [](std::size_t count) { return qs(formatCount(static_cast<std::int64_t>(count))); };
+    const auto number = [](std::size_t count) { return qs(formatCount(count)); };
     const QString all = qs(counted(runs.all, "run"));
     const QString which = isFiltered ? UsageView::tr("%1 of %2 match the search").arg(number(runs.counted), all) : all;
     return runs.failed > 0 ? UsageView::tr("%1, %2 failed").arg(which, number(runs.failed)) : which;

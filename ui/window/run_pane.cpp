@@ -19,6 +19,18 @@
 #include <QStackedWidget>
 
 namespace spanreel {
+namespace {
+
+QString titleOfSubject(const Session &session)
+{
+    const auto &traces = session.workspace.overview()->traces;
+    const auto trace = session.selection.subject().trace;
+    if (!trace || *trace >= traces.size())
+        return session.selection.story() ? shortTitle(session.selection.story()->title) : QString();
+    return traces[*trace]->name().empty() ? RunPane::tr("Logs") : session.workspace.shown(traces[*trace]->name());
+}
+
+} // namespace
 
 RunPane::RunPane(Session &session, Commands &commands, ContextModel &context, QWidget *parent)
     : QSplitter(Qt::Vertical, parent), m_session(session), m_model(session.workspace),
@@ -180,13 +192,7 @@ QWidget *RunPane::makeTitleRow(const Commands &commands)
     };
     const auto refresh = [this, title, findings, showTotals] {
         const Selection &selection = m_session.selection;
-        const auto &traces = m_session.workspace.overview()->traces;
-        const auto trace = selection.subject().trace;
-        title->setLine(
-            trace && *trace < traces.size()
-                ? (traces[*trace]->name().empty() ? tr("Logs") : m_session.workspace.shown(traces[*trace]->name()))
-            : selection.story() ? shortTitle(selection.story()->title)
-                                : QString());
+        title->setLine(titleOfSubject(m_session));
         findings->setText(qs(counted(selection.findings().size(), "finding")));
         findings->setVisible(!selection.findings().empty());
         showTotals();

@@ -15,7 +15,7 @@ namespace {
 
 std::string figure(std::size_t count, const char *noun)
 {
-    return formatCount(static_cast<std::int64_t>(count)) + " " + noun + (count == 1 ? "" : "s");
+    return formatCount(count) + " " + noun + (count == 1 ? "" : "s");
 }
 
 QPushButton *makeForwardingButton(const Workspace &workspace, const Commands &commands)

@@ -52,6 +52,7 @@ WelcomePage::WelcomePage(Session &session, const Commands &commands, QWidget *pa
     connect(&session.workspace, &Workspace::redactionChanged, this, [this] {
         m_questions.clear();
         m_captureModel.setRows({});
+        showHistories(m_histories);
         if (isVisible())
             showCaptures();
     });
@@ -78,7 +79,7 @@ QWidget *WelcomePage::makeHistoryList()
     list->setProperty("boxed", true);
     // It may still be running.
     const auto follow = [this](int row) {
-        emit followWanted(qs(m_histories.at(static_cast<std::size_t>(row)).path.native()));
+        emit followWanted(qpath(m_histories.at(static_cast<std::size_t>(row)).path));
     };
     connect(list, &RowView::opened, this, follow);
     connect(list, &RowView::clicked, this, [follow](const QModelIndex &index) { follow(index.row()); });
@@ -102,20 +103,19 @@ void WelcomePage::showHistories(std::vector<HistoryFile> histories)
 
 QWidget *WelcomePage::makeCaptureList()
 {
-    auto *list = new RowView(&m_captureModel, tr("Captures"));
+    RowView *list = m_captureList = new RowView(&m_captureModel, tr("Captures"));
     list->setProperty("boxed", true);
     list->setEmptyText(tr("What you receive while listening is kept here until you delete it."));
     const auto chosen = [this, list] { return m_captures.at(static_cast<std::size_t>(list->currentRow())); };
     const std::array buttons{
-        makeButton(tr("Open"), "link", [this, chosen] { emit openWanted(qs(chosen().folder.native())); }),
+        makeButton(tr("Open"), "link", [this, chosen] { emit openWanted(qpath(chosen().folder)); }),
         makeButton(tr("Name…"), "link", [this, chosen] { askForName(chosen()); }),
         makeButton(tr("Copy to…"), "link", [this, chosen] { saveCapture(chosen().folder); }),
         makeButton(tr("Delete…"), "link", [this, chosen] { removeCapture(chosen()); })};
-    m_refreshButtons = [list, buttons] {
-        if (list->currentRow() < 0)
-            list->setCurrentRow(0);
+    m_refreshButtons = [this, list, buttons] {
+        // Deleting a capture while it is being copied would ruin the copy.
         for (QPushButton *button : buttons)
-            button->setEnabled(list->currentRow() >= 0);
+            button->setEnabled(list->currentRow() >= 0 && !m_job.isRunning());
     };
     connect(list, &RowView::opened, buttons[0], &QPushButton::click);
     list->setContextMenuPolicy(Qt::CustomContextMenu);
@@ -155,18 +155,21 @@ void WelcomePage::showCaptures()
     for (const CaptureInfo &capture : m_captures) {
         const auto reader = [&]() -> LazyTexts::Producer {
             return [folder = capture.folder, lens = workspace.lens()] {
-                return shortTitle(firstQuestionIn(folder, lens, {}));
+                return shortTitle(firstQuestionIn(folder, lens));
             };
         };
         const bool asks = rows.size() < mostQuestions && isVisible();
         const QString question =
-            asks ? m_questions.get(hashBytes(capture.folder.native()), capture.bytes, reader) : QString();
+            asks ? m_questions.get(hashBytes(capture.folder.string()), capture.bytes, reader) : QString();
         QStringList texts{workspace.shown(capture.name), question, qs(capture.folder.filename().string())};
         texts.removeAll(QString());
         rows.push_back({texts.front(), qs(dotted({dayAndTime(capture.modified).toStdString(),
                                                   formatBytes(capture.bytes), texts.value(1).toStdString()}))});
     }
+    const int chosen = std::max(0, m_captureList->currentRow());
     m_captureModel.setRows(std::move(rows));
+    if (m_captureList->currentRow() < 0) // its text has changed, or it is gone
+        m_captureList->setCurrentRow(std::min(chosen, m_captureModel.rowCount() - 1));
     m_refreshButtons();
 }
 
@@ -189,8 +192,9 @@ void WelcomePage::saveCapture(const std::filesystem::path &folder)
     if (!parent.isEmpty())
         m_job.run([folder, parent](const std::stop_token &) { return copyCapture(folder, parent.toStdString()); },
                   [this](const std::filesystem::path &copy) {
-                      emit m_session.informed(tr("Saved a copy as %1").arg(qs(copy.native())));
+                      emit m_session.informed(tr("Saved a copy as %1").arg(qpath(copy)));
                   });
+    m_refreshButtons();
 }
 
 void WelcomePage::removeCapture(const CaptureInfo &capture)

@@ -10,6 +10,8 @@
 
 namespace spanreel {
 
+class RowView;
+
 class Commands;
 class RowView;
 class Session;
@@ -43,6 +45,7 @@ private:
     std::vector<CaptureInfo> m_captures;
     TextListModel m_recentModel;
     TextListModel m_captureModel;
+    RowView *m_captureList = nullptr;
     LazyTexts m_questions;
     std::function<void()> m_refreshButtons;
     std::vector<HistoryFile> m_histories;

@@ -40,7 +40,7 @@ void refineMonocle(const Record &record, Facts &facts)
 {
     if (!record.has("monocle_apptrace.version"))
         return;
-    const auto *type = std::ranges::find(spanTypes, record["span.type"].text(), &KindRule::value);
+    const auto type = std::ranges::find(spanTypes, record["span.type"].text(), &KindRule::value);
     facts.kind = type == spanTypes.end() ? Kind::Step : type->kind;
     facts.speaks = record.event("data.input").has("input");
     if (facts.kind == Kind::Tool || facts.kind == Kind::Agent)
