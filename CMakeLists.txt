@@ -27,5 +27,3 @@ if(SPANREEL_TESTS)
     enable_testing()
     add_subdirectory(tests)
 endif()
-target_compile_options(spanreel_base PRIVATE -Wno-array-bounds) #EXP
-target_compile_options(spanreel_otlp PRIVATE -Wno-array-bounds) #EXP

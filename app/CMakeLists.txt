@@ -2,6 +2,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 
 spanreel_library(commands app/commands USES export ingest forward serve stores LINKS nlohmann_json::nlohmann_json)
 target_compile_definitions(spanreel_commands PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
+spanreel_optimise_lightly(spanreel_commands)
 spanreel_library(desktop app/desktop USES commands ui)
 target_compile_definitions(spanreel_desktop PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
 spanreel_compile_as_widgets(spanreel_desktop)

@@ -12,17 +12,21 @@ function(spanreel_precompile target)
     target_precompile_headers(${target} PRIVATE ${headers})
 endfunction()
 
-# The window's own code spends its time within Qt, so optimising it further would only slow the build.
-set(widget_options $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+# For code that spends its time in other code, such as Qt's or core's. Optimising it further would only slow the build.
+function(spanreel_optimise_lightly)
+    foreach(target IN LISTS ARGN)
+        target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+    endforeach()
+endfunction()
 
 spanreel_precompile(standard_header ${standard_headers})
 spanreel_precompile(widgets_header ${standard_headers} ${widget_headers})
 target_link_libraries(widgets_header PRIVATE Qt6::Widgets)
-target_compile_options(widgets_header PRIVATE ${widget_options})
+spanreel_optimise_lightly(widgets_header)
 
 function(spanreel_compile_as_widgets target)
     set_target_properties(${target} PROPERTIES PRECOMPILE_HEADERS_REUSE_FROM widgets_header)
     add_dependencies(${target} widgets_header)
     target_link_libraries(${target} PRIVATE Qt6::Widgets)
-    target_compile_options(${target} PRIVATE ${widget_options})
+    spanreel_optimise_lightly(${target})
 endfunction()

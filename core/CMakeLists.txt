@@ -38,6 +38,8 @@ spanreel_library(rerun core/rerun USES privacy replay web LINKS Qt6::Network)
 spanreel_library(stores core/stores USES web importers LINKS Qt6::Core)
 spanreel_library(forward core/forward USES web net privacy LINKS Qt6::Network spanreel_proto)
 
+spanreel_optimise_lightly(spanreel_notes spanreel_rerun spanreel_stores spanreel_web)
+
 # These two read the same messages from two encodings, with functions of the same names.
 set_source_files_properties(otlp/decode_json.cpp otlp/decode_protobuf.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

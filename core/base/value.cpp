@@ -8,6 +8,13 @@
 #include <cmath>
 
 namespace spanreel {
+namespace {
+
+// Within the functions, each use would check whether they have been made yet.
+constinit const Value::Array noItems;
+constinit const Value::Object noMembers;
+
+} // namespace
 
 Value::Value() noexcept = default;
 Value::Value(bool value) : m_data(value) {}
@@ -115,16 +122,14 @@ std::optional<bool> Value::toBool() const
 
 const Value::Array &Value::items() const
 {
-    static const Array none;
     const auto *items = std::get_if<Array>(&m_data);
-    return items ? *items : none;
+    return items ? *items : noItems;
 }
 
 const Value::Object &Value::members() const
 {
-    static const Object none;
     const auto *members = std::get_if<Object>(&m_data);
-    return members ? *members : none;
+    return members ? *members : noMembers;
 }
 
 const Value &Value::at(std::size_t index) const
