@@ -1,11 +1,9 @@
 find_package(nlohmann_json 3.11 REQUIRED)
 
-spanreel_library(commands app/commands USES export ingest forward serve stores LINKS nlohmann_json::nlohmann_json)
+spanreel_library(commands app/commands LIGHT USES export ingest forward serve stores LINKS nlohmann_json::nlohmann_json)
 target_compile_definitions(spanreel_commands PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
-spanreel_optimise_lightly(spanreel_commands)
-spanreel_library(desktop app/desktop USES commands ui)
+spanreel_library(desktop app/desktop WIDGETS USES commands ui)
 target_compile_definitions(spanreel_desktop PRIVATE SPANREEL_VERSION="${PROJECT_VERSION}")
-spanreel_compile_as_widgets(spanreel_desktop)
 
 # The two programs have one name, so that process lists show it. They lie alike in the build and once installed.
 set(desktop_folder libexec/spanreel)

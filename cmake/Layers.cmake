@@ -1,16 +1,29 @@
-# spanreel_library(NAME FOLDER USES layers... LINKS libraries...)
+# spanreel_library(NAME FOLDER [LIGHT] [WIDGETS] USES layers... LINKS libraries...)
 # Makes the static library spanreel_NAME from a folder. Its files may include headers only from the folder itself and
 # from the layers that it USES, directly or through them; the build fails otherwise. A layer above core/privacy must
 # also read recorded text through a Lens.
+# LIGHT is for code that spends its time in other code, such as Qt's or core's: optimising it fully would only slow the
+# build. WIDGETS implies it.
 function(spanreel_library name folder)
-    cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "USES;LINKS")
+    cmake_parse_arguments(PARSE_ARGV 2 arg "LIGHT;WIDGETS" "" "USES;LINKS")
     set(target spanreel_${name})
     file(GLOB_RECURSE files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp ${PROJECT_SOURCE_DIR}/${folder}/*.h)
     list(FILTER files EXCLUDE REGEX "/main\\.cpp$")
     add_library(${target} STATIC ${files})
     target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
     target_link_libraries(${target} PRIVATE ${arg_LINKS})
-    target_precompile_headers(${target} REUSE_FROM standard_header)
+
+    if(arg_WIDGETS)
+        target_link_libraries(${target} PUBLIC Qt6::Widgets)
+        target_precompile_headers(${target} REUSE_FROM widgets_header)
+    elseif(arg_LIGHT)
+        target_precompile_headers(${target} REUSE_FROM light_header)
+    else()
+        target_precompile_headers(${target} REUSE_FROM standard_header)
+    endif()
+    if(arg_LIGHT OR arg_WIDGETS)
+        target_compile_options(${target} PRIVATE ${light_optimisation})
+    endif()
 
     set(allowed ${folder})
     foreach(used IN LISTS arg_USES)

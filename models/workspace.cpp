@@ -3,6 +3,7 @@
 #include "core/base/text.h"
 #include "core/ingest/loader.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "core/system/process.h"
 #include "models/strings.h"
 

@@ -50,9 +50,10 @@ Value stepToValue(const Comparison &comparison, const ComparedStep &step)
     const auto side = [](const RunStep *one) {
         return one ? Value::object({{"span_id", toHex(one->node.span)}, {"content", one->content}}) : Value();
     };
-    Value json = Value::object({{"change", !after    ? "removed"
-                                           : !before ? "added"
-                                                     : "changed"},
+    std::string_view change = before ? "changed" : "added";
+    if (!after)
+        change = "removed";
+    Value json = Value::object({{"change", change},
                                 {"kind", either.kind},
                                 {"name", Value::orNull(either.name)},
                                 {"a", side(before)},
@@ -72,12 +73,13 @@ std::string stepToText(const Comparison &comparison, const ComparedStep &step)
         return (before ? "- " : "+ ") + only.label() + "\n    " + excerpt(only.content.toString(), 600) + "\n";
     }
     std::string text = "~ " + before->label() + "\n";
-    for (const KeyChange &key : diffKeys(before->content, after->content))
-        text += "    " + (key.path.empty() ? "" : key.path + ": ") +
-                (key.before && key.after ? changedText(key)
-                 : key.before            ? "[-" + toJson(key.before) + "-]"
-                                         : "{+" + toJson(key.after) + "+}") +
-                "\n";
+    for (const KeyChange &key : diffKeys(before->content, after->content)) {
+        text += "    " + (key.path.empty() ? "" : key.path + ": ");
+        if (key.before && key.after)
+            text += changedText(key) + "\n";
+        else
+            text += key.before ? "[-" + toJson(key.before) + "-]\n" : "{+" + toJson(key.after) + "+}\n";
+    }
     return text;
 }
 

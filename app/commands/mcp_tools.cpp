@@ -29,7 +29,11 @@ Value shortened(const Value &value, std::size_t longest)
     if (value.text().size() > longest)
         return (looksLikeBase64(value.text()) ? "" : std::string(utf8Prefix(value.text(), longest))) + "… [cut from " +
                counted(value.text().size(), "byte") + "; get_span has all]";
-    Value result = value.isArray() ? Value::array() : value.isObject() ? Value::object() : value;
+    Value result;
+    if (value.isArray())
+        result = Value::array();
+    else
+        result = value.isObject() ? Value::object() : value;
     const std::size_t most = longest / 10;
     for (const Value &item : std::span(value.items()).first(std::min(most, value.items().size())))
         result.push(shortened(item, longest));

@@ -3,6 +3,7 @@
 #include "app/commands/commands.h"
 #include "app/commands/support.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 
 #include <utility>
 

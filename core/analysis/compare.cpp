@@ -22,10 +22,12 @@ Value comparableParameters(const Facts &facts, const Value &parameters)
         std::string name;
         for (const char c : key)
             name += c >= 'A' && c <= 'Z' ? "_" + asciiLower({&c, 1}) : std::string(1, c);
-        name = isOneOf(name, {"max_output_tokens", "max_completion_tokens"}) ? "max_tokens"
-               : name == "stop"                                              ? "stop_sequences"
-               : name == "n"                                                 ? "choice.count"
-                                                                             : name;
+        if (isOneOf(name, {"max_output_tokens", "max_completion_tokens"}))
+            name = "max_tokens";
+        else if (name == "stop")
+            name = "stop_sequences";
+        else if (name == "n")
+            name = "choice.count";
         const bool isTransport = contains(name, "stream") || name.ends_with("_id") || name.ends_with(".id") ||
                                  isOneOf(name, {"max_retries", "user", "metadata", "timeout", "_type"});
         if (!isTransport && !value.isEmpty())

@@ -55,9 +55,9 @@ std::vector<std::pair<int, int>> commonItems(std::span<const std::uint64_t> a, s
         return removals > 0 && reached(edits - 1, removals - 1) >= reached(edits - 1, removals);
     };
     const auto start = [&](int edits, int removals) {
-        return edits == 0                       ? 0
-               : endsInRemoval(edits, removals) ? reached(edits - 1, removals - 1) + 1
-                                                : reached(edits - 1, removals);
+        if (edits == 0)
+            return 0;
+        return endsInRemoval(edits, removals) ? reached(edits - 1, removals - 1) + 1 : reached(edits - 1, removals);
     };
     const auto trace = [&](int edits, int removals) {
         std::vector<std::pair<int, int>> pairs;
@@ -157,10 +157,12 @@ void foldSameRuns(std::vector<DiffPiece> &pieces, std::size_t context)
 std::string markedUp(const std::vector<DiffPiece> &pieces)
 {
     std::string text;
-    for (const DiffPiece &piece : pieces)
-        text += piece.type == DiffPiece::Type::Same      ? piece.text
-                : piece.type == DiffPiece::Type::Removed ? "[-" + piece.text + "-]"
-                                                         : "{+" + piece.text + "+}";
+    for (const DiffPiece &piece : pieces) {
+        if (piece.type == DiffPiece::Type::Same)
+            text += piece.text;
+        else
+            text += piece.type == DiffPiece::Type::Removed ? "[-" + piece.text + "-]" : "{+" + piece.text + "+}";
+    }
     return text;
 }
 

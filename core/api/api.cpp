@@ -19,6 +19,12 @@ std::optional<Api> find(std::string_view ApiFacts::*field, std::string_view want
 
 } // namespace
 
+bool hasMessages(const Value &body, Api api)
+{
+    const Value &messages = body[factsOf(api).messagesKey];
+    return messages.isArray() || (api == Api::OpenAiResponses && messages.isString());
+}
+
 const ApiFacts &factsOf(Api api)
 {
     return facts.at(static_cast<std::size_t>(api));

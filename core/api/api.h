@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/value.h"
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -22,6 +23,8 @@ struct ApiFacts {
 };
 
 const ApiFacts &factsOf(Api api);
+/// Whether a request's body has its messages where the API wants them.
+bool hasMessages(const Value &body, Api api);
 std::optional<Api> apiNamed(std::string_view name);
 std::optional<Api> apiAtRoute(std::string_view path);
 

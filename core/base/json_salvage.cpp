@@ -243,7 +243,13 @@ private:
             text += "\n\r\t\b\f\"'\\/"[named];
             return;
         }
-        auto code = c == 'u' ? hexDigits(4) : c == 'x' ? hexDigits(2) : c == 'U' ? hexDigits(8) : std::nullopt;
+        std::optional<char32_t> code;
+        switch (c) {
+        case 'x': code = hexDigits(2); break;
+        case 'u': code = hexDigits(4); break;
+        case 'U': code = hexDigits(8); break;
+        default: break;
+        }
         if (!code) {
             if (m_at < m_text.size())
                 text += {'\\', c};

@@ -86,7 +86,11 @@ void appendUtf8(std::string &out, char32_t codePoint)
         out += static_cast<char>(codePoint);
         return;
     }
-    const int following = codePoint < 0x800 ? 1 : codePoint < 0x10000 ? 2 : 3;
+    int following = 3;
+    if (codePoint < 0x800)
+        following = 1;
+    else if (codePoint < 0x10000)
+        following = 2;
     out += static_cast<char>((0xFF80U >> following) | (codePoint >> (6 * following)));
     for (int i = following - 1; i >= 0; --i)
         out += static_cast<char>(0x80 | ((codePoint >> (6 * i)) & 0x3F));
@@ -102,7 +106,11 @@ std::size_t utf8SequenceLength(std::string_view text)
     const auto lead = static_cast<unsigned char>(text.front());
     if (lead < 0x80)
         return 1;
-    const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+    std::size_t length = 2;
+    if (lead >= 0xF0)
+        length = 4;
+    else if (lead >= 0xE0)
+        length = 3;
     return length <= text.size() && isValidUtf8(text.substr(0, length)) ? length : 0;
 }
 

@@ -76,15 +76,17 @@ Value SpanTree::spanIdOf(int node) const
 std::string_view SpanTree::nameOf(int node) const
 {
     const Node &found = (*this)[node];
-    return found.row       ? std::string_view(found.row->name())
-           : found.isEvent ? std::string_view(*logsOf(node).front()->name)
-                           : "";
+    if (found.row)
+        return found.row->name();
+    return found.isEvent ? std::string_view(*logsOf(node).front()->name) : "";
 }
 
 const Origin *SpanTree::originOf(int node) const
 {
     const Node &found = (*this)[node];
-    return found.row ? found.row->place().origin : found.logCount > 0 ? logsOf(node).front()->place.origin : nullptr;
+    if (found.row)
+        return found.row->place().origin;
+    return found.logCount > 0 ? logsOf(node).front()->place.origin : nullptr;
 }
 
 std::string SpanTree::conversationOf(int node) const

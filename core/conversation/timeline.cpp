@@ -138,7 +138,9 @@ Reveal Timeline::reveal(int entry, Nanos position) const
 ToolPhase Timeline::phase(int use, Nanos position) const
 {
     const Times &times = m_tools[static_cast<std::size_t>(use)];
-    return position >= times.whole ? ToolPhase::Done : position >= times.shown ? ToolPhase::Running : ToolPhase::Asked;
+    if (position >= times.whole)
+        return ToolPhase::Done;
+    return position >= times.shown ? ToolPhase::Running : ToolPhase::Asked;
 }
 
 Totals Timeline::totalsAt(Nanos position) const
@@ -162,9 +164,9 @@ int Timeline::currentNode(Nanos position) const
 {
     const int entry = currentEntry(position);
     const auto step = static_cast<std::size_t>(stepAt(position));
-    return entry < 0                                        ? -1
-           : step > 0 && m_moments[step - 1].entry == entry ? m_moments[step - 1].node
-                                                            : m_story->entry(entry).node;
+    if (entry < 0)
+        return -1;
+    return step > 0 && m_moments[step - 1].entry == entry ? m_moments[step - 1].node : m_story->entry(entry).node;
 }
 
 Nanos Timeline::advance(Nanos position, Nanos elapsed, bool skipIdle) const

@@ -83,7 +83,9 @@ std::string entryToMarkdown(const Story &story, const Entry &entry)
 
 std::string displayText(const Value &value)
 {
-    const Value essence = value.isString() ? unfolded(value) : value.isArray() ? essenceOf(value) : value;
+    Value essence = value.isArray() ? essenceOf(value) : value;
+    if (value.isString())
+        essence = unfolded(value);
     return essence.isArray() || essence.isObject() ? toPrettyJson(essence) : repairUtf8(essence.toString());
 }
 

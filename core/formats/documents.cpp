@@ -44,10 +44,9 @@ std::optional<Value> parseDocument(std::string_view text, bool keepWholeSpans, D
         return std::move(salvage.value);
     const std::string_view before = text.substr(0, salvage.stoppedAt);
     const auto lines = static_cast<std::size_t>(std::ranges::count(before, '\n'));
-    std::string problem = salvage.tooDeep
-                              ? "the JSON is nested more than " + std::to_string(maxValueDepth) + " levels deep"
-                          : before.size() == text.size() ? "the JSON is cut short"
-                                                         : "the JSON is malformed";
+    std::string problem = before.size() == text.size() ? "the JSON is cut short" : "the JSON is malformed";
+    if (salvage.tooDeep)
+        problem = "the JSON is nested more than " + std::to_string(maxValueDepth) + " levels deep";
     problem +=
         lines > 0 ? " " + counted(lines, "line") + " further down" : " at column " + std::to_string(before.size() + 1);
     const bool kept = keepWholeSpans && (dropLastRecord(salvage.value, false) || dropLastItem(salvage.value));

@@ -23,9 +23,4 @@ struct ExportVerdict {
 
 ExportVerdict judge(const WebReply &reply);
 
-/// One to a line, as "Name: value". Throws Error, which names the line and never quotes it.
-Headers readHeaderFile(const std::string &path);
-/// As OTEL_EXPORTER_OTLP_HEADERS has them: "name=value,other=a%20b".
-Headers parseHeaderList(std::string_view text);
-
 } // namespace spanreel

@@ -4,7 +4,9 @@
 #include "core/base/text.h"
 #include "core/forward/export_protocol.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "core/system/process.h"
+#include "core/web/headers.h"
 #include "core/web/host.h"
 
 #include <QHostInfo>

@@ -47,7 +47,9 @@ Part readToolResult(const Value &json)
 std::string modalityOf(std::string_view mimeType)
 {
     const std::string_view family = mimeType.substr(0, mimeType.find('/'));
-    return isOneOf(family, {"image", "audio", "video"}) ? std::string(family) : mimeType.empty() ? "" : "document";
+    if (isOneOf(family, {"image", "audio", "video"}))
+        return std::string(family);
+    return mimeType.empty() ? "" : "document";
 }
 
 /// Base64 has none of these characters.
@@ -92,10 +94,10 @@ std::optional<Part> findMedia(const Value &json, std::string_view modality, std:
             json.first({"mime_type", "mimeType", "media_type", "mediaType", "contentType", "image_mimetype"});
         declared.isString())
         mimeType = declared.text();
-    else if (const std::string_view format = json["format"].text(); !format.empty())
-        mimeType = format == "mp3"   ? "audio/mpeg"
-                   : format == "pdf" ? "application/pdf"
-                                     : std::string(modality) + "/" + std::string(format);
+    else if (const std::string_view format = json["format"].text(); isOneOf(format, {"mp3", "pdf"}))
+        mimeType = format == "mp3" ? "audio/mpeg" : "application/pdf";
+    else if (!format.empty())
+        mimeType = std::string(modality) + "/" + std::string(format);
     const Value &source =
         json.first({"data",        "bytes",   "base64", "base64_image", "file_data", "url",       "uri",
                     "file_uri",    "fileUri", "source", "image_url",    "audio_url", "video_url", "file_url",

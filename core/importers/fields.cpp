@@ -63,7 +63,13 @@ Nanos foreignTime(const Value &time)
         return later(std::clamp<Nanos>(time.at(0).toInt().value_or(0), 0, 9 * second) * second,
                      std::max<Nanos>(time.at(1).toInt().value_or(0), 0));
     if (const auto number = time.toDouble(); number && *number >= 0) {
-        const Nanos unit = *number < 9e9 ? second : *number < 9e12 ? millisecond : *number < 9e15 ? microsecond : 1;
+        Nanos unit = 1;
+        if (*number < 9e9)
+            unit = second;
+        else if (*number < 9e12)
+            unit = millisecond;
+        else if (*number < 9e15)
+            unit = microsecond;
         const auto whole = time.toInt();
         return whole ? *whole * unit : toNanos(*number, unit);
     }

@@ -44,10 +44,7 @@ bool readZipkinSpan(const Value &json, Imported &data)
     span.end = later(span.start, fromMicroseconds(json["duration"]));
     span.attributes = json["tags"];
     for (const auto &[key, value] : json["remoteEndpoint"].members())
-        span.attributes.add(key == "serviceName" ? "peer.service"
-                            : key == "port"      ? "network.peer.port"
-                                                 : "network.peer." + key,
-                            value);
+        span.attributes.add(key == "serviceName" ? "peer.service" : "network.peer." + key, value);
     for (const Value &annotation : json["annotations"].items())
         span.events.push_back(readAnnotation(annotation));
     Value resource;

@@ -134,7 +134,7 @@ bool Indexer::walk(const Frame &frame)
     return true;
 }
 
-/// After the walk, since that has the JSON parser in use.
+/// The walk skips payloads, and some emitters keep a call's model or tokens only in those.
 void Indexer::completeFromPayloads()
 {
     for (const auto &[row, facts] : std::exchange(m_incomplete, {})) {

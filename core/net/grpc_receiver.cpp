@@ -42,7 +42,9 @@ std::string flattened(const grpc::ByteBuffer &buffer)
 /// gRPC hides the message's flag and encoding from us, but no export request can start as these formats do.
 std::string_view compressionOf(std::string_view bytes)
 {
-    return bytes.starts_with("\x1F\x8B") ? "gzip" : bytes.starts_with('\x78') ? "deflate" : "";
+    if (bytes.starts_with("\x1F\x8B"))
+        return "gzip";
+    return bytes.starts_with('\x78') ? "deflate" : "";
 }
 
 std::shared_ptr<grpc::ServerCredentials> credentialsOf(const ListenOptions &options)

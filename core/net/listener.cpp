@@ -1,5 +1,6 @@
 #include "core/net/receivers.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 
 namespace spanreel {
 

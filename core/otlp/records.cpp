@@ -95,7 +95,9 @@ int spanKindFromName(std::string_view name)
 int statusFromName(std::string_view name)
 {
     const std::string lower = asciiLower(name);
-    return lower.ends_with("error") ? statusError : lower.ends_with("ok") ? statusOk : 0;
+    if (lower.ends_with("error"))
+        return statusError;
+    return lower.ends_with("ok") ? statusOk : 0;
 }
 
 int severityFromName(std::string_view name)

@@ -177,7 +177,10 @@ private:
         result.value = value();
         if (result.value.empty())
             throw Error(std::string(key) + std::string(relation) + " needs a value");
-        result.type = !isKnown ? Term::Type::Attribute : key == "role" ? Term::Type::Role : Term::Type::Field;
+        if (isKnown)
+            result.type = key == "role" ? Term::Type::Role : Term::Type::Field;
+        else
+            result.type = Term::Type::Attribute;
         result.key = result.type == Term::Type::Role ? asciiLower(result.value) : key;
         if (result.type == Term::Type::Field)
             addFieldTests(result, relation, quoted);

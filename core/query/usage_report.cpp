@@ -133,9 +133,8 @@ UsageReport reportUsage(Store &store, const UsageRequest &request, const std::st
         for (int index = 0; index < tree.size(); ++index) {
             const Node &node = tree[index];
             const bool owns = grouping == Grouping::Tool ? node.isToolRun : node.kind() == Kind::Agent;
-            const int owner = owners.emplace_back(owns              ? index
-                                                  : node.parent < 0 ? -1
-                                                                    : owners[static_cast<std::size_t>(node.parent)]);
+            const int inherited = node.parent < 0 ? -1 : owners[static_cast<std::size_t>(node.parent)];
+            const int owner = owners.emplace_back(owns ? index : inherited);
             const bool counts = grouping == Grouping::Tool ? node.isToolRun : node.isCall;
             if ((!counts && !node.countsUsage) || (grouping == Grouping::Tool && owner < 0))
                 continue;

@@ -185,8 +185,7 @@ void Draft::append(const Messages &messages, Gaps &gaps)
 
 void Draft::setBody(const Value &body)
 {
-    const Value &input = body[factsOf(m_api).messagesKey];
-    if (!input.isArray() && !(input.isString() && m_api == Api::OpenAiResponses))
+    if (!hasMessages(body, m_api))
         throw Error("the request must be a JSON object with a list of \"" + std::string(factsOf(m_api).messagesKey) +
                     "\"");
     Draft fresh(body, m_api);

@@ -6,6 +6,7 @@
 #include "core/otlp/encode.h"
 #include "core/replay/wording.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 
 #include <QRandomGenerator>
 

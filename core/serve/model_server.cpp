@@ -152,8 +152,7 @@ private:
             return refuse(head, std::move(unpacked));
         const Api api = apiOf(head);
         const Value request = parseJson(body).value_or(Value());
-        const Value &input = request[factsOf(api).messagesKey];
-        if (!input.isArray() && !(api == Api::OpenAiResponses && input.isString()))
+        if (!hasMessages(request, api))
             return refuse(head, {Type::Invalid, "the body is not a JSON object with \"" +
                                                     std::string(factsOf(api).messagesKey) + "\""});
 

@@ -1,11 +1,9 @@
 #include "core/store/capture.h"
 
 #include "core/base/error.h"
-#include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/otlp/encode.h"
-#include "core/system/process.h"
 
 #include <algorithm>
 #include <utility>
@@ -49,28 +47,9 @@ bool mendLengthPrefixed(File &file)
     return true;
 }
 
-template <class Action> auto translated(Action action)
-{
-    try {
-        return action();
-    } catch (const std::system_error &error) {
-        throw Error(error.what());
-    }
-}
+} // namespace
 
-constexpr const char *detailsName = ".capture.json";
-
-/// Null if there are none that can be read.
-Value readDetails(const fs::path &folder)
-{
-    try {
-        return parseJson(File::open(folder / detailsName)->readAt(0, 1 << 20)).value_or(Value());
-    } catch (const std::system_error &) {
-        return {};
-    }
-}
-
-std::shared_ptr<File> lockFolder(const fs::path &folder)
+std::shared_ptr<File> lockCapture(const fs::path &folder)
 {
     auto handle = File::open(folder);
     if (!handle->tryLock())
@@ -78,15 +57,13 @@ std::shared_ptr<File> lockFolder(const fs::path &folder)
     return handle;
 }
 
-} // namespace
-
 Capture::Capture(fs::path folder) : m_folder(std::move(folder))
 {
-    translated([this] {
+    withSystemErrorsAsOurs([this] {
         createPrivateFolder(m_folder);
         if (!fs::is_directory(m_folder))
             throw Error(m_folder.string() + " is not a folder");
-        m_folderHandle = lockFolder(m_folder);
+        m_folderHandle = lockCapture(m_folder);
         if (fs::is_empty(m_folder))
             fs::permissions(m_folder, fs::perms::owner_all);
         for (std::size_t index = 0; index < m_streams.size(); ++index) {
@@ -158,90 +135,6 @@ void Capture::sync()
         lock.lock();
         m_syncError = "cannot save " + m_folder.string() + " to disk: " + error.code().message();
     }
-}
-
-fs::path capturesFolder()
-{
-    return dataFolder() / "captures";
-}
-
-fs::path newCaptureFolder()
-{
-    std::string name = formatIsoTime(currentTime()).substr(0, 19) + "Z";
-    std::ranges::replace(name, ':', '-');
-    fs::path folder = capturesFolder() / name;
-    for (int number = 2; identityOf(folder); ++number)
-        folder = capturesFolder() / (name + "-" + std::to_string(number));
-    return folder;
-}
-
-std::vector<CaptureInfo> listCaptures()
-{
-    std::vector<CaptureInfo> captures;
-    std::error_code ignored;
-    for (const auto &folder : fs::directory_iterator(capturesFolder(), ignored)) {
-        CaptureInfo info{.folder = folder.path(), .name = readDetails(folder.path())["name"].toString()};
-        for (const auto &file : fs::directory_iterator(folder.path(), ignored)) {
-            const std::optional<FileState> state = stateOf(file.path());
-            if (!state || !state->isRegular || file.path().filename().string().starts_with('.'))
-                continue;
-            info.bytes += state->size;
-            info.modified = std::max<Nanos>(info.modified, state->modified);
-        }
-        if (info.bytes > 0)
-            captures.push_back(std::move(info));
-    }
-    std::ranges::sort(captures, std::greater(), &CaptureInfo::modified);
-    return captures;
-}
-
-void nameCapture(const fs::path &folder, std::string_view name)
-{
-    constexpr int formatVersion = 1;
-    Value details = readDetails(folder); // a later version may keep more in it
-    if (!details.has("version"))
-        details.slot("version") = formatVersion;
-    details.slot("name") = trimmed(name);
-    translated([&] {
-        AtomicFile file(folder / detailsName);
-        file.write(toJson(details) + "\n");
-        file.commit();
-    });
-}
-
-std::string describeLowSpace(std::uint64_t freeBytes)
-{
-    for (const auto &[step, words] : {std::pair(100'000'000ULL, "100 MB"), {1'000'000'000ULL, "1 GB"}})
-        if (freeBytes < step)
-            return "Less than " + std::string(words) +
-                   " is free on the capture's disk. Once it is full, nothing more is stored.";
-    return "";
-}
-
-std::string describeLowSpace(const fs::path &folder)
-{
-    std::error_code unknown; // it then counts as endless
-    return describeLowSpace(fs::space(folder, unknown).available);
-}
-
-void deleteCapture(const fs::path &folder)
-{
-    translated([&folder] {
-        const auto lock = lockFolder(folder);
-        fs::remove_all(folder);
-    });
-}
-
-fs::path copyCapture(const fs::path &folder, const fs::path &parent)
-{
-    return translated([&] {
-        fs::path copy = parent / folder.filename();
-        if (fs::exists(copy))
-            throw Error(copy.string() + " exists already");
-        createPrivateFolder(copy);
-        fs::copy(folder, copy);
-        return copy;
-    });
 }
 
 } // namespace spanreel

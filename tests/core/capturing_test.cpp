@@ -76,3 +76,4 @@ private slots:
 
 SUITE(CapturingTest)
 #include "capturing_test.moc"
+#include "core/store/capture_list.h"

@@ -264,4 +264,5 @@ private slots:
 };
 
 SUITE(StoreTest)
+#include "core/store/capture_list.h"
 #include "store_test.moc"

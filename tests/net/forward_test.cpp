@@ -185,4 +185,6 @@ private slots:
 };
 
 SUITE(ForwardTest)
+#include "core/store/capture_list.h"
+#include "core/web/headers.h"
 #include "forward_test.moc"

@@ -331,4 +331,5 @@ private slots:
 };
 
 SUITE(FeaturesTest)
+#include "core/store/capture_list.h"
 #include "features_test.moc"

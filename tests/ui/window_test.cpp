@@ -275,4 +275,5 @@ private slots:
 
 SUITE(WindowTest)
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "window_test.moc"

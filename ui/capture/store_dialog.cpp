@@ -2,6 +2,7 @@
 
 #include "core/base/format.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "models/settings.h"
 #include "models/strings.h"
 #include "ui/common/widgets.h"

@@ -11,6 +11,13 @@
 namespace spanreel {
 namespace {
 
+template <class Pointer> DiffPiece::Type pieceType(const Pointer &before, const Pointer &after)
+{
+    if (!after)
+        return DiffPiece::Type::Removed;
+    return before ? DiffPiece::Type::Same : DiffPiece::Type::Added;
+}
+
 using Change = ComparedStep::Change;
 using Pieces = std::vector<DiffPiece>;
 constexpr std::size_t blockBytes = 2000;
@@ -71,11 +78,15 @@ private:
         const RunStep *before = m_comparison.before(step);
         const RunStep *after = m_comparison.after(step);
         const RunStep &either = before ? *before : *after;
-        const auto colour = either.kind == role::user          ? &Theme::accent
-                            : either.kind == role::assistant   ? &Theme::model
-                            : either.kind.starts_with("tool ") ? &Theme::tool
-                            : either.kind == "error"           ? &Theme::error
-                                                               : &Theme::muted;
+        auto colour = &Theme::muted;
+        if (either.kind == role::user)
+            colour = &Theme::accent;
+        else if (either.kind == role::assistant)
+            colour = &Theme::model;
+        else if (either.kind.starts_with("tool "))
+            colour = &Theme::tool;
+        else if (either.kind == "error")
+            colour = &Theme::error;
         m_writer.add(1, [label = oneLine(either.label(), 100), colour, change = step.change](Canvas &canvas) {
             const double top = std::exchange(canvas.y, canvas.y + Canvas::px(8));
             for (const bool isRight : {false, true}) {
@@ -84,19 +95,16 @@ private:
                     continue;
                 const double x = canvas.label({label, {.colour = colour, .size = 12, .bold = true}}, from,
                                               to - Canvas::px(90), Canvas::px(22));
+                const QString onlyHere = isRight ? tr("only in B") : tr("only in A");
                 if (change != Change::Same)
-                    canvas.pill(change == Change::Changed ? tr("changed")
-                                : isRight                 ? tr("only in B")
-                                                          : tr("only in A"),
-                                &Theme::agent, x + Canvas::px(8), Canvas::px(22));
+                    canvas.pill(change == Change::Changed ? tr("changed") : onlyHere, &Theme::agent, x + Canvas::px(8),
+                                Canvas::px(22));
             }
             canvas.y += Canvas::px(24);
             divide(canvas, top);
         });
         if (step.change != Change::Changed) {
-            const auto type = !after    ? DiffPiece::Type::Removed
-                              : !before ? DiffPiece::Type::Added
-                                        : DiffPiece::Type::Same;
+            const auto type = pieceType(before, after);
             const std::string whole = either.content.toString();
             const bool isLoneResult = type != DiffPiece::Type::Same && either.kind == "tool result";
             if (isLoneResult && whole.size() > shortResult && !resultRow(whole, type, fold))
@@ -109,9 +117,7 @@ private:
         for (const KeyChange &change : std::span(changes).first(std::min(changes.size(), mostKeys))) {
             const auto &[path, old, fresh] = change;
             Pieces pieces = diffWords(change.spell(old), change.spell(fresh));
-            const auto pathType = !fresh ? DiffPiece::Type::Removed
-                                  : !old ? DiffPiece::Type::Added
-                                         : DiffPiece::Type::Same;
+            const auto pathType = pieceType(old, fresh);
             if (!path.empty())
                 pieces.insert(pieces.begin(), {pathType, path + ": "});
             text(std::move(pieces), !path.empty());

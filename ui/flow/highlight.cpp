@@ -50,10 +50,13 @@ Rich highlighted(const QString &code, std::string_view language)
     static const QRegularExpression slashes = pattern(R"((?<!:)//[^\n]*|/\*[\s\S]*?\*/)", keywords, singleQuotes);
     const bool usesHashes = isOneOf(name, {"python", "py", "bash", "sh", "shell", "zsh", "yaml", "yml", "toml", "ruby",
                                            "rb", "r", "ini", "dockerfile"});
-    const QRegularExpression &tokens = name == "json"                  ? json
-                                       : usesHashes                    ? hashes
-                                       : isOneOf(name, {"sql", "lua"}) ? dashes
-                                                                       : slashes;
+    QRegularExpression tokens = slashes;
+    if (name == "json")
+        tokens = json;
+    else if (usesHashes)
+        tokens = hashes;
+    else if (isOneOf(name, {"sql", "lua"}))
+        tokens = dashes;
 
     static constexpr std::array colours{&Theme::text, &Theme::muted, &Theme::model,
                                         &Theme::tool, &Theme::agent, &Theme::accent};

@@ -132,9 +132,10 @@ private:
         case MD_BLOCK_LI: {
             const auto *item = static_cast<MD_BLOCK_LI_DETAIL *>(detail);
             std::optional<unsigned> &number = m_lists.back();
-            m_marker = item->is_task ? (item->task_mark == ' ' ? "☐" : "☑")
-                       : number      ? QString::number((*number)++) + "."
-                                     : "•";
+            if (item->is_task)
+                m_marker = item->task_mark == ' ' ? "☐" : "☑";
+            else
+                m_marker = number ? QString::number((*number)++) + "." : "•";
             break;
         }
         case MD_BLOCK_QUOTE:
@@ -158,9 +159,8 @@ private:
     {
         if (type == MD_BLOCK_TH || type == MD_BLOCK_TD) {
             const MD_ALIGN side = static_cast<MD_BLOCK_TD_DETAIL *>(detail)->align;
-            m_table.back().push_back({takeText(), side == MD_ALIGN_RIGHT    ? Qt::AlignRight
-                                                  : side == MD_ALIGN_CENTER ? Qt::AlignHCenter
-                                                                            : Qt::AlignLeft});
+            const auto unlessRight = side == MD_ALIGN_CENTER ? Qt::AlignHCenter : Qt::AlignLeft;
+            m_table.back().push_back({takeText(), side == MD_ALIGN_RIGHT ? Qt::AlignRight : unlessRight});
         }
         flush();
         if (type == MD_BLOCK_TABLE && !m_table.empty()) {

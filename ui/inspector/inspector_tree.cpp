@@ -179,7 +179,8 @@ void InspectorTree::drawRow(QPainter *painter, const QStyleOptionViewItem &optio
     // The end of a dotted key says the most. Within a value, keys are short and the value follows at once.
     const int column = row.width() * 53 / 100;
     const int keyEnd = draw(item.key, x, std::max(column, x + 48) - 8, colours.font(12), colours.muted, Qt::ElideLeft);
-    const int valueStart = item.key.isEmpty() ? x : depth > 1 ? keyEnd + 8 : column;
+    const int afterKey = depth > 1 ? keyEnd + 8 : column;
+    const int valueStart = item.key.isEmpty() ? x : afterKey;
     const int valueEnd =
         draw(item.text, valueStart, right, colours.font(12), item.link ? colours.accent : colours.text, Qt::ElideRight);
     if (const int width = QFontMetrics(colours.font(10)).horizontalAdvance(item.type); valueEnd + width + 8 < right)

@@ -59,10 +59,8 @@ ReplayBar::ReplayBar(Session &session, Commands &commands, QWidget *parent) : QW
 
     const auto refresh = [=, &player, playIcon = icon("play", &Theme::onAccent),
                           pauseIcon = icon("pause", &Theme::onAccent)] {
-        if (const QString text = player.isPlaying()     ? tr("Pause")
-                                 : player.isReplaying() ? tr("Resume")
-                                                        : tr("Replay");
-            text != play->text()) {
+        const QString toPlay = player.isReplaying() ? tr("Resume") : tr("Replay");
+        if (const QString text = player.isPlaying() ? tr("Pause") : toPlay; text != play->text()) {
             play->setText(text);
             play->setIcon(player.isPlaying() ? pauseIcon : playIcon);
             play->setMinimumWidth(theme().px(92));

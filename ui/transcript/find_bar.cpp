@@ -73,9 +73,8 @@ void FindBar::step(int direction)
 void FindBar::showCount()
 {
     const int count = m_view->matchCount();
-    m_count->setText(m_text->text().isEmpty() ? QString()
-                     : count == 0             ? tr("No matches")
-                                              : tr("%1 of %2").arg(std::min(m_current + 1, count)).arg(count));
+    const QString found = count == 0 ? tr("No matches") : tr("%1 of %2").arg(std::min(m_current + 1, count)).arg(count);
+    m_count->setText(m_text->text().isEmpty() ? QString() : found);
 }
 
 void FindBar::keyPressEvent(QKeyEvent *event)

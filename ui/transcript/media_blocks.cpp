@@ -58,9 +58,9 @@ private:
 
     QString label() const
     {
-        const std::string kind = !m_part.mimeType.empty()  ? m_part.mimeType
-                                 : m_part.modality.empty() ? tr("file").toStdString()
-                                                           : m_part.modality;
+        std::string kind = m_part.mimeType.empty() ? m_part.modality : m_part.mimeType;
+        if (kind.empty())
+            kind = tr("file").toStdString();
         return oneLine(dotted(
             {m_part.name, kind, m_part.type == PartType::Blob ? formatBytes(m_part.content.size() / 4 * 3) : ""}));
     }
@@ -96,9 +96,9 @@ private:
         if (isWeb)
             links.addLink(tr("Load"), action(Action::Type::LoadMedia));
         links.addLink(tr("Copy"), {.type = Action::Type::Copy, .text = shareText(m_part.content)});
-        const QString where = m_part.type == PartType::File ? tr("Uploaded to the provider as %1")
-                              : isWeb                       ? tr("Not loaded: %1")
-                                                            : tr("Stored elsewhere: %1");
+        QString where = isWeb ? tr("Not loaded: %1") : tr("Stored elsewhere: %1");
+        if (m_part.type == PartType::File)
+            where = tr("Uploaded to the provider as %1");
         card(m_part.type == PartType::File ? "file" : "link", label(),
              where.arg(isWeb ? url.toString(QUrl::FullyEncoded) : oneLine(m_part.content)), links);
     }

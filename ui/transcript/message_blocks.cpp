@@ -72,11 +72,13 @@ private:
     QString title() const
     {
         const std::string &name = m_message.role;
-        return name == role::user        ? tr("User")
-               : name == role::assistant ? tr("Assistant")
-               : name == role::system    ? tr("System")
-               : name == role::tool      ? tr("Tool")
-                                         : oneLine(name, 40);
+        if (name == role::user)
+            return tr("User");
+        if (name == role::assistant)
+            return tr("Assistant");
+        if (name == role::system)
+            return tr("System");
+        return name == role::tool ? tr("Tool") : oneLine(name, 40);
     }
 
     bool systemRow()
@@ -98,13 +100,16 @@ private:
         const bool wasCut = isOneOf(reason, {"length", "content_filter", "error"});
         const QString meta = qs(dotted({oneLine(m_message.name, 60).toStdString(), m_view.meta.toStdString(),
                                         wasCut ? "" : oneLine(reason, 40).toStdString()}));
-        const QString warning = !wasCut              ? QString()
-                                : reason == "length" ? tr("cut by the token limit")
-                                : reason == "error"  ? tr("ended by an error")
-                                                     : tr("content filter");
-        const auto colour = m_message.role == role::user        ? &Theme::accent
-                            : m_message.role == role::assistant ? &Theme::model
-                                                                : &Theme::muted;
+        QString warning;
+        if (wasCut && reason == "length")
+            warning = tr("cut by the token limit");
+        else if (wasCut)
+            warning = reason == "error" ? tr("ended by an error") : tr("content filter");
+        auto colour = &Theme::muted;
+        if (m_message.role == role::user)
+            colour = &Theme::accent;
+        else if (m_message.role == role::assistant)
+            colour = &Theme::model;
         m_writer.add(1, [name = title(), meta, warning, colour, choice = m_view.choice, choices = m_view.choices,
                          key = m_view.choiceKey](Canvas &canvas) {
             const double height = Canvas::px(22);
@@ -119,10 +124,8 @@ private:
                 end = canvas.trailing(picker, end, height) - Canvas::px(12);
             }
             Rich line(name, {.colour = colour, .size = 12, .bold = true});
-            line.add("  " + (reveal.waiting     ? tr("waiting for the first chunk…")
-                             : reveal.share < 1 ? tr("writing… (the pace is simulated)")
-                                                : meta),
-                     quietStyle);
+            const QString begun = reveal.share < 1 ? tr("writing… (the pace is simulated)") : meta;
+            line.add("  " + (reveal.waiting ? tr("waiting for the first chunk…") : begun), quietStyle);
             const double pill = warning.isEmpty() ? 0 : canvas.naturalWidth({warning, {.size = 11}}) + Canvas::px(26);
             const double x = canvas.label(line, canvas.left, end - pill, height);
             if (!warning.isEmpty() && reveal.share >= 1)

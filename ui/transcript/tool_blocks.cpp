@@ -74,9 +74,8 @@ void drawHeading(Canvas &canvas, const Heading &heading)
         canvas.fill({x, canvas.y + (height - Canvas::px(10)) / 2, Canvas::px(10), Canvas::px(10)},
                     isDone ? theme().tool : QColor(), 3, theme().tool);
     x += heading.isTool ? Canvas::px(18) : 0;
-    const QString status = isDone                        ? heading.status
-                           : phase == ToolPhase::Running ? Cards::tr("running…")
-                                                         : Cards::tr("waiting…");
+    const QString pending = phase == ToolPhase::Running ? Cards::tr("running…") : Cards::tr("waiting…");
+    const QString status = isDone ? heading.status : pending;
     const double end =
         canvas.trailing(linkRow(status, heading.links), canvas.right - Canvas::px(12), height) - Canvas::px(12);
     const double pillWidth = failed ? canvas.naturalWidth({heading.error, {.size = 11}}) + Canvas::px(26) : 0;
@@ -129,15 +128,13 @@ void writeToolCard(BlockWriter &writer, const ToolCard &card, int number)
     writer.gap(5);
     writer.current.toolUse = card.toolUse;
     writer.current.anchor = card.anchor;
+    const QString shortArguments = argumentsInline && !card.isResultOnly ? displayed(*arguments.text) : QString();
+    const QString failure = errorType.empty() || errorType.size() > 30 ? Cards::tr("failed") : oneLine(errorType);
     writeHeading(writer, {.title = card.name.empty() ? Cards::tr("tool") : oneLine(card.name, 80),
-                          .inlineText = card.isResultOnly ? Cards::tr("result")
-                                        : argumentsInline ? displayed(*arguments.text)
-                                                          : QString(),
+                          .inlineText = card.isResultOnly ? Cards::tr("result") : shortArguments,
                           .inlineIsCode = !card.isResultOnly,
                           .status = card.status,
-                          .error = !card.failed                                 ? QString()
-                                   : errorType.empty() || errorType.size() > 30 ? Cards::tr("failed")
-                                                                                : oneLine(errorType),
+                          .error = card.failed ? failure : QString(),
                           .links = card.links,
                           .isTool = true,
                           .hasArguments = !argumentsInline,
@@ -153,11 +150,15 @@ void writeToolCard(BlockWriter &writer, const ToolCard &card, int number)
                     writer.foldKey(number * 4 + 1));
     if (hasResult) {
         const Body result = card.result ? bodyOf(*card.result) : Body{shareText(card.error), ""};
-        const QString caption = !card.result                  ? Cards::tr("error")
-                                : card.result->isNull()       ? Cards::tr("content not recorded")
-                                : isPlaceholder(*result.text) ? Cards::tr("withheld by the emitter")
-                                : card.isResultOnly           ? QString()
-                                                              : Cards::tr("result");
+        QString caption;
+        if (!card.result)
+            caption = Cards::tr("error");
+        else if (card.result->isNull())
+            caption = Cards::tr("content not recorded");
+        else if (isPlaceholder(*result.text))
+            caption = Cards::tr("withheld by the emitter");
+        else if (!card.isResultOnly)
+            caption = Cards::tr("result");
         writer.current.awaitsResult = true;
         writer.code({.text = result.text,
                      .language = result.language,

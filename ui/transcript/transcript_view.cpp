@@ -130,15 +130,17 @@ int TranscriptView::entryOfTarget(const Story &story) const
         const auto offering = std::ranges::find_if(story.entries, [&](const Entry &one) {
             return one.isAnswer() && story.call(one.call).tools && keyOf(*story.call(one.call).tools) == target.fold;
         });
-        return use != story.tools.end()          ? use->callEntry
-               : offering != story.entries.end() ? static_cast<int>(offering - story.entries.begin())
-                                                 : -1;
+        if (use != story.tools.end())
+            return use->callEntry;
+        return offering != story.entries.end() ? static_cast<int>(offering - story.entries.begin()) : -1;
     }
     const int node = target.node ? story.tree->find(*target.node) : -1;
     const auto keyed = std::ranges::find(story.entries, target.entry, &Entry::key);
-    int entry = node >= 0                      ? story.entryFor(node)
-                : keyed != story.entries.end() ? static_cast<int>(keyed - story.entries.begin())
-                                               : -1;
+    int entry = -1;
+    if (node >= 0)
+        entry = story.entryFor(node);
+    else if (keyed != story.entries.end())
+        entry = static_cast<int>(keyed - story.entries.begin());
     // A result is shown in the card of its call.
     if (entry >= 0 && story.entry(entry).message && story.entry(entry).message->role == role::tool &&
         !story.entry(entry).toolUses.empty() && story.entry(entry).toolUses.front() >= 0)

@@ -23,7 +23,10 @@ Nanos roundStep(double least)
         if (least > 10e9 && least <= static_cast<double>(seconds * second))
             return seconds * second;
     const double power = std::pow(10, std::floor(std::log10(std::max(least, 1.0))));
-    return toNanos(power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10), 1);
+    for (const int multiple : {1, 2, 5})
+        if (least <= multiple * power)
+            return toNanos(multiple * power, 1);
+    return toNanos(10 * power, 1);
 }
 
 /// With one unit, to fit its column.
@@ -41,9 +44,8 @@ QString tickLabel(Nanos offset, Nanos step)
         return "0";
     if (offset >= 60 * second && step >= second)
         return qs(formatDuration(offset)).remove(" 0 s").remove(" 0 min");
-    const auto [unit, name] = offset >= second        ? std::pair(second, " s")
-                              : offset >= millisecond ? std::pair(millisecond, " ms")
-                                                      : std::pair(microsecond, " µs");
+    const auto belowSecond = offset >= millisecond ? std::pair(millisecond, " ms") : std::pair(microsecond, " µs");
+    const auto [unit, name] = offset >= second ? std::pair(second, " s") : belowSecond;
     return QString::number(static_cast<double>(offset) / static_cast<double>(unit), 'g', 12) + name;
 }
 

@@ -57,10 +57,12 @@ void SpanTreeView::treeChanged()
     m_model.setTree(m_session.selection.tree());
     setRange(showsAll ? 0 : m_axis.positionOf(from),
              showsAll ? m_axis.length() : m_axis.positionOf(to) - m_axis.positionOf(from));
-    setEmptyText(m_model.tree().traces().empty() ? QString()
-                 : m_model.tree().size() == 0
-                     ? tr("There are only logs here; they are listed below.")
-                     : tr("There are no GenAI spans here. Switch off “GenAI spans only” to see the others."));
+    if (m_model.tree().traces().empty())
+        setEmptyText({});
+    else if (m_model.tree().size() == 0)
+        setEmptyText(tr("There are only logs here; they are listed below."));
+    else
+        setEmptyText(tr("There are no GenAI spans here. Switch off “GenAI spans only” to see the others."));
 }
 
 void SpanTreeView::showSelected()
@@ -137,11 +139,11 @@ void SpanTreeView::keyPressEvent(QKeyEvent *event)
         RowView::keyPressEvent(event);
     } else if (m_model.isParent(row) && m_model.isFolded(row) != isLeft) {
         accessibleToggle(row);
-    } else if (const int next = isLeft                  ? m_model.rowNear(m_model.tree()[m_model.nodeAt(row)].parent)
-                                : m_model.isParent(row) ? row + 1
-                                                        : -1;
-               next >= 0) {
-        emit chosen(next);
+    } else if (isLeft) {
+        if (const int parent = m_model.rowNear(m_model.tree()[m_model.nodeAt(row)].parent); parent >= 0)
+            emit chosen(parent);
+    } else if (m_model.isParent(row)) {
+        emit chosen(row + 1);
     }
 }
 

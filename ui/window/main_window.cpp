@@ -1,6 +1,7 @@
 #include "ui/window/main_window.h"
 
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "models/settings.h"
 #include "models/strings.h"
 #include "ui/capture/capture_commands.h"
@@ -250,7 +251,12 @@ void MainWindow::refresh()
     const Workspace &workspace = m_session.workspace;
     const bool hasData = !workspace.overview()->traces.empty();
     const bool wasShowingData = m_pages->currentWidget() == m_data;
-    m_pages->setCurrentIndex(m_compare->isActive() ? 3 : hasData ? 2 : workspace.isOpen() ? 1 : 0);
+    if (m_compare->isActive())
+        m_pages->setCurrentWidget(m_compare);
+    else if (hasData)
+        m_pages->setCurrentWidget(m_data);
+    else
+        m_pages->setCurrentIndex(workspace.isOpen() ? 1 : 0);
     if (!wasShowingData && m_pages->currentWidget() == m_data)
         m_data->focusPage();
     m_data->workbench().setCovered(m_rerun->isActive());

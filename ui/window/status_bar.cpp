@@ -83,11 +83,13 @@ StatusBar::StatusBar(Session &session, const Commands &commands, QWidget *parent
         for (const QString &path : workspace.paths().mid(0, 20))
             names << QDir(path).dirName();
         const QString paths = workspace.shown(names.join(", ").toStdString());
-        source->setLine(listener ? qs("HTTP " + listener->endpoint(listener->options().httpPort) + " · gRPC " +
-                                      listener->endpoint(listener->options().grpcPort))
-                        : workspace.isLive()       ? tr("Following %1").arg(paths)
-                        : workspace.wasCancelled() ? tr("Cancelled: only a part of %1 is shown").arg(paths)
-                                                   : paths);
+        if (listener)
+            source->setLine(qs("HTTP " + listener->endpoint(listener->options().httpPort) + " · gRPC " +
+                               listener->endpoint(listener->options().grpcPort)));
+        else if (workspace.isLive())
+            source->setLine(tr("Following %1").arg(paths));
+        else
+            source->setLine(workspace.wasCancelled() ? tr("Cancelled: only a part of %1 is shown").arg(paths) : paths);
         // While the view is paused, the receiver's own counts go on.
         counts->setText(
             !workspace.isOpen()

@@ -32,10 +32,12 @@ WaitingPage::WaitingPage(const Workspace &workspace, const Commands &commands, Q
                 problems << oneLine(problem.describe(), 600);
         const bool listening = workspace.showsCapture();
         const bool waits = workspace.isLive() || workspace.isLoading();
-        title->setText(listening               ? tr("Waiting for your app")
-                       : workspace.isLoading() ? tr("Reading…")
-                       : waits                 ? tr("Waiting for data")
-                                               : tr("There is nothing to show"));
+        if (listening)
+            title->setText(tr("Waiting for your app"));
+        else if (workspace.isLoading())
+            title->setText(tr("Reading…"));
+        else
+            title->setText(waits ? tr("Waiting for data") : tr("There is nothing to show"));
         if (problems.isEmpty() && !listening && !workspace.isLoading())
             problems << (waits ? tr("Spans and logs appear here as they are written to %1.")
                                : tr("No spans or logs were read from %1."))

@@ -2,6 +2,7 @@
 
 #include "core/base/format.h"
 #include "core/base/text.h"
+#include "core/store/capture_list.h"
 #include "models/capture_titles.h"
 #include "models/session.h"
 #include "models/settings.h"

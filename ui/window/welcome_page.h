@@ -2,6 +2,7 @@
 
 #include "core/importers/history_folders.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "models/job.h"
 #include "models/lazy_texts.h"
 #include "models/text_list_model.h"
