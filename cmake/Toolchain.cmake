@@ -10,7 +10,7 @@ set(CMAKE_CXX_FLAGS_SANITIZED "-O0 -gline-tables-only -D_GLIBCXX_ASSERTIONS")
 # Reading headers is most of the work of compiling one file, so a library's files are compiled in batches. That is
 # several times faster, and means that a file's private names must be unique in its library.
 set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile the files of a library in batches")
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 42)
 
 # With the compiler's macros defined, the moc of Qt 6.4 reads <concepts> and cannot parse it.
 set(CMAKE_AUTOMOC_COMPILER_PREDEFINES OFF)
@@ -29,11 +29,13 @@ if(LINUX)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 reports these falsely inside std::string and std::variant.
-    add_compile_options(-Wno-restrict -Wno-array-bounds -Wno-stringop-overflow -Wno-maybe-uninitialized -Wno-free-nonheap-object)
+    add_compile_options(-Wno-restrict -Wno-array-bounds -Wno-stringop-overflow -Wno-free-nonheap-object)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # It loads 16 bytes of a struct that was just stored 8 at a time, which stalls the processor at every span.
     add_compile_options(-fno-tree-slp-vectorize)
+    # It reports this falsely of std::optional.
+    add_compile_options(-Wno-maybe-uninitialized)
     # It takes each file of a batch for a header.
     add_compile_options(-Wno-subobject-linkage)
 endif()

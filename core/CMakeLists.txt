@@ -36,7 +36,7 @@ spanreel_library(web core/web LIGHT USES formats LINKS Qt6::Network)
 spanreel_library(serve core/serve USES net replay)
 spanreel_library(rerun core/rerun LIGHT USES privacy replay web LINKS Qt6::Network)
 spanreel_library(stores core/stores LIGHT USES web importers LINKS Qt6::Core)
-spanreel_library(forward core/forward USES web net privacy LINKS Qt6::Network spanreel_proto)
+spanreel_library(forward core/forward LIGHT USES web net privacy LINKS Qt6::Network spanreel_proto)
 
 # These two read the same messages from two encodings, with functions of the same names.
 set_source_files_properties(otlp/decode_json.cpp otlp/decode_protobuf.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -23,8 +23,10 @@ LEFT_TO_THE_USER = re.compile(r"libgst|libtiff")
 ALWAYS_OURS = re.compile(r"lib(Qt6|absl_|grpc|gpr|upb|address_sorting|protobuf|re2|simdjson|gvc|cgraph|cdt|pathplan)")
 
 QT_PLUGINS = [
+    "iconengines/libqsvgicon.so",
     "imageformats/libqgif.so",
     "imageformats/libqjpeg.so",
+    "imageformats/libqsvg.so",
     "imageformats/libqtiff.so",
     "imageformats/libqwebp.so",
     "multimedia/libgstreamermediaplugin.so",

@@ -82,6 +82,9 @@ int runExport(const Options &options)
         warn("redaction found " + counted(found.size(), "value") +
              "; it goes by patterns, so read the result before you share it");
     }
+    const std::string extension = asciiLower(std::filesystem::path(options.output).extension().string());
+    if (isOneOf(extension, {".html", ".md"}))
+        warn(options.output + " holds data, not a page to read; transcript --format html or markdown writes one");
     return data.exitStatus();
 }
 

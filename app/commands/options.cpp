@@ -1,6 +1,7 @@
 #include "app/commands/options.h"
 
 #include "app/commands/commands.h"
+#include "core/analysis/findings.h"
 #include "core/base/text.h"
 #include "core/formats/text_encoding.h"
 #include "core/system/process.h"
@@ -12,6 +13,15 @@
 namespace spanreel {
 namespace {
 
+/// In the form from which the shells' completions take an option's values.
+std::string ruleChoices()
+{
+    std::string names;
+    for (const FindingRule *rule : findingRules())
+        names.append(names.empty() ? "" : ",").append(rule->name);
+    return "TEXT:{" + names + "}";
+}
+
 class Grammar {
 public:
     explicit Grammar(Options &options) : m_options(options)
@@ -19,8 +29,10 @@ public:
         root.set_version_flag("--version", "spanreel " SPANREEL_VERSION);
         root.require_subcommand(0, 1);
         root.footer(
-            "PATH is a file, a folder or - for standard input; several form one data set.\n"
             "Exit status: 0 done; 1 the answer is no (search, diff, check, rerun, serve); 2 wrong usage or a failure.");
+        root.failure_message([](const CLI::App *app, const CLI::Error &error) {
+            return "spanreel: " + CLI::FailureMessage::simple(app, error);
+        });
         window();
         reading();
         analysis();
@@ -46,7 +58,8 @@ private:
 
     CLI::App &withPaths(CLI::App &app, bool required = true)
     {
-        app.add_option("PATH", m_options.paths, "Trace and log files or folders")->required(required);
+        app.add_option("PATH", m_options.paths, "Files or folders, or - for standard input; several form one data set")
+            ->required(required);
         app.add_option("--prices", m_options.pricesFile,
                        "Your own prices, in place of prices.json in the settings folder")
             ->check(CLI::ExistingFile);
@@ -157,8 +170,8 @@ private:
     void analysis()
     {
         CLI::App &usage = withPaths(command("usage", "Print calls, tokens, cost and latency", runUsage));
-        usage.add_option("--by", m_options.groupBy,
-                         "model (default), provider, agent, tool, service, conversation or attr:KEY");
+        usage.add_option("--by", m_options.groupBy, "Default: model")
+            ->type_name("TEXT:{model,provider,agent,tool,service,conversation,attr:KEY}");
         runFilter(usage, "--query");
         usage.add_flag("--csv", m_options.csv, "Print CSV")->excludes(json(usage));
         redaction(usage);
@@ -185,9 +198,11 @@ private:
         runFilter(check, "--query");
         redaction(check);
         check.add_option("--rule", m_options.rules, "Only this rule; may be repeated")
+            ->type_name(ruleChoices())
             ->allow_extra_args(false)
             ->delimiter(',');
         check.add_option("--ignore", m_options.ignoredRules, "Not this rule; may be repeated")
+            ->type_name(ruleChoices())
             ->allow_extra_args(false)
             ->delimiter(',');
     }
@@ -226,7 +241,8 @@ private:
         CLI::App &app = withPaths(command("export", "Write OTLP, or chats for an evaluation set", runExport));
         app.add_option("-o,--output", m_options.output, "The file to write, or - for standard output")
             ->type_name("FILE");
-        app.add_option("--format", m_options.format)->check(CLI::IsMember({"otlp-json", "otlp-proto", "chat"}));
+        app.add_option("--format", m_options.format, "For Markdown or HTML, use transcript --format")
+            ->check(CLI::IsMember({"otlp-json", "otlp-proto", "chat"}));
         app.add_option("--signal", m_options.signal, "Only spans or only logs; as protobuf, one plain OTLP request")
             ->check(CLI::IsMember({"traces", "logs"}));
         app.add_option("--trace", m_options.trace, "Only this trace")->type_name("ID");
@@ -248,6 +264,7 @@ private:
         record.add_flag("--no-window", m_options.noWindow, "Print the totals and the capture's folder instead");
         record.add_option("COMMAND", m_options.recorded, "After --, the command and its arguments")->required();
         record.positionals_at_end();
+        record.footer("Exit status: the command's own; 126 or 127 if it cannot be run; 2 wrong usage or a failure.");
         fetching();
     }
 

@@ -15,12 +15,13 @@ void printRuns(const RunTable &table, std::span<const RunColumn> columns)
     lines.front().emplace_back("trouble");
     for (std::size_t position = 0; position < table.size(); ++position) {
         const Totals &totals = *table.row(position).totals;
-        std::vector<std::string> &line = lines.emplace_back(std::vector{
-            excerpt(table.title(position), 40),
-            excerpt(table.index->lens().name(table.set->idOf(table.row(position))), 64),
-            isKnownTime(totals.start) ? formatIsoTime(totals.start).substr(0, 16) : "–", formatCount(totals.calls),
-            formatCount(totals.tools), totals.usage.isRecorded() ? formatCount(totals.usage.total()) : "–",
-            costCell(totals), formatTimeTaken(totals.start, totals.end)});
+        std::vector<std::string> &line = lines.emplace_back(
+            std::vector{excerpt(table.title(position), 40),
+                        excerpt(table.index->lens().name(table.set->idOf(table.row(position))), 64),
+                        isKnownTime(totals.start) ? formatIsoTime(totals.start).substr(0, 16) : "–",
+                        formatCount(totals.calls), totals.tools > 0 ? formatCount(totals.tools) : "–",
+                        totals.usage.isRecorded() ? formatCount(totals.usage.total()) : "–", costCell(totals),
+                        formatTimeTaken(totals.start, totals.end)});
         for (const RunColumn &column : columns)
             line.push_back(excerpt(table.valueText(position, column), 40));
         line.push_back(excerpt(table.trouble(position), 50));

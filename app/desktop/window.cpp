@@ -121,6 +121,7 @@ int runWindow(const Options &options)
         if (options.screenshot.empty())
             throw Error("there is no display to open the window on; the commands in --help need none");
         qputenv("QT_QPA_PLATFORM", "offscreen");
+        qputenv("QT_LOGGING_RULES", "default.warning=false"); // of what a window without a desktop cannot do
     }
     return withWindow(options, [&](MainWindow &window) { return show(window, options, listen, size); });
 }

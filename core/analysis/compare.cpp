@@ -1,5 +1,6 @@
 #include "core/analysis/compare.h"
 
+#include "core/analysis/findings.h"
 #include "core/analysis/step_order.h"
 #include "core/analysis/text_diff.h"
 #include "core/base/json.h"
@@ -87,6 +88,13 @@ public:
                 counted(part.content.size() / 4 * 3, "byte") + ", digest " + toHex(hashBytes(part.content)));
         else
             add(node, message.role, part.modality, part.isMedia() ? Value(part.content) : withoutId(part.data));
+    }
+
+    /// `tool` is empty for a model call. Ids and numbers within the error would make every failure differ.
+    void failure(int node, const std::string &tool, std::string_view error)
+    {
+        const std::string what = tool.empty() ? "the call failed" : "the tool failed";
+        add(node, "error", tool, error.empty() ? what : what + ": " + errorPattern(error));
     }
 
     /// Only a cut counts, since emitters differ in whether and how they record an ordinary end.
@@ -192,7 +200,7 @@ void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace)
         if (entry.note == Note::Dropped || entry.note == Note::Compacted)
             writer.add(entry.node, "context", "", describeNote(entry));
         if (entry.note == Note::Failed)
-            writer.add(entry.node, "error", "", "the call failed");
+            writer.failure(entry.node, "", entry.text);
         if (entry.type != Entry::Type::Message)
             continue;
         write(index);
@@ -206,7 +214,7 @@ void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace)
             if (tool.resultEntry >= 0)
                 write(tool.resultEntry);
             else if (tool.failed) // a result says so in its own words
-                writer.add(tool.node, "error", story.callOf(tool).name, "the tool failed");
+                writer.failure(tool.node, story.callOf(tool).name, tool.error);
         }
     }
     for (int node = 0; node < tree.size(); ++node)
@@ -236,7 +244,7 @@ void addCall(Run &run, const SpanTree &tree, int node, const Content &content)
         if (!value->isNull())
             writer.add(node, kind, tree[node].facts->subject.text(), essenceOf(*value));
     if (tree[node].failed())
-        writer.add(node, "error", "", "the call failed");
+        writer.failure(node, "", describeError(content));
     tree.addTo(run.totals, node);
 }
 

@@ -7,14 +7,14 @@
 namespace spanreel {
 
 namespace rule {
-extern const FindingRule failedCall, failedTool, retries, cutAnswer, toolLoop, unansweredTool, unknownTool,
+extern const FindingRule failedCall, failedTool, failedStep, retries, cutAnswer, toolLoop, unansweredTool, unknownTool,
     badArguments, brokenCache, largeResult;
 }
 
 std::span<const FindingRule *const> findingRules()
 {
     using namespace rule;
-    static constexpr std::array all{&failedCall,     &failedTool,  &retries,      &cutAnswer,   &toolLoop,
+    static constexpr std::array all{&failedCall,     &failedTool,  &failedStep,   &retries,     &cutAnswer,  &toolLoop,
                                     &unansweredTool, &unknownTool, &badArguments, &brokenCache, &largeResult};
     return all;
 }

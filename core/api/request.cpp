@@ -70,7 +70,7 @@ void addTools(const CallRequest &request, Api api, WrittenRequest &written)
     const auto callsTools = [](const MessagePtr &message) { return message->has(PartType::ToolCall); };
     if (!tools.isEmpty())
         written.body.add("tools", std::move(tools));
-    else if (request.tools.empty() && std::ranges::any_of(request.messages, callsTools))
+    else if (request.tools.empty() && (request.answerCallsTools || std::ranges::any_of(request.messages, callsTools)))
         written.gaps.add("The recording has tool calls but no tool definitions, so no tools are offered.");
 }
 

@@ -16,6 +16,7 @@ struct CallRequest {
     std::string previousResponse; ///< if `messages` lack what a provider keeps under this id
     std::vector<Value> payloads;  ///< recorded objects that may be the request as it was sent
     Gaps gaps;
+    bool answerCallsTools = false;
 };
 
 struct WrittenRequest {

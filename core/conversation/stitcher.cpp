@@ -3,6 +3,7 @@
 #include "core/base/text.h"
 #include "core/calls/node_content.h"
 #include "core/conversation/assembly.h"
+#include "core/conversation/failed_steps.h"
 #include "core/store/store.h"
 #include "core/system/read_ahead.h"
 
@@ -200,6 +201,8 @@ Stitcher::StoryPtr Stitcher::assemble(const std::shared_ptr<const SpanTree> &tre
             entry->second = readContent(*tree, node);
         return entry->second;
     });
+    if (story->complete)
+        story->failedSteps = findFailedSteps(*tree, id);
     story->title = titleFrom(findFirstWords(plan, m_passages), *tree, id);
     return story;
 }

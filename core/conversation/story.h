@@ -81,6 +81,13 @@ struct ToolUse {
     std::string error{};
 };
 
+/// A span that failed, and is no call or tool run.
+struct FailedStep {
+    int node = -1;
+    std::string name;
+    std::string error;
+};
+
 /// What the user has noted about a story, as one line.
 struct Remark {
     int entry = -1; ///< -1 for the whole conversation
@@ -97,8 +104,9 @@ struct Story {
     std::vector<Entry> entries;
     std::vector<StoryCall> calls; ///< by start time
     std::vector<ToolUse> tools;
-    bool complete = true;        ///< false while later calls are still being stitched
-    std::vector<Remark> remarks; ///< none unless withRemarks put them in
+    std::vector<FailedStep> failedSteps; ///< those that no other failure explains
+    bool complete = true;                ///< false while later calls are still being stitched
+    std::vector<Remark> remarks;         ///< none unless withRemarks put them in
 
     const Part &callOf(const ToolUse &use) const;
     /// Null if there is none.

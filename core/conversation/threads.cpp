@@ -111,6 +111,9 @@ void addAnswers(Context &context, const Turn &turn, Addition &addition)
     }
     if (turn.failed)
         addition.entries.emplace_back(note(Note::Failed)).text = describeError(content);
+    else if (context.failures > 0 && answers.empty() && !turn.loose) // or the story would seem to end in the failure
+        addition.entries.emplace_back(note(Note::Notice)).text =
+            "The next call succeeded; its answer was not recorded.";
     // What a failed call managed to say is not sent again.
     context.answered = !answers.empty() && !turn.failed;
     context.prefilled = nullptr;

@@ -154,6 +154,8 @@ struct Dialect {
     void (*read)(const Record &, Reading &) = nullptr;
     /// Whether a library of this name leaves cached tokens out of the input of this call.
     bool (*excludesCache)(std::string_view scope, const Facts &) = nullptr;
+    /// Whether the library of `scope` writes a cost of 0 for a model whose price it does not know.
+    bool zeroCostIsUnknown = false;
     /// Whether plain text is written as a JSON string.
     bool quotesText = false;
     /// How a user makes this emitter record content.

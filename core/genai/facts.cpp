@@ -248,6 +248,11 @@ std::optional<Facts> summarise(const Log &log)
 
 void applyEmitter(Facts &facts, const Scope &scope)
 {
+    const auto meansUnknown = [&scope](const Dialect *dialect) {
+        return dialect->zeroCostIsUnknown && contains(scope.name, dialect->scope);
+    };
+    if (facts.cost && *facts.cost == 0 && std::ranges::any_of(dialects(), meansUnknown))
+        facts.cost = {};
     if (!facts.usage.cacheRead && !facts.usage.cacheWrite)
         return;
     for (const Dialect *dialect : dialects())

@@ -327,6 +327,10 @@ std::shared_ptr<const Story> Redactor::redacted(const Story &story)
         if (const int call = story.entry(use.callEntry).call; use.definition)
             use.definition = clean->call(call).tools->data() + (use.definition - story.call(call).tools->data());
     }
+    for (FailedStep &step : clean->failedSteps) {
+        step.name = text(step.name);
+        step.error = content(step.error);
+    }
     clean->title = content(story.title);
     clean->shownId = text(story.id);
     return clean;

@@ -105,7 +105,8 @@ Test kindTest(const std::string &name)
     if (const int kind = spanKindFromName(name))
         return
             [kind](const SpanTree &tree, int node) { return tree[node].row && tree[node].row->traits->kind == kind; };
-    throw Error("expected chat, embeddings, tool, agent, retrieval, step, other, or a span kind such as client");
+    throw Error(
+        "expected chat, embeddings, speech, tool, agent, retrieval, step, other, or a span kind such as client");
 }
 
 void addStatusTests(Term &term)

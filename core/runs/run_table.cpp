@@ -184,7 +184,10 @@ std::string RunTable::marks(std::size_t position) const
     for (const PlacedNote *placed : found)
         if (!placed->note.label.empty() && labels.insert(placed->note.label).second)
             text += " " + index->lens().name(placed->note.label);
-    return text.empty() ? "note" : std::string(trimmed(text));
+    const bool hasWords = std::ranges::any_of(found, [](const PlacedNote *one) { return !one->note.text.empty(); });
+    if (labels.empty() && (hasWords || text.empty()))
+        text += " note";
+    return std::string(trimmed(text));
 }
 
 std::string RunTable::trouble(std::size_t position) const

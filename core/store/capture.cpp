@@ -1,6 +1,7 @@
 #include "core/store/capture.h"
 
 #include "core/base/error.h"
+#include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/otlp/encode.h"

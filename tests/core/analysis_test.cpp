@@ -205,6 +205,100 @@ private slots:
         CHECK_TEXT(called("g", "free text", offered()), "");
     }
 
+    void aFailedStepIsReportedUnlessSomethingElseExplainsIt()
+    {
+        enum Case { Alone, WithinTheCall, AroundAFailedCall };
+        for (const auto &[which, expected] : {std::pair(Alone, "failed-step: The step find_ferries failed: offline;"),
+                                              {WithinTheCall, ""},
+                                              {AroundAFailedCall, "failed-call: The call to m1 failed.;"}}) {
+            Telemetry made;
+            Span &root = made.span("request");
+            Span &call = made.chat({say("user", "q")}, {}, root.spanId);
+            Span &step = which == AroundAFailedCall
+                             ? root
+                             : made.span("find_ferries", which == Alone ? root.spanId : call.spanId);
+            root.status = step.status = statusError;
+            step.statusMessage = "offline";
+            call.status = which == AroundAFailedCall ? statusError : 0;
+            CHECK_TEXT(findings(made, true), expected);
+        }
+    }
+
+    void aSubAgentThatRanIsNoUnknownTool()
+    {
+        for (const auto &[agent, expected] : {std::pair("translator.run", ""), {"translators", "unknown-tool;"}}) {
+            Telemetry made;
+            const SpanId root =
+                made.span("invoke_agent", 0,
+                          json("{'gen_ai.operation.name': 'invoke_agent', 'gen_ai.agent.name': 'manager'}"))
+                    .spanId;
+            const Value call = callTool("k", "translator", json("{}"));
+            made.chat({say("user", "q")}, {call}, root, offered());
+            const SpanId inner =
+                made.span("invoke_agent", root,
+                          Value::object({{"gen_ai.operation.name", "invoke_agent"}, {"gen_ai.agent.name", agent}}))
+                    .spanId;
+            made.chat({say("user", "harbour")}, {say("assistant", "port")}, inner);
+            made.chat({say("user", "q"), call, toolResult("k", "port")}, {say("assistant", "a")}, root, offered());
+            CHECK_TEXT(findings(made), expected);
+        }
+    }
+
+    void aCodexCommandFailsByItsExitCode()
+    {
+        for (const auto &[output, fails] : {std::pair("Process exited with code 1\nOutput:\nno such file", true),
+                                            {"Exit code: 2\nWall time: 0 seconds\nOutput:\n", true},
+                                            {"Process exited with code 0\nOutput:\nProcess exited with code 1", false},
+                                            {"The log says Exit code: 1", false}}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {callTool("k", "exec_command", json("{}"))});
+            made.log(0, "codex.tool_result", {}).attributes = Value::object(
+                {{"tool_name", "exec_command"}, {"call_id", "k"}, {"success", "true"}, {"output", output}});
+            QCOMPARE(findings(made) == "failed-tool;", fails);
+        }
+    }
+
+    void anotherErrorIsADifferenceButAnotherIdIsNot()
+    {
+        const auto failing = [](const char *error) {
+            Telemetry made;
+            Span &call = made.chat({say("user", "q")}, {});
+            call.status = statusError;
+            call.statusMessage = error;
+            const Loaded loaded(made);
+            Run run;
+            addStory(run, *loaded.story(), std::nullopt);
+            return run.steps.back().content.toString();
+        };
+        CHECK_HAS(failing("404 no such model"), "404 no such model");
+        QVERIFY(failing("400 bad request") != failing("404 bad request"));
+        CHECK_TEXT(failing("job 17 timed out"), failing("job 18 timed out"));
+    }
+
+    void aSuccessAfterAFailureShowsEvenWithoutItsAnswer()
+    {
+        for (const bool firstFails : {true, false}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {}).status = firstFails ? statusError : 0;
+            made.chat({say("user", "q")}, {});
+            CHECK_FOUND(outline(*Loaded(made).story()), "The next call succeeded", firstFails);
+        }
+    }
+
+    void openLitsZeroIsNoCost()
+    {
+        for (const auto &[scope, isEstimated] : {std::pair("openlit.instrumentation.openai", true), {"mine", false}}) {
+            Telemetry made;
+            made.scope = scope;
+            made.chat(
+                {}, {}, 0,
+                json("{'gen_ai.request.model': 'gpt-4o', 'gen_ai.usage.input_tokens': 1000, 'gen_ai.usage.cost': 0}"));
+            const Totals totals = Loaded(made).overview->totals;
+            QCOMPARE(*totals.cost > 0, isEstimated);
+            QCOMPARE(totals.estimated, isEstimated);
+        }
+    }
+
     void brokenCaches()
     {
         std::string rules;

@@ -1,5 +1,6 @@
 #include "core/genai/record_environment.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
 
@@ -76,4 +77,3 @@ private slots:
 
 SUITE(CapturingTest)
 #include "capturing_test.moc"
-#include "core/store/capture_list.h"

@@ -111,6 +111,15 @@ private slots:
         CHECK_LACKS(chat, "elsewhere");
     }
 
+    void anAnswerThatCallsToolsTellsOfTheirMissingDefinitions()
+    {
+        for (const bool callsTool : {true, false}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {callsTool ? callTool("k", "f", 1) : say("assistant", "a")});
+            CHECK_FOUND(written(made, Api::OpenAiChat).gaps, "no tool definitions", callsTool);
+        }
+    }
+
     void aPayloadIsUsedAsItIsIfItIsTheApis()
     {
         Value payload = json(R"({'model': 'm1', 'messages': [{'role': 'developer', 'content': 's'},

@@ -4,6 +4,7 @@
 #include "core/ingest/loader.h"
 #include "core/otlp/encode.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "tests/support/packing.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -264,5 +265,4 @@ private slots:
 };
 
 SUITE(StoreTest)
-#include "core/store/capture_list.h"
 #include "store_test.moc"

@@ -4,6 +4,8 @@
 #include "core/forward/forwarder.h"
 #include "core/otlp/encode.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
+#include "core/web/headers.h"
 #include "tests/support/chat.h"
 #include "tests/support/suite.h"
 #include "tests/support/web_server.h"
@@ -185,6 +187,4 @@ private slots:
 };
 
 SUITE(ForwardTest)
-#include "core/store/capture_list.h"
-#include "core/web/headers.h"
 #include "forward_test.moc"

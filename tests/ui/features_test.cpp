@@ -1,5 +1,6 @@
 #include "core/base/text.h"
 #include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "models/settings.h"
 #include "models/strings.h"
 #include "tests/support/web_server.h"
@@ -331,5 +332,4 @@ private slots:
 };
 
 SUITE(FeaturesTest)
-#include "core/store/capture_list.h"
 #include "features_test.moc"

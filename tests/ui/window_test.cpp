@@ -1,3 +1,5 @@
+#include "core/store/capture.h"
+#include "core/store/capture_list.h"
 #include "models/inspector_model.h"
 #include "models/settings.h"
 #include "tests/ui/driver.h"
@@ -274,6 +276,4 @@ private slots:
 };
 
 SUITE(WindowTest)
-#include "core/store/capture.h"
-#include "core/store/capture_list.h"
 #include "window_test.moc"

@@ -16,7 +16,7 @@ std::pair<int, int> FlowView::selectedRange(int block, int run, int length) cons
     const auto within = [&](const Position &position) {
         const auto order = std::pair(position.block, position.run) <=> std::pair(block, run);
         if (order < 0)
-            return qsizetype{0};
+            return 0;
         return order > 0 ? length : std::min(position.character, length);
     };
     return {within(std::min(m_selectionStart, m_selectionEnd)), within(std::max(m_selectionStart, m_selectionEnd))};

@@ -1,8 +1,18 @@
 #include "core/analysis/findings.h"
 #include "core/base/text.h"
 
+#include <algorithm>
+
 namespace spanreel::rule {
 namespace {
+
+/// A framework may offer its sub-agents as tools without recording that. Their spans are named as "translator.run".
+bool ranAsAgent(const Story &story, const std::string &name)
+{
+    return std::ranges::any_of(story.entries, [&name](const Entry &entry) {
+        return entry.type == Entry::Type::Section && (entry.text == name || entry.text.starts_with(name + "."));
+    });
+}
 
 void checkUnknownTool(const Story &story, FindingList &findings)
 {
@@ -12,6 +22,8 @@ void checkUnknownTool(const Story &story, FindingList &findings)
         const bool ranWell = use.node >= 0 && !use.failed; // so the recorded list is not the whole list
         if (!entry.isAnswer() || use.definition || name.empty() || ranWell || !story.call(entry.call).tools ||
             story.call(entry.call).damaged)
+            continue;
+        if (ranAsAgent(story, name))
             continue;
         std::string offered;
         for (const ToolDefinition &tool : *story.call(entry.call).tools)

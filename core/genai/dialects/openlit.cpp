@@ -24,6 +24,7 @@ extern const Dialect openLit{
     .rules = openLitRules,
     .scope = "openlit",
     .excludesCache = openLitExcludesCache,
+    .zeroCostIsUnknown = true,
     .captureSwitch = "pass capture_message_content=True to openlit.init.",
 };
 
