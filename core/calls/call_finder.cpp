@@ -244,14 +244,18 @@ const std::string *CallFinder::findConversations()
         Node &current = node(index);
         const std::string *own = current.facts ? named(current.facts->conversation) : nullptr;
         const std::string *inherited = current.parent >= 0 ? node(current.parent).conversation : nullptr;
-        const bool isSubAgents = index < endOfCaller || (index < endOfAgent && current.kind() == Kind::Agent);
+        // Agno leaves a finished run's span current, so the next session's agent seems to be beneath it.
+        const bool isLaterRun =
+            own && current.parent >= 0 && node(current.parent).row && current.start > node(current.parent).end;
+        const bool isSubAgents =
+            index < endOfCaller || (index < endOfAgent && current.kind() == Kind::Agent && !isLaterRun);
         current.conversation = own && !isSubAgents ? own : inherited;
         ofTrace = ofTrace ? ofTrace : current.conversation;
         ofSubAgent = ofSubAgent ? ofSubAgent : own;
         if (isSubAgents || current.kind() == Kind::Tool)
             endOfCaller = std::max(endOfCaller, current.subtreeEnd);
         else if (current.kind() == Kind::Agent && current.conversation)
-            endOfAgent = current.subtreeEnd;
+            endOfAgent = std::max(endOfAgent, current.subtreeEnd);
     }
     for (const LogRow *log : m_tree.logsOf(m_trace))
         if (!ofTrace && log->facts)

@@ -20,6 +20,13 @@ bool isWithinCallOrTool(const SpanTree &tree, int node)
     return false;
 }
 
+/// Such as a lookup that got a 404, after which its caller went on.
+bool isHandledRequest(const SpanTree &tree, const Node &node)
+{
+    const bool isRequest = node.row->traits->kind == spanKindFromName("client") && node.kind() == Kind::Other;
+    return isRequest && node.parent >= 0 && !tree[node.parent].failed();
+}
+
 } // namespace
 
 std::vector<FailedStep> findFailedSteps(const SpanTree &tree, const std::string &conversation)
@@ -42,8 +49,9 @@ std::vector<FailedStep> findFailedSteps(const SpanTree &tree, const std::string 
         const bool holdsFailure = index + 1 < failed.size() && failed[index + 1] < step.subtreeEnd;
         const auto next = std::ranges::lower_bound(explanations, step.start);
         const bool isExplained = holdsFailure || (next != explanations.end() && *next <= step.end);
-        if (step.row && !isExplained && !isCallOrTool(step) && !isWithinCallOrTool(tree, node) &&
-            tree.conversationOf(node) == conversation)
+        if (!step.row || isExplained || isCallOrTool(step) || isWithinCallOrTool(tree, node))
+            continue;
+        if (!isHandledRequest(tree, step) && tree.conversationOf(node) == conversation)
             steps.push_back({node, step.row->name(), describeError(readContent(tree, node))});
     }
     return steps;

@@ -1,5 +1,6 @@
 #include "core/analysis/compare.h"
 #include "core/analysis/findings.h"
+#include "core/analysis/outline.h"
 #include "core/analysis/text_diff.h"
 #include "core/base/json.h"
 #include "tests/support/suite.h"
@@ -221,6 +222,49 @@ private slots:
             step.statusMessage = "offline";
             call.status = which == AroundAFailedCall ? statusError : 0;
             CHECK_TEXT(findings(made, true), expected);
+        }
+    }
+
+    void aFailedRequestCountsOnlyIfItsCallerFailsToo()
+    {
+        for (const bool callerFails : {true, false}) {
+            Telemetry made;
+            Span &root = made.span("request");
+            root.status = callerFails ? statusError : 0;
+            made.chat({say("user", "q")}, {say("assistant", "a")}, root.spanId);
+            Span &lookup = made.span("GET", root.spanId);
+            lookup.kind = spanKindFromName("client");
+            lookup.status = statusError;
+            CHECK_TEXT(findings(made), callerFails ? "failed-step;" : "");
+        }
+    }
+
+    void aFailedStepHasItsOwnLineInTheOutline()
+    {
+        Telemetry made;
+        made.chat({say("user", "q")}, {say("assistant", "a")});
+        made.span("find_ferries").status = statusError;
+        made.chat({say("user", "q"), say("assistant", "a"), say("user", "r")}, {say("assistant", "b")});
+        const Loaded loaded(made);
+        const auto story = loaded.story();
+        std::string lines;
+        for (const OutlineStep &step : outlineOf(*story, findProblems(*story)))
+            lines += step.text + (step.findings.empty() ? "|" : "!|");
+        CHECK_TEXT(lines, "q|a|The step find_ferries failed!|r|b|");
+    }
+
+    void anAgentThatStartsAfterItsParentEndedHasItsOwnSession()
+    {
+        for (const auto &[parentLasts, conversations] : {std::pair(2 * second, 2U), {60 * second, 1U}}) {
+            Telemetry made;
+            Span &team = made.span("team", 0, json("{'gen_ai.operation.name': 'invoke_agent', 'session.id': 'one'}"));
+            team.end = team.start + parentLasts - 1;
+            made.chat({say("user", "q")}, {say("assistant", "a")}, team.spanId);
+            const SpanId next =
+                made.span("agent", team.spanId, json("{'gen_ai.operation.name': 'invoke_agent', 'session.id': 'two'}"))
+                    .spanId;
+            made.chat({say("user", "other")}, {say("assistant", "b")}, next);
+            QCOMPARE(Loaded(made).overview->conversations.size(), conversations);
         }
     }
 

@@ -19,6 +19,11 @@ const bool usesWidgets = (makeApplication = [](int &count, char **arguments) -> 
 
 } // namespace
 
+Driver::FreshStyle::FreshStyle()
+{
+    qApp->setStyleSheet({});
+}
+
 Driver::Driver()
 {
     for (const QAbstractItemView *view : window.findChildren<QAbstractItemView *>())

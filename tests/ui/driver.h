@@ -45,6 +45,10 @@ public:
     /// As a screen reader gets it.
     static std::string text(const AccessibleRows &view);
 
+    /// The last window's style sheet would make the next several times slower to build than a program's first.
+    struct FreshStyle {
+        FreshStyle();
+    } freshStyle;
     QTemporaryDir folder;
     MainWindow window{"light"};
     Session &session = window.session();
