@@ -74,7 +74,7 @@ def main() -> int:
             "--extra-arg=-Wno-deprecated-declarations",
             "--extra-arg=-Wno-unused-command-line-argument",
         ]
-        command = [TIDY, *options, source, "--", *flags_of(entry["command"])]
+        command = [TIDY, *options, str(source), "--", *flags_of(entry["command"])]
         done = subprocess.run(command, cwd=build, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             print(done.stdout or done.stderr, flush=True)
