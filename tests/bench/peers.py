@@ -1,4 +1,4 @@
-"""Times other viewers until what they were sent can be queried. Usage: peers.py ASPIRE_PROGRAM PHOENIX_PROGRAM
+"""Times other viewers until what they were sent can be queried. Usage: peers.py [ASPIRE_PROGRAM [PHOENIX_PROGRAM]]
 
 Phoenix opens its gRPC port on every interface, so all of this runs in a network namespace that has only loopback.
 """
@@ -112,5 +112,5 @@ if __name__ == "__main__":
         _, seconds, spans, memory = receive(json_file(*workload))
         label = "{} {}".format(*workload)
         print(f"| {label} | Spanreel | {seconds:.2f} s | {spans:,} | 0 | {memory:.0f} MB |", flush=True)
-        for peer, program in zip([Aspire(), Phoenix()], sys.argv[1:], strict=True):
+        for peer, program in zip([Aspire(), Phoenix()], sys.argv[1:], strict=False):
             print(f"| {label} | {peer.name} | {measure(peer, program, workload, spans)} |", flush=True)
