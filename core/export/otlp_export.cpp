@@ -207,7 +207,7 @@ void refuseToOverwrite(const std::filesystem::path &target, std::span<const std:
     for (std::filesystem::path path = std::filesystem::canonical(target, ignored); path.has_relative_path();
          path = path.parent_path())
         if (std::ranges::any_of(inputs, [&path](const std::string &input) {
-                return (input == "-" ? File::standardInput()->state().identity : identityOf(input)) == identityOf(path);
+                return (input == "-" ? identityOfDescriptor(0) : identityOf(input)) == identityOf(path);
             }))
             throw Error(target.string() + " is one of the inputs; choose another name");
 }

@@ -324,6 +324,16 @@ private slots:
         QVERIFY(timeline.axis().length() < 4e9);
         QCOMPARE(timeline.axis().timeAt(timeline.axis().positionOf(at(603'400))), at(603'400));
     }
+
+    void aSuccessAfterAFailureShowsEvenWithoutItsAnswer()
+    {
+        for (const bool firstFails : {true, false}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {}).status = firstFails ? statusError : 0;
+            made.chat({say("user", "q")}, {});
+            CHECK_FOUND(outline(*Loaded(made).story()), "The next call succeeded", firstFails);
+        }
+    }
 };
 
 SUITE(ConversationTest)

@@ -351,6 +351,21 @@ private slots:
         others.span("settings", 0, json("{'default.model': 'gpt-4.1'}"));
         CHECK_TEXT(unreadIn(others), "");
     }
+
+    void anAgentThatStartsAfterItsParentEndedHasItsOwnSession()
+    {
+        for (const auto &[parentLasts, conversations] : {std::pair(2 * second, 2U), {60 * second, 1U}}) {
+            Telemetry made;
+            Span &team = made.span("team", 0, json("{'gen_ai.operation.name': 'invoke_agent', 'session.id': 'one'}"));
+            team.end = team.start + parentLasts - 1;
+            made.chat({say("user", "q")}, {say("assistant", "a")}, team.spanId);
+            const SpanId next =
+                made.span("agent", team.spanId, json("{'gen_ai.operation.name': 'invoke_agent', 'session.id': 'two'}"))
+                    .spanId;
+            made.chat({say("user", "other")}, {say("assistant", "b")}, next);
+            QCOMPARE(Loaded(made).overview->conversations.size(), conversations);
+        }
+    }
 };
 
 SUITE(IdentityTest)

@@ -142,6 +142,20 @@ private slots:
         CHECK_TEXT(lines.toStdString(), "input 600 at 2.5; cached 400 at 1.25; output 100 at 10; ");
         QVERIFY(!explainCost({.usage = {1000, 100}, .cost = 7, .model = symbolOf("gpt-4o")}, epoch));
     }
+
+    void openLitsZeroIsNoCost()
+    {
+        for (const auto &[scope, isEstimated] : {std::pair("openlit.instrumentation.openai", true), {"mine", false}}) {
+            Telemetry made;
+            made.scope = scope;
+            made.chat(
+                {}, {}, 0,
+                json("{'gen_ai.request.model': 'gpt-4o', 'gen_ai.usage.input_tokens': 1000, 'gen_ai.usage.cost': 0}"));
+            const Totals totals = Loaded(made).overview->totals;
+            QCOMPARE(*totals.cost > 0, isEstimated);
+            QCOMPARE(totals.estimated, isEstimated);
+        }
+    }
 };
 
 SUITE(PricesTest)
