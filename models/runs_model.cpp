@@ -35,10 +35,13 @@ RunsModel::RunsModel(const Workspace &workspace, const Filter &filter, QObject *
     connect(&m_reading, &RunReading::progressed, &m_job, &LatestJob::request);
     connect(&m_reading, &RunReading::runRead, this,
             [this](const RunSet *set, std::uint32_t place, const DigestPtr &digest) {
-                if (set != m_listing.table.set.get() || m_rowCount == 0)
+                RunTable &table = m_listing.table;
+                if (set != table.set.get())
                     return;
-                m_listing.table.digests[place] = digest;
-                emit dataChanged(index(0, 0), index(m_rowCount - 1, columnCount() - 1));
+                table.digests[place] = digest;
+                const auto row = static_cast<int>(std::ranges::find(table.order, place) - table.order.begin());
+                if (row < m_rowCount)
+                    emit dataChanged(index(row, 0), index(row, columnCount() - 1));
             });
     connect(&m_reading, &RunReading::failed, this, &RunsModel::failed);
     connect(&m_job, &Job::failed, this, &RunsModel::failed);

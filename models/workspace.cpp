@@ -18,6 +18,11 @@ namespace spanreel {
 
 using namespace std::chrono_literals;
 
+constexpr auto betweenPolls = 30ms;
+/// The first rows are worth showing at once, but a pipe or a capture may stay empty for hours.
+constexpr auto betweenFirstPolls = 2ms;
+constexpr auto eagerFor = 500ms;
+
 /// Lets the receivers wake the reader, so that an idle capture need not be polled.
 struct Doorbell {
     std::mutex mutex;
@@ -80,7 +85,6 @@ struct Workspace::Reading {
 
 Workspace::Workspace(QObject *parent) : QObject(parent), m_doorbell(std::make_shared<Doorbell>())
 {
-    m_poll.setInterval(30ms);
     connect(&m_poll, &QTimer::timeout, this, &Workspace::poll);
     close();
 }
@@ -171,7 +175,7 @@ void Workspace::read(const QStringList &paths, Watch watch)
         m_reading = std::make_shared<Reading>(m_store, nativePaths(paths), watch,
                                               m_watchesCapture ? m_doorbell : std::make_shared<Doorbell>());
     if (isOpen() || m_listener)
-        m_poll.start();
+        m_poll.start(betweenFirstPolls);
     emit replaced();
     emit overviewChanged();
     emit statusChanged();
@@ -224,6 +228,9 @@ void Workspace::noticeArrivals()
 
 void Workspace::poll()
 {
+    const bool isEager = m_overview->version == 0 && m_sinceOverview.elapsed() < eagerFor.count();
+    if (!isEager && m_poll.intervalAsDuration() != betweenPolls)
+        m_poll.setInterval(betweenPolls);
     noticeArrivals();
     if (!m_reading)
         return;

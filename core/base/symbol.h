@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -11,17 +12,15 @@ public:
     Symbol() = default;
     Symbol &operator=(std::string_view text);
 
-    const std::string &text() const { return m_text ? *m_text : emptyText(); }
-    operator std::string_view() const { return m_text ? *m_text : std::string_view(""); }
-    bool empty() const { return m_text == nullptr; }
+    const std::string &text() const;
+    operator std::string_view() const { return text(); }
+    bool empty() const { return m_number == 0; }
 
     bool operator==(const Symbol &) const = default;
-    bool operator==(std::string_view other) const { return std::string_view(*this) == other; }
+    bool operator==(std::string_view other) const { return text() == other; }
 
 private:
-    static const std::string &emptyText();
-
-    const std::string *m_text = nullptr;
+    std::uint32_t m_number = 0; ///< half the size of a pointer, and each call's facts have five
 };
 
 } // namespace spanreel

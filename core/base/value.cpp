@@ -13,10 +13,10 @@ namespace {
 // Within the functions, each use would check whether they have been made yet.
 constinit const Value::Array noItems;
 constinit const Value::Object noMembers;
+constinit const Value noValue;
 
 } // namespace
 
-Value::Value() noexcept = default;
 Value::Value(bool value) : m_data(value) {}
 Value::Value(int value) : m_data(std::int64_t{value}) {}
 Value::Value(std::int64_t value) : m_data(value) {}
@@ -64,14 +64,19 @@ Value Value::orNull(std::string_view text)
 
 const Value &Value::null()
 {
-    static const Value nothing;
-    return nothing;
+    return noValue;
 }
 
 bool Value::isEmpty() const
 {
-    return isNull() || ((isString() || isBytes()) && text().empty()) || (isArray() && items().empty()) ||
-           (isObject() && members().empty());
+    switch (type()) {
+    case Type::Null: return true;
+    case Type::String:
+    case Type::Bytes: return text().empty();
+    case Type::Array: return items().empty();
+    case Type::Object: return members().empty();
+    default: return false;
+    }
 }
 
 std::string_view Value::text() const

@@ -29,7 +29,7 @@ public:
         std::string bytes;
     };
 
-    Value() noexcept;
+    Value() noexcept = default;
     Value(bool value);
     Value(int value);
     Value(std::int64_t value);

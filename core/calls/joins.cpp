@@ -92,12 +92,13 @@ private:
     void joinResponseChains()
     {
         absl::flat_hash_map<std::uint64_t, const Sighting *> responses; // null where several have the id
-        responses.reserve(m_calls.size());
-        for (const Sighting *call : m_calls)
-            if (const auto [entry, isNew] = responses.try_emplace(call->facts->id.bits(), call);
-                !isNew && entry->second && areDistinct(*entry->second, *call))
+        for (const Sighting *call : m_calls) {
+            if (!call->facts->id)
+                continue;
+            const auto [entry, isNew] = responses.try_emplace(call->facts->id.bits(), call);
+            if (!isNew && entry->second && areDistinct(*entry->second, *call))
                 entry->second = nullptr;
-        responses.erase(0);
+        }
         if (responses.empty())
             return;
         const auto find = [&responses](IdTag id) {
@@ -189,7 +190,15 @@ private:
         }
     }
 
-    std::string userOf(const Sighting &call) const
+    const std::string &userOf(const Sighting &call)
+    {
+        const auto [entry, isNew] = m_users.try_emplace(&call);
+        if (isNew)
+            entry->second = readUser(call);
+        return entry->second;
+    }
+
+    std::string readUser(const Sighting &call) const
     {
         try {
             for (const SpanRow *row : {call.recording.row, m_traces[call.recording.key.trace]->firstSpan})
@@ -253,6 +262,7 @@ private:
     absl::flat_hash_set<const Sighting *> m_continued;
     absl::flat_hash_set<std::string> m_responseIds;
     std::unordered_map<std::string, Member> m_members;
+    std::unordered_map<const Sighting *, std::string> m_users;
 };
 
 } // namespace

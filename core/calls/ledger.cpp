@@ -1,5 +1,6 @@
 #include "core/calls/ledger.h"
 #include "core/base/sorting.h"
+#include "core/system/parallel.h"
 
 #include <absl/container/flat_hash_map.h>
 
@@ -146,14 +147,15 @@ void Ledger::addUp(Overview &overview, ProblemList problems)
 {
     sortWithoutRepeats(m_changed);
     regroup();
-    std::optional<std::size_t> lastPage;
-    for (const TraceIndex trace : std::exchange(m_changed, {})) {
-        const std::size_t page = trace / Traces::pageSize;
-        m_sums.resize(std::max(m_sums.size(), page + 1));
-        if (lastPage != page)
+    std::vector<std::size_t> pages;
+    for (const TraceIndex trace : std::exchange(m_changed, {}))
+        if (const std::size_t page = trace / Traces::pageSize; pages.empty() || pages.back() != page)
+            pages.push_back(page);
+    m_sums.resize((m_traces.size() + Traces::pageSize - 1) / Traces::pageSize);
+    forEachChunk(pages.size(), 16, [&](std::size_t from, std::size_t to) {
+        for (const std::size_t page : std::span(pages).subspan(from, to - from))
             m_sums[page] = sumOfPage(page);
-        lastPage = page;
-    }
+    });
 
     for (const PageSum &sum : m_sums) {
         overview.totals += sum.totals;

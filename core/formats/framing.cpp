@@ -394,7 +394,7 @@ std::vector<Frame> FrameReader::next(FrameBuffer &buffer)
                 return piece;
             }
         if (!isStuck || m_isDrained) {
-            m_carried = std::string(rest);
+            m_carried = rest;
             m_isExhausted = m_isDrained;
             if (!frames.empty())
                 m_lastFrameSize = frames.back().bytes.size();

@@ -210,12 +210,45 @@ const RuleTable &ruleTable()
     return table;
 }
 
-/// What the tables say of a key.
+/// Words from a key's start to its end, which overlap to cover all of it if it has from 8 to 32 bytes.
+struct KeySamples {
+    static constexpr std::size_t wordSize = sizeof(std::uint64_t);
+
+    KeySamples() = default;
+    explicit KeySamples(std::string_view key) : size(key.size())
+    {
+        if (size < wordSize) {
+            key.copy(reinterpret_cast<char *>(words.data()), size);
+            return;
+        }
+        const std::size_t last = size - wordSize;
+        const std::size_t step = std::min(last, wordSize);
+        const std::array offsets{std::size_t{0}, step, last - step, last};
+        for (std::size_t word = 0; word < words.size(); ++word)
+            std::memcpy(&words[word], &key[offsets[word]], wordSize);
+    }
+
+    bool coverTheKey() const { return size <= sizeof words; }
+    std::uint64_t hash() const
+    {
+        return (words[0] + 3 * words[1] + 5 * words[2] + 7 * words[3] + size) * 0x9E3779B97F4A7C15;
+    }
+    bool operator==(const KeySamples &other) const
+    {
+        return ((words[0] ^ other.words[0]) | (words[1] ^ other.words[1]) | (words[2] ^ other.words[2]) |
+                (words[3] ^ other.words[3]) | (size ^ other.size)) == 0;
+    }
+
+    std::array<std::uint64_t, 4> words{};
+    std::size_t size = 0;
+};
+
+/// What the tables say of a key. As it is made, it is right for the empty key.
 struct KnownKey {
-    std::array<char, 64> text{};
-    std::uint8_t length = 0;
+    KeySamples samples;
     KeyUse use = KeyUse::Skip;
     std::span<const Entry> entries;
+    std::array<char, 64> text{};
 };
 
 /// The same few keys come again and again, so each thread remembers the last ones. Good until the next call.
@@ -223,18 +256,13 @@ const KnownKey &recall(std::string_view key)
 {
     constexpr int bits = 10;
     thread_local std::array<KnownKey, 1 << bits> recent;
-    std::array<std::uint64_t, 3> samples{};
-    if (key.size() >= sizeof(std::uint64_t))
-        for (std::size_t part = 0; part < samples.size(); ++part)
-            std::memcpy(&samples[part], &key[(key.size() - sizeof(std::uint64_t)) * part / 2], sizeof(std::uint64_t));
-    else if (!key.empty())
-        samples = {static_cast<unsigned char>(key.front()), static_cast<unsigned char>(key.back())};
-    KnownKey &known =
-        recent[(samples[0] + 3 * samples[1] + 5 * samples[2] + key.size()) * 0x9E3779B97F4A7C15 >> (64 - bits)];
-    if (known.length > 0 && key == std::string_view(known.text.data(), known.length))
+    const KeySamples samples(key);
+    KnownKey &known = recent[samples.hash() >> (64 - bits)];
+    const std::string_view knownText(known.text.data(), std::min(key.size(), known.text.size()));
+    if (known.samples == samples && (samples.coverTheKey() || key == knownText))
         return known;
-    known.length =
-        static_cast<std::uint8_t>(key.size() <= known.text.size() ? key.copy(known.text.data(), key.size()) : 0);
+    known.samples = samples;
+    key.copy(known.text.data(), known.text.size());
     known.entries = ruleTable().find(key);
     known.use = keyUseForSigns(key);
     for (const Entry &entry : known.entries)

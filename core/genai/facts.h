@@ -111,8 +111,8 @@ struct Facts {
     Symbol provider;
     Symbol model;         ///< as requested
     Symbol responseModel; ///< empty unless it is another
+    Symbol subject;       ///< the tool's, agent's or workflow's name
     std::string conversation;
-    Symbol subject; ///< the tool's, agent's or workflow's name
 
     bool operator==(const Facts &) const = default;
 };

@@ -189,16 +189,33 @@ void checkValue(od::value &value, int depth)
     });
 }
 
+/// The key of a pair that is written the usual way, `{"key":"db.name","value":{`, without stepping into the pair.
+[[gnu::always_inline]] inline std::optional<std::string_view> peekAtKey(od::value &pair)
+{
+    constexpr std::string_view before = R"({"key":")";
+    constexpr std::string_view after = R"(","value":{)";
+    const char *start = pair.raw_json_token().data(); // the padding allows for looking ahead
+    if (std::string_view(start, before.size()) != before)
+        return std::nullopt;
+    const std::string_view key(start + before.size(), lengthUntil<'"', '\\'>(start + before.size()));
+    return std::string_view(key.data() + key.size(), after.size()) == after ? std::optional(key) : std::nullopt;
+}
+
 [[gnu::flatten, gnu::noinline]] Value keyValues(od::value &list, int depth, KeyFilter filter, std::uint32_t *seen)
 {
     Value result;
     std::string repairedKey;
     forEachItem(list, [&](od::value &pair) {
-        std::string_view key;
-        KeyUse use = KeyUse::Read;
+        if (seen)
+            ++*seen;
+        const std::optional<std::string_view> peeked = filter ? peekAtKey(pair) : std::nullopt;
+        std::string_view key = peeked.value_or("");
+        KeyUse use = peeked ? filter(key) : KeyUse::Read;
+        if (use == KeyUse::Skip)
+            return;
         Value value;
         forEachField(pair, [&](std::string_view name, od::value &field) {
-            if (name == "key") {
+            if (name == "key" && !peeked) {
                 const char *opening = field.raw_json_token().data();
                 key = token(field);
                 if (key.data() != opening + 1) // the next repair would overwrite it
@@ -212,8 +229,6 @@ void checkValue(od::value &value, int depth)
         });
         if (use >= KeyUse::Presence)
             result.add(key, std::move(value));
-        if (seen)
-            ++*seen;
     });
     return result;
 }

@@ -21,17 +21,18 @@ using od::json_type;
     return value.type();
 }
 
-/// Looks for the closing quote eight bytes at a time, which the padding allows.
-[[gnu::always_inline]] inline std::size_t keyLength(const char *key)
+/// Within a string, how far the first of `marks` is; a quote must be among them. It takes eight bytes at a time, which
+/// the padding allows.
+template <char... marks> [[gnu::always_inline]] inline std::size_t lengthUntil(const char *text)
 {
     static_assert(std::endian::native == std::endian::little);
     constexpr std::uint64_t ones = 0x0101010101010101;
+    const auto zerosIn = [](std::uint64_t word) { return (word - ones) & ~word & (ones << 7); };
     for (std::size_t length = 0;; length += sizeof ones) {
         std::uint64_t word = 0;
-        std::memcpy(&word, key + length, sizeof word);
-        word ^= ones * '"';
-        if (const std::uint64_t zeros = (word - ones) & ~word & (ones << 7))
-            return length + static_cast<std::size_t>(std::countr_zero(zeros)) / 8;
+        std::memcpy(&word, text + length, sizeof word);
+        if (const std::uint64_t found = (zerosIn(word ^ (ones * marks)) | ...))
+            return length + static_cast<std::size_t>(std::countr_zero(found)) / 8;
     }
 }
 
@@ -42,7 +43,7 @@ template <class Visit> void forEachField(od::value &value, Visit visit)
         od::field field = std::move(result);
         const char *key = field.key().raw();
         if (typeOf(field.value()) != json_type::null)
-            visit(std::string_view(key, keyLength(key)), field.value());
+            visit(std::string_view(key, lengthUntil<'"'>(key)), field.value());
     }
 }
 

@@ -59,6 +59,8 @@ std::vector<bool> SeenLogs::add(std::span<const LogRow> request)
 {
     Keys keys;
     keys.reserve(request.size());
+    for (const LogRow &log : request) // the table is larger than the caches
+        m_tables->unread.prefetch(log.hash);
     std::vector<bool> isNew;
     for (const LogRow &log : request) {
         if (log.hashLacksBody && (keys.has(log.hash) || !m_tables->unread.contains(log.hash))) {

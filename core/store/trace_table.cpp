@@ -76,6 +76,9 @@ void TraceTable::copyRows(TraceIndex trace, TraceRows &into) const
 std::vector<TraceIndex> TraceTable::addSpans(const Batch &batch)
 {
     std::vector<TraceIndex> traces;
+    traces.reserve(batch.spanTraces.size());
+    for (const auto &[id, count] : batch.spanTraces) // the table may be larger than the caches
+        m_lookup->byId.prefetch(id);
     std::span<const SpanRow> rest = batch.spans;
     for (const auto &[id, count] : batch.spanTraces) {
         m_traces[traces.emplace_back(indexFor(id, nullptr))].spans.add(rest.first(count));

@@ -6,7 +6,7 @@
 #include <QIconEngine>
 #include <QPainter>
 #include <QPixmapCache>
-#include <QStyle>
+#include <QProxyStyle>
 #include <QSvgRenderer>
 #include <QToolTip>
 
@@ -67,6 +67,21 @@ private:
 
     QString m_name;
     QColor Theme::*m_colour;
+};
+
+/// Fusion with our own icons. Its own are PNG files, and Qt loads every image plugin before it reads one.
+class FusionStyle : public QProxyStyle {
+public:
+    FusionStyle() : QProxyStyle("Fusion") {}
+
+    QIcon standardIcon(StandardPixmap which, const QStyleOption *option, const QWidget *widget) const override
+    {
+        switch (which) {
+        case SP_ToolBarHorizontalExtensionButton: return icon("chevron-right");
+        case SP_LineEditClearButton: return icon("close", &Theme::muted);
+        default: return QProxyStyle::standardIcon(which, option, widget);
+        }
+    }
 };
 
 QPalette paletteOf(const Theme &colours)
@@ -208,7 +223,7 @@ void chooseTheme(const QString &name, double zoom)
     static const double systemZoom = [] {
         loadResources();
         const double larger = std::max(1.0, QFontInfo(QApplication::font()).pixelSize() / 14.0);
-        QApplication::setStyle("Fusion");
+        QApplication::setStyle(new FusionStyle);
         return larger;
     }();
     current() = name == "dark" || (name != "light" && systemIsDark) ? Theme::dark() : Theme::light();

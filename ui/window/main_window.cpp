@@ -105,7 +105,7 @@ MainWindow::MainWindow(const QString &themeName)
         connect(&m_session.selection, changed, m_commands.get(), &Commands::refresh);
     connect(&m_session.selection, &Selection::nodeChanged, m_commands.get(), &Commands::refresh);
     qApp->installEventFilter(this);
-    applyStyleSheet();
+    applyStyleSheet(); // last, or each widget would be styled again whenever it is given a parent
     restoreLayout();
     refresh();
     centralWidget()->setFocus();
