@@ -57,7 +57,7 @@ quint64 titleVersion(const Overview &overview, const ConversationSummary &conver
 {
     constexpr quint64 early = 50;
     const quint64 logs = overview.traces[conversation.traces.front()]->logs;
-    return hashCombine(std::min<quint64>(conversation.totals.spans, early), std::min(logs, early));
+    return hashCombine(std::min<quint64>(conversation.totals->spans, early), std::min(logs, early));
 }
 
 LazyTexts::Producer titleReader(const Workspace &workspace, const std::string &conversation)

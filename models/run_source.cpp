@@ -45,9 +45,9 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
         failures = trace.totals.failures;
     } else if (add(subject.conversation); !conversations.empty()) {
         source = {shortTitle(lens.title(*store, conversations.front())),
-                  describe(RunSources::tr("Conversation"), conversations.front().totals,
+                  describe(RunSources::tr("Conversation"), *conversations.front().totals,
                            *overview->traces[conversations.front().traces.front()], lens)};
-        failures = conversations.front().totals.failures;
+        failures = conversations.front().totals->failures;
     }
     source.alert = failures > 0 ? RunSources::tr("%1 failed").arg(failures) : QString();
     source.load = [store, conversations, trace = subject.trace](const Lens &current, const std::stop_token &stop) {

@@ -220,7 +220,7 @@ Totals Selection::totals() const
     if (m_place.subject.trace)
         return m_treeSource.empty() ? Totals() : m_treeSource.front()->totals;
     const ConversationSummary *summary = conversation();
-    return summary ? summary->totals : Totals();
+    return summary ? *summary->totals : Totals();
 }
 
 Selection::Summaries Selection::summariesOf(std::span<const TraceIndex> traces) const

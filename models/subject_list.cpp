@@ -50,7 +50,7 @@ std::optional<std::uint32_t> latestOf(const SubjectList &list, const std::vector
 
 const Totals &SubjectList::totalsOf(std::uint32_t item) const
 {
-    return hasTraces(*this) ? overview->traces[item]->totals : overview->conversations[item].totals;
+    return hasTraces(*this) ? overview->traces[item]->totals : *overview->conversations[item].totals;
 }
 
 void SubjectList::fill(const std::vector<bool> &passes)

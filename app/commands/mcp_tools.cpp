@@ -86,7 +86,7 @@ Value listConversations(Store &store, const Lens &lens, const Value &arguments)
     const auto overview = store.overview();
     const auto conversations = overview->conversationsByTime();
     Value result = page("conversations", conversations.size(), arguments, [&](std::size_t index) {
-        const Totals &totals = conversations[index]->totals;
+        const Totals &totals = *conversations[index]->totals;
         return Value::object({{"id", lens.name(conversations[index]->id)},
                               {"title", lens.title(store, *conversations[index])},
                               {"start", isKnownTime(totals.start) ? formatIsoTime(totals.start) : Value()},

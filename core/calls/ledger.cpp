@@ -37,9 +37,10 @@ void recount(ConversationSummary &conversation, const Traces &traces, ShareFinde
     std::vector<TraceIndex> members = conversation.traces.toVector();
     sortWithoutRepeats(members);
     std::erase_if(members, [&](TraceIndex trace) { return !shares.find(*traces[trace], conversation.id); });
-    conversation.totals = {};
+    Totals sum;
     for (const TraceIndex trace : members)
-        conversation.totals += *shares.find(*traces[trace], conversation.id);
+        sum += *shares.find(*traces[trace], conversation.id);
+    conversation.totals = std::make_shared<const Totals>(sum);
     std::ranges::sort(members, {},
                       [&](TraceIndex trace) { return std::pair(traces[trace]->totals.start, traces[trace]->id); });
     conversation.traces = std::move(members);
@@ -100,7 +101,7 @@ void Ledger::regroup()
                 m_conversations.edit(*known).traces.add(index);
                 m_outdatedConversations.push_back(*known);
             } else {
-                m_conversations.add({share.id, index, trace.totalsOf(share)});
+                m_conversations.add({share.id, index, {m_traces[index], &trace.totalsOf(share)}});
             }
         }
     }

@@ -82,7 +82,7 @@ std::vector<const ConversationSummary *> Overview::conversationsByTime() const
     sorted.reserve(conversations.size());
     for (const ConversationSummary &one : conversations)
         sorted.push_back(&one);
-    std::ranges::sort(sorted, {}, [](const ConversationSummary *one) { return std::tie(one->totals.start, one->id); });
+    std::ranges::sort(sorted, {}, [](const ConversationSummary *one) { return std::tie(one->totals->start, one->id); });
     return sorted;
 }
 

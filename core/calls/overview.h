@@ -46,8 +46,8 @@ using TraceSummaries = std::vector<std::shared_ptr<const TraceSummary>>;
 
 struct ConversationSummary {
     std::string id;
-    ShortList<TraceIndex> traces; ///< by start time
-    Totals totals;
+    ShortList<TraceIndex> traces;         ///< by start time
+    std::shared_ptr<const Totals> totals; ///< never null; most conversations have one trace, and share its totals
 };
 
 /// The id of a conversation or trace that was joined to another conversation.

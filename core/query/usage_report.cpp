@@ -116,7 +116,7 @@ UsageReport reportUsage(Store &store, const UsageRequest &request, const std::st
     Totals stretch = request.conversations ? Totals() : overview->totals;
     for (const ConversationSummary &conversation : overview->conversations)
         if (wanted.contains(conversation.id))
-            stretch.addTime(conversation.totals.start, conversation.totals.end);
+            stretch.addTime(conversation.totals->start, conversation.totals->end);
 
     UsageReport report{.grouping = grouping,
                        .attribute = request.attribute,
@@ -153,8 +153,8 @@ UsageReport reportUsage(Store &store, const UsageRequest &request, const std::st
         all.totals.failures = 0;
         for (const ConversationSummary &conversation : overview->conversations) {
             if (const auto group = groups.find(conversation.id); group != groups.end()) {
-                group->second.totals.failures = conversation.totals.failures;
-                all.totals.failures += conversation.totals.failures;
+                group->second.totals.failures = conversation.totals->failures;
+                all.totals.failures += conversation.totals->failures;
             }
         }
     }

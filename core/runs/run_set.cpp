@@ -43,7 +43,7 @@ RunSet::RunSet(std::shared_ptr<const Overview> overview, RunUnit unit) : m_overv
         // A conversation has its first trace's key, unless it shares that trace: its id may still change.
         const TraceIndex first = conversation.traces.front();
         const bool sharesTrace = traces[first]->conversations.size() > 1;
-        m_rows.push_back({.totals = &conversation.totals,
+        m_rows.push_back({.totals = conversation.totals.get(),
                           .item = static_cast<std::uint32_t>(m_rows.size()),
                           .key = sharesTrace ? hashBytes(conversation.id) : keyOfTrace(first),
                           .signature = signatureOf(*m_overview, conversation)});

@@ -16,8 +16,11 @@ public:
     void clear();
 
 private:
+    class Keys;
     struct Tables;
 
+    /// Whether it is new.
+    bool enter(const LogRow &log, Keys &keys);
     void readBodies(std::uint64_t hash);
 
     std::unique_ptr<Tables> m_tables;

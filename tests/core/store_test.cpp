@@ -207,7 +207,7 @@ private slots:
             const Loaded loaded(Files{encodeRequest(request, Signal::Traces, Encoding::Json)});
             std::string text;
             for (const ConversationSummary *one : loaded.overview->conversationsByTime())
-                text += one->id + "=" + std::to_string(one->totals.calls) + " ";
+                text += one->id + "=" + std::to_string(one->totals->calls) + " ";
             return text;
         };
         CHECK_TEXT(ids(), "a=2 a1a1a1a1a1a1a1a10000000000000003=1 ");

@@ -62,7 +62,7 @@ QStringList describe(const Overview &overview)
 {
     QStringList lines;
     for (const ConversationSummary &conversation : overview.conversations) {
-        std::string line = conversation.id + describe(conversation.totals);
+        std::string line = conversation.id + describe(*conversation.totals);
         for (const TraceIndex trace : conversation.traces)
             line += " " + std::to_string(trace) + describe(overview.traces[trace]->totals);
         lines << QString::fromStdString(overview.conversation(conversation.id) == &conversation ? line : "not found");

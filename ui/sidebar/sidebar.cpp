@@ -20,7 +20,7 @@ Subject fullestOnTop(const SubjectListModel &model, const Overview &overview)
 {
     const auto calls = [&](int row) {
         const ConversationSummary *summary = overview.conversation(model.subjectAt(row).conversation);
-        return summary ? summary->totals.calls : 0;
+        return summary ? summary->totals->calls : 0;
     };
     int best = 0;
     for (int row = 1; row < std::min(model.rowCount(), 10); ++row)
