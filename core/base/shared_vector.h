@@ -194,7 +194,7 @@ private:
         return static_cast<std::uint32_t>(std::hash<std::string_view>()(id));
     }
 
-    bool hasRoomFor(std::size_t count) const { return count * 5 <= m_slots.size() * 4; }
+    bool hasRoomFor(std::size_t count) const { return count * 3 <= m_slots.size() * 2; }
 
     void enter(std::uint32_t index)
     {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <memory>
 
 namespace spanreel {
 namespace {
@@ -23,15 +24,19 @@ Value::Value(std::int64_t value) : m_data(value) {}
 Value::Value(std::size_t value) : m_data(static_cast<std::int64_t>(value)) {}
 Value::Value(double value) : m_data(value) {}
 Value::Value(const char *value) : m_data(std::string(value)) {}
-Value::Value(std::string_view value) : m_data(std::string(value)) {}
+Value::Value(std::string_view value) : m_data(std::in_place_type<std::string>, value) {}
 Value::Value(std::string value) : m_data(std::move(value)) {}
 Value::Value(BigNumber value) : m_data(std::move(value)) {}
 Value::Value(Bytes value) : m_data(std::move(value)) {}
 Value::Value(Array value) : m_data(std::move(value)) {}
 Value::Value(Object value) : m_data(std::move(value)) {}
-Value::Value(const Value &other) = default;
-Value::Value(Value &&other) noexcept = default;
-Value::~Value() = default;
+Value::Value(const Value &other) : m_data(other.m_data) {}
+Value::Value(Value &&other) noexcept : m_data(std::move(other.m_data)) {}
+
+void Value::release() noexcept
+{
+    std::destroy_at(&m_data);
+}
 
 Value &Value::operator=(const Value &other)
 {

@@ -29,7 +29,7 @@ public:
         std::string bytes;
     };
 
-    Value() noexcept = default;
+    constexpr Value() noexcept : m_data() {}
     Value(bool value);
     Value(int value);
     Value(std::int64_t value);
@@ -47,7 +47,11 @@ public:
     Value(Value &&other) noexcept;
     Value &operator=(const Value &other);
     Value &operator=(Value &&other) noexcept;
-    ~Value();
+    ~Value()
+    {
+        if (type() > Type::Double)
+            release();
+    }
 
     static Value object(std::initializer_list<Member> members = {});
     static Value array(std::initializer_list<Value> items = {});
@@ -96,7 +100,12 @@ public:
     bool operator==(const Value &other) const;
 
 private:
-    std::variant<std::monostate, bool, std::int64_t, double, BigNumber, std::string, Bytes, Array, Object> m_data;
+    void release() noexcept;
+
+    // The union spares the variant's destructor, a jump through a table, for the many values that own nothing.
+    union {
+        std::variant<std::monostate, bool, std::int64_t, double, BigNumber, std::string, Bytes, Array, Object> m_data;
+    };
 };
 
 struct Value::Member {

@@ -44,7 +44,7 @@ void CallFinder::run()
     const auto nodes = std::span(m_tree.m_nodes).subspan(static_cast<std::size_t>(m_trace.firstNode));
     if (std::ranges::any_of(nodes, [](const Node &one) { return one.facts != nullptr; })) {
         dropEchoes();
-        const std::vector<int> above = findEnclosing();
+        const std::pmr::vector<int> above = findEnclosing();
         findCalls(above);
         findToolRuns(above);
         applyVerdicts();
@@ -96,9 +96,9 @@ void CallFinder::dropEchoes()
 }
 
 /// For each node, the nearest call, tool or agent above it.
-std::vector<int> CallFinder::findEnclosing()
+std::pmr::vector<int> CallFinder::findEnclosing()
 {
-    std::vector<int> above;
+    std::pmr::vector<int> above(&m_scratch);
     above.reserve(static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode));
     for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
         const int parent = node(index).parent;
@@ -116,7 +116,7 @@ void CallFinder::findCalls(std::span<const int> above)
         int answered = 0;
         int last = -1;
     };
-    std::vector<Inner> inner(above.size());
+    std::pmr::vector<Inner> inner(above.size(), &m_scratch);
     const auto wrapperOf = [&](int index) {
         const int outer = above[local(index)];
         return outer >= 0 && mayDescribe(node(outer), node(index)) ? outer : -1;
@@ -210,24 +210,26 @@ void CallFinder::applyVerdicts()
 
 void CallFinder::countUsage()
 {
-    const auto count = static_cast<std::size_t>(m_trace.endNode - m_trace.firstNode);
-    std::vector<bool> withinCountedCall(count);
+    struct Counted {
+        bool above = false; ///< by a call, with no tool or agent between
+        bool below = false;
+    };
+    std::pmr::vector<Counted> counted(local(m_trace.endNode), &m_scratch);
     for (int index = m_trace.firstNode; index < m_trace.endNode; ++index)
         if (const int parent = node(index).parent; parent >= 0 && !isBoundary(node(index)))
-            withinCountedCall[local(index)] =
-                withinCountedCall[local(parent)] || (node(parent).isCall && hasUsage(node(parent)));
+            counted[local(index)].above =
+                counted[local(parent)].above || (node(parent).isCall && hasUsage(node(parent)));
 
-    std::vector<bool> countedBelow(count);
     for (int index = m_trace.endNode - 1; index >= m_trace.firstNode; --index) {
         Node &current = node(index);
-        const bool standsIn =
-            !current.isEvent && !current.isRepeat && !countedBelow[local(index)] && !withinCountedCall[local(index)];
+        const auto [above, below] = counted[local(index)];
+        const bool standsIn = !current.isEvent && !current.isRepeat && !below && !above;
         current.countsUsage = hasUsage(current) && (current.isCall || current.isRemnant || standsIn);
         current.tokens += current.countsUsage ? current.facts->usage.total() : 0;
         if (current.parent >= 0) {
             node(current.parent).tokens += current.tokens;
-            if (current.countsUsage || countedBelow[local(index)] || (current.isRepeat && current.kind() != Kind::Tool))
-                countedBelow[local(current.parent)] = true;
+            if (current.countsUsage || below || (current.isRepeat && current.kind() != Kind::Tool))
+                counted[local(current.parent)].below = true;
         }
     }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/scratch.h"
 #include "core/calls/span_tree.h"
 
 namespace spanreel {
@@ -19,7 +20,7 @@ private:
     Facts &editFacts(Node &owner);
     void completeFromLogs();
     void dropEchoes();
-    std::vector<int> findEnclosing();
+    std::pmr::vector<int> findEnclosing();
     void findCalls(std::span<const int> above);
     void findToolRuns(std::span<const int> above);
     void link(int keeper, int copy, Reason reason, bool takesUsage);
@@ -30,6 +31,7 @@ private:
 
     SpanTree &m_tree;
     const SpanTree::Trace &m_trace;
+    Scratch m_scratch;
 };
 
 } // namespace spanreel

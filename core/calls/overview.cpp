@@ -1,9 +1,9 @@
 #include "core/calls/overview.h"
 
+#include "core/base/scratch.h"
 #include "core/base/text.h"
 
 #include <algorithm>
-#include <atomic>
 #include <unordered_map>
 
 namespace spanreel {
@@ -86,15 +86,15 @@ std::vector<const ConversationSummary *> Overview::conversationsByTime() const
     return sorted;
 }
 
-TraceSummary summariseTrace(SpanTree &tree)
+TraceSummary summariseTrace(SpanTree &tree, std::uint64_t serial)
 {
     const SpanTree::Trace &trace = tree.traces().front();
     TraceSummary summary{
         .index = trace.index, .logs = trace.endLog - trace.firstLog, .id = trace.id, .session = trace.session};
-    static std::atomic<std::uint64_t> lastSerial = 0;
-    summary.serial = ++lastSerial;
+    summary.serial = serial;
     TraceExtras extras;
-    std::unordered_map<std::string_view, std::size_t> shareOf;
+    Scratch scratch;
+    std::pmr::unordered_map<std::string_view, std::size_t> shareOf(&scratch);
     const auto idOf = [](const Node &node) { return node.conversation ? std::string_view(*node.conversation) : ""; };
     for (int index = 0; index < tree.size(); ++index) {
         if (makesConversation(tree[index], trace.verdicts.get()) &&

@@ -77,6 +77,6 @@ struct Overview {
 };
 
 /// Of a tree with one trace, which is good only for `clear` afterwards.
-TraceSummary summariseTrace(SpanTree &tree);
+TraceSummary summariseTrace(SpanTree &tree, std::uint64_t serial);
 
 } // namespace spanreel

@@ -1,3 +1,4 @@
+#include "core/base/scratch.h"
 #include "core/calls/call_finder.h"
 #include "core/calls/log_calls.h"
 #include "core/calls/span_tree.h"
@@ -54,7 +55,7 @@ private:
 
     void addSpans()
     {
-        std::vector<std::pair<SpanId, const SpanRow *>> byId;
+        std::pmr::vector<std::pair<SpanId, const SpanRow *>> byId(&m_scratch);
         byId.reserve(m_rows.spans.size());
         for (const SpanRow *row : m_rows.spans)
             byId.emplace_back(row->id, row);
@@ -176,7 +177,7 @@ private:
     /// The earliest span of each cycle becomes a root.
     void breakCycles()
     {
-        std::vector<int> reachedFrom(m_nodes.size(), -1);
+        std::pmr::vector<int> reachedFrom(m_nodes.size(), -1, &m_scratch);
         for (int first = 0; first < size(); ++first) {
             int at = first;
             for (; at >= 0 && reachedFrom[static_cast<std::size_t>(at)] < 0; at = node(at).parent)
@@ -199,7 +200,7 @@ private:
             int index;
             Nanos start;
         };
-        std::vector<Sibling> order;
+        std::pmr::vector<Sibling> order(&m_scratch);
         order.reserve(m_nodes.size());
         for (int index = 0; index < size(); ++index)
             order.push_back({node(index).parent, index, node(index).start});
@@ -217,7 +218,7 @@ private:
         std::vector<Node> &out = m_tree.m_nodes;
         if (out.empty())
             out.reserve(m_nodes.size());
-        for (std::vector<Open> path{{-1, -1, 0}}; !path.empty();) {
+        for (std::pmr::vector<Open> path({{-1, -1, 0}}, &m_scratch); !path.empty();) {
             Open &open = path.back();
             if (open.nextChild == order.size() || order[open.nextChild].parent != open.index) {
                 if (open.emitted >= 0)
@@ -236,8 +237,9 @@ private:
     SpanTree &m_tree;
     const TraceRows &m_rows;
     SpanTree::Trace m_trace;
-    std::vector<Node> m_nodes; ///< spans by id, then placeholders and events
-    std::vector<SpanId> m_ids;
+    Scratch m_scratch;
+    std::pmr::vector<Node> m_nodes{&m_scratch}; ///< spans by id, then placeholders and events
+    std::pmr::vector<SpanId> m_ids{&m_scratch};
     std::unordered_map<SpanId, int> m_placeholders;
     std::unordered_map<std::uint64_t, std::uint32_t> m_eventTwins;
 };

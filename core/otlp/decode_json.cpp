@@ -16,7 +16,8 @@ namespace {
         raw.remove_suffix(1);
     if (!raw.starts_with('"') || raw.size() < 2)
         return raw;
-    return std::memchr(raw.data(), '\\', raw.size()) ? text(value) : raw.substr(1, raw.size() - 2);
+    const std::string_view plain = raw.substr(1, lengthUntil<'"', '\\'>(&raw[1]));
+    return plain.size() + 2 == raw.size() ? plain : text(value);
 }
 
 std::int64_t integer(od::value &value)

@@ -7,6 +7,7 @@
 #include "core/system/parallel.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace spanreel {
@@ -110,26 +111,45 @@ bool Store::copyRows(TraceIndex trace, TraceRows &into) const
     if (trace >= m_traces->size())
         return false;
     m_traces->copyRows(trace, into);
-    const auto verdicts = m_verdicts.find(trace);
-    into.verdicts = verdicts == m_verdicts.end() ? nullptr : verdicts->second;
+    into.verdicts = verdictsOn(trace);
     return true;
+}
+
+std::shared_ptr<const Verdicts> Store::verdictsOn(TraceIndex trace) const
+{
+    const auto verdicts = m_verdicts.find(trace);
+    return verdicts == m_verdicts.end() ? nullptr : verdicts->second;
+}
+
+void Store::summarise(std::span<const TraceIndex> traces, bool withVerdicts,
+                      std::span<std::shared_ptr<const TraceSummary>> summaries) const
+{
+    static std::atomic<std::uint64_t> nextSerial = 1;
+    SpanTree tree;
+    std::array<TraceRows, 16> group; // with a turn at the lock for each small trace, the cores wait for each other
+    for (std::size_t first = 0; first < traces.size(); first += group.size()) {
+        const std::size_t count = std::min(group.size(), traces.size() - first);
+        std::unique_lock lock(m_mutex);
+        for (std::size_t place = 0; place < count; ++place) {
+            m_traces->copyRows(traces[first + place], group[place]);
+            group[place].verdicts = withVerdicts ? verdictsOn(traces[first + place]) : nullptr;
+        }
+        lock.unlock();
+        const std::uint64_t firstSerial = nextSerial.fetch_add(count);
+        for (std::size_t place = 0; place < count; ++place) {
+            tree.clear();
+            tree.append(group[place]);
+            summaries[first + place] = std::make_shared<const TraceSummary>(summariseTrace(tree, firstSerial + place));
+        }
+    }
 }
 
 TraceSummaries Store::summarise(std::span<const TraceIndex> traces, bool withVerdicts) const
 {
     TraceSummaries summaries(traces.size());
-    forEachChunk(traces.size(), std::clamp<std::size_t>(traces.size() / 16, 8, 256),
+    forEachChunk(traces.size(), std::clamp<std::size_t>(traces.size() / 16, 8, 1024),
                  [&](std::size_t from, std::size_t to) {
-                     SpanTree tree;
-                     TraceRows rows;
-                     for (std::size_t index = from; index < to; ++index) {
-                         copyRows(traces[index], rows);
-                         if (!withVerdicts)
-                             rows.verdicts.reset();
-                         tree.clear();
-                         tree.append(rows);
-                         summaries[index] = std::make_shared<const TraceSummary>(summariseTrace(tree));
-                     }
+                     summarise(traces.subspan(from, to - from), withVerdicts, std::span(summaries).subspan(from));
                  });
     return summaries;
 }

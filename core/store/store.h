@@ -60,6 +60,10 @@ private:
     void keep(Batch batch);
     void remove(KeptBatch &kept);
     bool copyRows(TraceIndex trace, TraceRows &into) const;
+    /// The caller holds `m_mutex`.
+    std::shared_ptr<const Verdicts> verdictsOn(TraceIndex trace) const;
+    void summarise(std::span<const TraceIndex> traces, bool withVerdicts,
+                   std::span<std::shared_ptr<const TraceSummary>> summaries) const;
     TraceSummaries summarise(std::span<const TraceIndex> traces, bool withVerdicts) const;
     void followRuling(Ruling ruling, std::span<const TraceIndex> changed);
 

@@ -1,5 +1,6 @@
 #include "core/store/trace_table.h"
 #include "core/base/sorting.h"
+#include "core/base/text.h"
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
@@ -9,19 +10,26 @@
 
 namespace spanreel {
 
-/// Flat, since with many traces a lookup in a table of nodes is several cache misses. It holds only their indexes.
+/// Flat, since with many traces a lookup in a table of nodes is several cache misses.
 struct TraceTable::Lookup {
+    /// With its hash, so that the table can grow without visiting each trace.
+    struct Entry {
+        TraceIndex trace;
+        std::uint32_t hash;
+    };
+
     struct ById {
         using is_transparent = void;
         const std::deque<Trace> *traces;
 
-        std::size_t operator()(TraceId id) const { return absl::Hash<std::pair<SpanId, SpanId>>()({id.high, id.low}); }
-        std::size_t operator()(TraceIndex trace) const { return (*this)((*traces)[trace].id); }
-        bool operator()(TraceIndex trace, TraceId id) const { return (*traces)[trace].id == id; }
-        bool operator()(TraceIndex a, TraceIndex b) const { return a == b; }
+        static std::uint32_t shortHash(TraceId id) { return static_cast<std::uint32_t>(hashCombine(id.high, id.low)); }
+        std::size_t operator()(TraceId id) const { return absl::Hash<std::uint32_t>()(shortHash(id)); }
+        std::size_t operator()(Entry entry) const { return absl::Hash<std::uint32_t>()(entry.hash); }
+        bool operator()(Entry entry, TraceId id) const { return (*traces)[entry.trace].id == id; }
+        bool operator()(Entry a, Entry b) const { return a.trace == b.trace; }
     };
 
-    absl::flat_hash_set<TraceIndex, ById, ById> byId;
+    absl::flat_hash_set<Entry, ById, ById> byId;
     absl::flat_hash_map<const std::string *, TraceIndex> bySession{};
 };
 
@@ -35,8 +43,9 @@ TraceTable::~TraceTable() = default;
 TraceIndex TraceTable::indexFor(TraceId id, const std::string *session)
 {
     const auto next = static_cast<TraceIndex>(m_traces.size());
+    const auto addNext = [&](const auto &add) { add(Lookup::Entry{next, Lookup::ById::shortHash(id)}); };
     const TraceIndex index = session ? m_lookup->bySession.try_emplace(session, next).first->second
-                                     : *m_lookup->byId.lazy_emplace(id, [next](const auto &add) { add(next); });
+                                     : m_lookup->byId.lazy_emplace(id, addNext)->trace;
     if (index == next) {
         m_traces.push_back({id, session});
         m_hasChanged.push_back(false);
