@@ -1,4 +1,4 @@
-set(raw_readers "readRaw|readSpan|readLog|readContent|readOwnSource|readContentToShow|stitch|titleOf|findProblems|spanreel::search")
+set(raw_readers "readRaw|readSpan|readLog|readContent|readContentToShow|stitch|titleOf|findProblems|spanreel::search")
 string(APPEND raw_readers "|searchAll|searchChanges|scoresOf|fieldValues|reportUsage")
 
 file(GLOB_RECURSE files ${FOLDER}/*.cpp ${FOLDER}/*.h)

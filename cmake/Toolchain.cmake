@@ -34,6 +34,10 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # It loads 16 bytes of a struct that was just stored 8 at a time, which stalls the processor at every span.
     add_compile_options(-fno-tree-slp-vectorize)
+    if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+        # It clears small structs with `rep stos`, which takes longer to start than a loop takes to finish.
+        add_compile_options("-mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign")
+    endif()
     # It reports this falsely of std::optional.
     add_compile_options(-Wno-maybe-uninitialized)
     # It takes each file of a batch for a header.

@@ -60,7 +60,7 @@ RunListing listRuns(const FilteredData &data, const ListingRequest &request, std
         },
         [&] { listing.facets = facetsOf(table, matches, data.query, request.facetAttributes); },
         [&] { listing.unread = countUnread(table, matches); }};
-    forEachChunk(passes.size(), 1, [&passes](std::size_t pass, std::size_t) { passes.at(pass)(); });
+    runAll(passes, passes.size());
     return listing;
 }
 

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstring>
 
 namespace spanreel {
 namespace {
@@ -67,8 +68,17 @@ bool isOneOf(std::string_view text, std::initializer_list<std::string_view> choi
 
 bool contains(std::string_view text, std::string_view part)
 {
+#ifdef __GLIBC__
+    // find() starts again at each byte that is the part's first, which is slow if that is a letter or a quote.
+    constexpr std::size_t longText = 128;
+    if (text.size() >= longText && !part.empty()) {
+        const std::string_view rest = text.substr(std::min(text.find(part.front()), text.size()));
+        return !rest.empty() && ::memmem(rest.data(), rest.size(), part.data(), part.size());
+    }
+#endif
     return text.find(part) != std::string_view::npos;
 }
+
 std::optional<std::int64_t> parseInteger(std::string_view text)
 {
     return parseWhole<std::int64_t>(text);
@@ -139,13 +149,9 @@ std::string_view utf8Prefix(std::string_view text, std::size_t bytes)
 std::string excerpt(std::string_view text, std::size_t bytes)
 {
     text = trimmed(text);
-    std::string line;
-    for (const char c : utf8Prefix(text, bytes)) {
-        if (!isSpace(c))
-            line += c;
-        else if (!line.ends_with(' '))
-            line += ' ';
-    }
+    std::string line(utf8Prefix(text, bytes));
+    std::ranges::replace_if(line, [](char c) { return isSpace(c); }, ' ');
+    line.erase(std::ranges::unique(line, [](char a, char b) { return a == ' ' && b == ' '; }).begin(), line.end());
     return repairUtf8(line) + (text.size() > bytes ? "…" : "");
 }
 
@@ -163,6 +169,7 @@ std::string terminalSafe(std::string_view text)
 {
     const std::string valid = repairUtf8(text);
     std::string out;
+    out.reserve(valid.size());
     for (std::size_t i = 0; i < valid.size(); ++i) {
         const auto byte = static_cast<unsigned char>(valid[i]);
         if (byte == '\r' && valid[i + 1] == '\n')

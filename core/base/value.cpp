@@ -188,7 +188,7 @@ void Value::push(Value item)
 void Value::add(std::string_view key, Value value)
 {
     Object &members = editMembers();
-    if (members.empty())
+    if (members.capacity() == 0)
         members.reserve(4); // few objects stay smaller, and growing from one costs three allocations
     members.push_back({std::string(key), std::move(value)});
 }

@@ -63,6 +63,7 @@ void Ledger::put(std::shared_ptr<const TraceSummary> trace)
 {
     const TraceIndex index = trace->index;
     m_changed.push_back(index);
+    m_ungrouped.push_back(index);
     if (index >= m_traces.size()) {
         assert(index == m_traces.size());
         m_traces.add(std::move(trace));
@@ -92,9 +93,10 @@ void Ledger::rename(const TraceSummary &alone, const Renamings &renamings)
 
 void Ledger::regroup()
 {
+    sortWithoutRepeats(m_ungrouped);
     if (m_conversations.empty())
-        m_conversations.reserve(m_changed.size());
-    for (const TraceIndex index : m_changed) {
+        m_conversations.reserve(m_ungrouped.size());
+    for (const TraceIndex index : m_ungrouped) {
         const TraceSummary &trace = *m_traces[index];
         for (const ConversationShare &share : trace.conversations) {
             if (const auto known = m_conversations.indexOf(share.id)) {
@@ -105,6 +107,7 @@ void Ledger::regroup()
             }
         }
     }
+    m_ungrouped.clear();
     sortWithoutRepeats(m_outdatedConversations);
     ShareFinder shares;
     // From the back, since removing one moves the last.

@@ -29,15 +29,11 @@ bool traceHasContent(const SpanTree &tree, int node)
 
 } // namespace
 
-Content readContent(const Facts &facts, const Recording &recording, std::span<const Copy> copies, HistoryCache *cache,
-                    const Source *own)
+Content readContent(const Facts &facts, const Recording &recording, std::span<const Copy> copies, HistoryCache *cache)
 {
     try {
         ContentReader reader(facts, cache);
-        if (own)
-            reader.add(*own);
-        else
-            reader.add(readSource(recording, cache));
+        reader.add(readSource(recording, cache));
         for (const Copy &copy : copies)
             if (copy.reason != Reason::Wraps)
                 reader.add(readSource(copy.recording));
@@ -53,20 +49,11 @@ Content readContent(const Facts &facts, const Recording &recording, std::span<co
     }
 }
 
-std::optional<Source> readOwnSource(const SpanTree &tree, int node)
-{
-    try {
-        return readSource(tree.recordingOf(node));
-    } catch (const std::exception &) {
-        return std::nullopt;
-    }
-}
-
-Content readContent(const SpanTree &tree, int node, HistoryCache *cache, const Source *own)
+Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
 {
     static const Facts none;
     const Facts *facts = tree[node].facts;
-    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache, own);
+    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache);
 }
 
 Content readContentToShow(const SpanTree &tree, int node, HistoryCache *cache)

@@ -5,7 +5,6 @@
 #include "core/conversation/assembly.h"
 #include "core/conversation/failed_steps.h"
 #include "core/store/store.h"
-#include "core/system/read_ahead.h"
 
 #include <algorithm>
 #include <chrono>
@@ -88,10 +87,10 @@ std::string titleFrom(const std::string &firstWords, const SpanTree &tree, const
 
 } // namespace
 
-Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own)
+Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker)
 {
     const Node &node = tree[speaker.node];
-    Content content = readContent(tree, speaker.node, &m_cache, own);
+    Content content = readContent(tree, speaker.node, &m_cache);
     Passage passage{.signature = signatureOf(tree, speaker)};
     std::vector<Entry> &entries = passage.addition.entries;
     if (speaker.isAside()) {
@@ -135,9 +134,9 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     return passage;
 }
 
-void Stitcher::addPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own)
+void Stitcher::addPassage(const SpanTree &tree, const Plan::Speaker &speaker)
 {
-    m_passages.push_back(readPassage(tree, speaker, own));
+    m_passages.push_back(readPassage(tree, speaker));
     applyCorrections(m_passages);
 }
 
@@ -169,23 +168,24 @@ Stitcher::StoryPtr Stitcher::stitch(const std::shared_ptr<const SpanTree> &tree,
     }
     std::chrono::milliseconds patience(40);
     auto due = Clock::now() + patience;
-    // Callers that nobody watches already have a conversation on each core.
-    constexpr std::size_t worthAThread = 50;
-    std::optional<ReadAhead<std::optional<Source>>> ahead;
-    if (partial && plan.speakers.size() - m_passages.size() >= worthAThread)
-        ahead.emplace(m_passages.size(), plan.speakers.size(),
-                      [&](std::size_t index) { return readOwnSource(*tree, plan.speakers[index].node); });
     while (m_passages.size() < plan.speakers.size()) {
         if (stop.stop_requested())
             return nullptr;
-        const std::optional<Source> own = ahead ? ahead->next() : std::nullopt;
-        addPassage(*tree, plan.speakers[m_passages.size()], own ? &*own : nullptr);
+        addPassage(*tree, plan.speakers[m_passages.size()]);
         if (partial && m_passages.size() < plan.speakers.size() && Clock::now() > due) {
             partial(assemble(tree, conversation.id, plan));
             due = Clock::now() + (patience *= 4);
         }
     }
     return assemble(tree, conversation.id, plan);
+}
+
+const Content &Stitcher::toolContent(const SpanTree &tree, int node)
+{
+    const auto [entry, isNew] = m_toolContents.try_emplace(signatureOf(tree, node));
+    if (isNew)
+        entry->second = readContent(tree, node);
+    return entry->second;
 }
 
 Stitcher::StoryPtr Stitcher::assemble(const std::shared_ptr<const SpanTree> &tree, const std::string &id,
@@ -195,12 +195,7 @@ Stitcher::StoryPtr Stitcher::assemble(const std::shared_ptr<const SpanTree> &tre
     story->id = story->shownId = id;
     story->tree = tree;
     story->complete = m_passages.size() == plan.speakers.size();
-    assembleStory(*story, plan, m_passages, [&](int node) -> const Content & {
-        const auto [entry, isNew] = m_toolContents.try_emplace(signatureOf(*tree, node));
-        if (isNew)
-            entry->second = readContent(*tree, node);
-        return entry->second;
-    });
+    assembleStory(*story, plan, m_passages, [&](int node) -> const Content & { return toolContent(*tree, node); });
     if (story->complete)
         story->failedSteps = findFailedSteps(*tree, id);
     story->title = titleFrom(findFirstWords(plan, m_passages), *tree, id);

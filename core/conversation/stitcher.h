@@ -21,10 +21,12 @@ public:
                     const std::stop_token &stop = {}, const std::function<void(StoryPtr)> &partial = {});
     /// Of a new Stitcher. Reads only the first speakers.
     std::string findTitle(const SpanTree &tree, const ConversationSummary &conversation);
+    /// Of a tool run. It is read once, and kept.
+    const Content &toolContent(const SpanTree &tree, int node);
 
 private:
-    void addPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own = nullptr);
-    Passage readPassage(const SpanTree &tree, const Plan::Speaker &speaker, const Source *own);
+    void addPassage(const SpanTree &tree, const Plan::Speaker &speaker);
+    Passage readPassage(const SpanTree &tree, const Plan::Speaker &speaker);
     StoryPtr assemble(const std::shared_ptr<const SpanTree> &tree, const std::string &id, const Plan &plan);
 
     HistoryCache m_cache;

@@ -16,6 +16,15 @@ std::string inQuotes(std::string_view key)
     return '"' + std::string(key) + '"';
 }
 
+/// rfind() takes a byte at a time, and a tool's result may have no comma for a long way.
+std::size_t lastComma(std::string_view text)
+{
+    constexpr std::size_t stride = 64;
+    while (text.size() > stride && text.find(',', text.size() - stride) == npos)
+        text.remove_suffix(stride);
+    return text.rfind(',');
+}
+
 struct WrittenValue {
     std::string_view opening; ///< `"key","value":{"stringValue":"`
     std::string_view text;
@@ -42,8 +51,9 @@ std::optional<WrittenValue> findValue(std::string_view raw, std::string_view key
 
 Span HistoryDecoder::decode(std::string raw)
 {
-    if (std::optional<Span> span = decodeWithoutStart(raw))
-        return std::move(*span);
+    if (const auto place = placeIn(raw); place && std::string_view(raw).substr(*place).starts_with(m_writtenStart))
+        if (auto span = decodeWithoutStart(raw.substr(0, *place).append(raw, *place + m_writtenStart.size())))
+            return std::move(*span);
     constexpr std::size_t worthKeeping = 2 << 10;
     if (raw.size() < worthKeeping)
         return decodeSpan(std::move(raw), Encoding::Json);
@@ -52,13 +62,14 @@ Span HistoryDecoder::decode(std::string raw)
     return span;
 }
 
-std::optional<Span> HistoryDecoder::decodeWithoutStart(const std::string &raw)
+std::optional<std::size_t> HistoryDecoder::placeIn(std::string_view head) const
 {
-    const std::size_t openingAt = m_start.empty() ? npos : raw.find(m_opening);
-    const std::size_t textAt = openingAt + m_opening.size();
-    if (openingAt == npos || !std::string_view(raw).substr(textAt).starts_with(m_writtenStart))
-        return std::nullopt;
-    const std::string shortened = raw.substr(0, textAt).append(raw, textAt + m_writtenStart.size());
+    const std::size_t openingAt = m_start.empty() ? npos : head.find(m_opening);
+    return openingAt == npos ? std::nullopt : std::optional(openingAt + m_opening.size());
+}
+
+std::optional<Span> HistoryDecoder::decodeWithoutStart(const std::string &shortened)
+{
     const auto written = findValue(shortened, m_key);
     Span span = decodeSpan(shortened, Encoding::Json);
     if (!written || !span.attributes[m_key].isString())
@@ -67,6 +78,7 @@ std::optional<Span> HistoryDecoder::decodeWithoutStart(const std::string &raw)
     std::string whole;
     whole.reserve(m_start.size() + value.text().size());
     whole.append(m_start).append(value.text());
+    m_lastPlace = static_cast<std::size_t>(written->text.data() - shortened.data());
     extendStart(written->text, value.text());
     value = std::move(whole);
     return span;
@@ -82,6 +94,7 @@ void HistoryDecoder::learn(const std::string &raw, const Span &span)
         return;
     m_key = longest->key;
     m_opening = written->opening;
+    m_lastPlace = static_cast<std::size_t>(written->text.data() - raw.data());
     m_writtenStart.clear();
     m_start.clear();
     extendStart(written->text, longest->value.text());
@@ -89,12 +102,12 @@ void HistoryDecoder::learn(const std::string &raw, const Span &span)
 
 void HistoryDecoder::extendStart(std::string_view written, std::string_view text)
 {
-    const std::size_t comma = written.rfind(',');
+    const std::size_t comma = lastComma(written);
     const bool mayHaveLaterComma = comma != npos && contains(written.substr(comma), "\\u002");
     if (comma == npos || mayHaveLaterComma)
         return;
     m_writtenStart += written.substr(0, comma + 1);
-    m_start += text.substr(0, text.rfind(',') + 1);
+    m_start += text.substr(0, lastComma(text) + 1);
 }
 
 } // namespace spanreel

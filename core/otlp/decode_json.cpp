@@ -2,6 +2,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/otlp/decode_detail.h"
+#include "core/otlp/digits.h"
 #include "core/otlp/json_cursor.h"
 
 namespace spanreel {
@@ -35,33 +36,6 @@ std::uint32_t count(od::value &value)
     return static_cast<std::uint32_t>(integer(value));
 }
 
-/// Eight digits at once. Nothing if any is not a digit.
-[[gnu::always_inline]] inline std::optional<std::uint64_t> parseEightDigits(const char *text)
-{
-    constexpr std::uint64_t ones = 0x0101010101010101;
-    std::uint64_t digits = 0;
-    std::memcpy(&digits, text, sizeof digits);
-    digits ^= ones * '0';
-    if (((digits + ones * 0x76) | digits) & ones * 0x80)
-        return std::nullopt;
-    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;
-    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF;
-    return (digits * 10000 + (digits >> 32)) & 0xFFFFFFFF;
-}
-
-/// Times from 2001 on have 19 digits.
-[[gnu::always_inline]] inline std::optional<std::uint64_t> parseUsualTime(std::string_view quoted)
-{
-    if (quoted.size() != 21 || quoted.front() != '"' || quoted.back() != '"')
-        return std::nullopt;
-    const auto first = parseEightDigits(&quoted[1]);
-    const auto middle = parseEightDigits(&quoted[9]);
-    const auto last = parseEightDigits(&quoted[12]);
-    if (!first || !middle || !last)
-        return std::nullopt;
-    return (*first * 100'000'000 + *middle) * 1000 + *last % 1000;
-}
-
 Nanos time(od::value &value, std::string_view what, Flaws &flaws)
 {
     if (const auto usual = parseUsualTime(value.raw_json_token()))
@@ -80,6 +54,8 @@ Nanos time(od::value &value, std::string_view what, Flaws &flaws)
 int enumeration(od::value &value, int (*fromName)(std::string_view))
 {
     const std::string_view name = token(value);
+    if (name.size() == 1 && isDigit(name.front()))
+        return name.front() - '0';
     const auto number = parseInteger(name);
     return number ? static_cast<int>(*number) : fromName(name);
 }
@@ -90,6 +66,8 @@ Id ownId(od::value &value, std::optional<Id> (*parse)(std::string_view), Id (*de
          std::string_view key, Span &span, Value &originals)
 {
     const std::string_view written = token(value);
+    if (const auto usual = parseUsualId<Id>(written))
+        return *usual;
     if (const auto parsed = parse(written)) {
         span.irregularId |= !written.empty() && written.size() < 2 * sizeof(Id) && !written.ends_with('=');
         return *parsed;
@@ -101,12 +79,21 @@ Id ownId(od::value &value, std::optional<Id> (*parse)(std::string_view), Id (*de
     return derive(written);
 }
 
+SpanId parentId(od::value &value)
+{
+    const std::string_view written = token(value);
+    const auto usual = parseUsualId<SpanId>(written);
+    return usual ? *usual : spanIdFor(written);
+}
+
 /// An id that only points elsewhere. A UUID is taken for the id of a span that has one.
 template <class Id>
 Id otherId(od::value &value, std::optional<Id> (*parse)(std::string_view), Id (*derive)(std::string_view),
            std::string_view what, Flaws &flaws)
 {
     const std::string_view written = token(value);
+    if (const auto usual = parseUsualId<Id>(written))
+        return *usual;
     if (const auto parsed = parse(written))
         return *parsed;
     if (isUuid(written))
@@ -124,8 +111,8 @@ Value typedValue(std::string_view type, od::value &value, int depth)
         return typeOf(value) == json_type::string ? text(value) : token(value);
     if (is(type, "intValue", "int_value")) {
         const std::string_view written = token(value);
-        if (const auto exact = parseInteger(written))
-            return *exact;
+        if (const auto usual = parseUsualCount(written))
+            return *usual;
         // JavaScript writes any whole number here, however large.
         const Value digits(written);
         if (const auto whole = digits.toInt())
@@ -162,7 +149,7 @@ Value typedValue(std::string_view type, od::value &value, int depth)
     return result;
 }
 
-[[gnu::noinline]] Value anyValue(od::value &value, int depth)
+[[gnu::flatten, gnu::noinline]] Value anyValue(od::value &value, int depth)
 {
     detail::checkAttributeDepth(depth);
     if (typeOf(value) == json_type::string)
@@ -228,8 +215,12 @@ void checkValue(od::value &value, int depth)
                 checkValue(field, depth);
             }
         });
-        if (use >= KeyUse::Presence)
-            result.add(key, std::move(value));
+        if (use < KeyUse::Presence)
+            return;
+        constexpr std::size_t usualOfSpan = 12;
+        if (seen && result.isNull())
+            result.editMembers().reserve(usualOfSpan);
+        result.add(key, std::move(value));
     });
     return result;
 }
@@ -316,7 +307,7 @@ bool isKeyValueList(od::value &value)
         else if (is(key, "spanId", "span_id"))
             span.spanId = ownId(value, parseSpanId, spanIdFor, originalSpanIdKey, span, originalIds);
         else if (is(key, "parentSpanId", "parent_span_id"))
-            span.parentId = spanIdFor(token(value));
+            span.parentId = parentId(value);
         else if (key == "name")
             span.name = text(value);
         else if (key == "kind")

@@ -1,40 +1,15 @@
 #include "core/otlp/ids.h"
 
 #include "core/base/text.h"
+#include "core/otlp/digits.h"
 
 #include <algorithm>
 #include <array>
-#include <bit>
-#include <charconv>
-#include <cstring>
 
 namespace spanreel {
 namespace {
 
 constexpr std::string_view hexDigits = "0123456789abcdef";
-
-/// All digits at once, in whatever vector instructions the target has.
-[[gnu::always_inline]] inline std::optional<std::uint64_t> parseSixteenDigits(const char *text)
-{
-#ifndef __GNUC__
-    std::uint64_t number = 0;
-    return std::from_chars(text, text + 16, number, 16).ptr == text + 16 ? std::optional(number) : std::nullopt;
-#else
-    static_assert(std::endian::native == std::endian::little);
-    using Bytes = std::uint8_t __attribute__((vector_size(16)));
-    using Pairs = std::uint16_t __attribute__((vector_size(16)));
-    using Packed = std::uint8_t __attribute__((vector_size(8)));
-    Bytes characters;
-    std::memcpy(&characters, text, sizeof characters);
-    const auto isDigit = std::bit_cast<Bytes>(characters - '0' < 10);
-    const auto isLetter = std::bit_cast<Bytes>((characters | 0x20) - 'a' < 6);
-    const auto valid = std::bit_cast<std::array<std::uint64_t, 2>>(isDigit | isLetter);
-    if (~(valid[0] & valid[1]) != 0)
-        return std::nullopt;
-    const auto digits = std::bit_cast<Pairs>((characters & 15) + (isLetter & 9));
-    return __builtin_bswap64(std::bit_cast<std::uint64_t>(__builtin_convertvector(digits << 4 | digits >> 8, Packed)));
-#endif
-}
 
 [[gnu::always_inline]] inline std::optional<std::uint64_t> parseHex(std::string_view text)
 {

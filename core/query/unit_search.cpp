@@ -53,6 +53,16 @@ void addMessage(const Message &message, std::uint64_t entry, std::vector<Text> &
     }
 }
 
+void addOwnContent(const Content &content, std::vector<Text> &texts)
+{
+    for (const Messages *side : {&content.input, &content.output})
+        for (const MessagePtr &message : *side)
+            addMessage(*message, 0, texts);
+    addStrings(content.toolArguments, {}, texts);
+    addStrings(content.toolResult, {}, texts);
+    addMessage({"", content.cards}, 0, texts);
+}
+
 } // namespace
 
 class UnitSearch::Reader {
@@ -324,10 +334,13 @@ private:
 
     void stitchOnce()
     {
-        if (!std::exchange(m_stitched, true))
-            for (const ConversationSummary *conversation : m_conversations)
-                if (auto story = Stitcher().stitch(m_owner, *conversation, m_stop))
-                    addStory(std::move(story));
+        if (std::exchange(m_stitched, true))
+            return;
+        for (const ConversationSummary *conversation : m_conversations) {
+            m_stitcher = {};
+            if (auto story = m_stitcher.stitch(m_owner, *conversation, m_stop))
+                addStory(std::move(story));
+        }
     }
 
     void addContent(std::vector<Text> &texts)
@@ -340,16 +353,15 @@ private:
         const Node &node = m_tree[m_subject.node];
         if (node.isCall || (node.kind() != Kind::Tool && m_entries.contains(m_subject.node)))
             return;
-        const Content content = readContent(m_tree, m_subject.node);
-        // What a tool or a step shares with the story matches there.
-        if (node.kind() == Kind::Tool || m_entries.empty()) {
-            for (const Messages *side : {&content.input, &content.output})
-                for (const MessagePtr &message : *side)
-                    addMessage(*message, 0, texts);
-            addStrings(content.toolArguments, {}, texts);
-            addStrings(content.toolResult, {}, texts);
+        if (node.kind() == Kind::Tool) {
+            addOwnContent(m_stitcher.toolContent(m_tree, m_subject.node), texts);
+            return;
         }
-        addMessage({"", content.cards}, 0, texts);
+        const Content content = readContent(m_tree, m_subject.node);
+        if (m_entries.empty())
+            addOwnContent(content, texts);
+        else // what a step shares with the story matches there
+            addMessage({"", content.cards}, 0, texts);
     }
 
     std::string errorOfSubject() const
@@ -392,6 +404,7 @@ private:
     const std::stop_token &m_stop;
     Subject m_subject;
     bool m_stitched = false;
+    Stitcher m_stitcher; ///< of the last conversation, which is mostly the only one
     std::vector<std::shared_ptr<const Story>> m_stories;
     std::multimap<int, const Entry *> m_entries;
     std::multimap<int, Finding> m_findings;

@@ -7,7 +7,6 @@
 #include "core/calls/node_content.h"
 #include "core/replay/history_filler.h"
 #include "core/store/store.h"
-#include "core/system/read_ahead.h"
 
 #include <algorithm>
 
@@ -73,16 +72,13 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
 {
     const auto tree = treeOfCalls(store);
     const std::vector<int> nodes = chatCallsOf(*tree);
-    ReadAhead<std::optional<Source>> ahead(0, nodes.size(),
-                                           [&](std::size_t index) { return readOwnSource(*tree, nodes[index]); });
     HistoryCache cache;
     HistoryFiller filler(*tree);
     Messages lastInput;
     for (const int node : nodes) {
         if (stop.stop_requested())
             return;
-        const std::optional<Source> own = ahead.next();
-        Content content = readContent(*tree, node, &cache, own ? &*own : nullptr);
+        Content content = readContent(*tree, node, &cache);
         filler.complete(content);
         if (std::ranges::none_of(content.input, hasContent)) {
             ++m_leftOut;

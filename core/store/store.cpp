@@ -11,6 +11,26 @@
 #include <utility>
 
 namespace spanreel {
+namespace {
+
+/// Rows that were read long ago have left the caches. Asked for in one loop, they arrive side by side.
+void prefetchFacts([[maybe_unused]] std::span<const TraceRows> traces)
+{
+#ifdef __GNUC__
+    constexpr std::size_t fitInCache = 64;
+    for (const TraceRows &trace : traces) {
+        for (const SpanRow *row : std::span(trace.spans).first(std::min(trace.spans.size(), fitInCache))) {
+            if (const Facts *facts = row->facts()) {
+                __builtin_prefetch(facts);
+                __builtin_prefetch(&facts->id);
+                __builtin_prefetch(&facts->conversation);
+            }
+        }
+    }
+#endif
+}
+
+} // namespace
 
 struct Store::Summing {
     TraceSummaries alone;            ///< each trace by itself, without verdicts
@@ -135,6 +155,7 @@ void Store::summarise(std::span<const TraceIndex> traces, bool withVerdicts,
             group[place].verdicts = withVerdicts ? verdictsOn(traces[first + place]) : nullptr;
         }
         lock.unlock();
+        prefetchFacts(std::span(group).first(count));
         const std::uint64_t firstSerial = nextSerial.fetch_add(count);
         for (std::size_t place = 0; place < count; ++place) {
             tree.clear();
@@ -154,13 +175,28 @@ TraceSummaries Store::summarise(std::span<const TraceIndex> traces, bool withVer
     return summaries;
 }
 
+/// Meanwhile the ledger takes the traces as they are alone, which is how most will stay.
+Ruling Store::judgeChanged()
+{
+    constexpr std::size_t worthAThread = 1000;
+    Summing &summing = *m_summing;
+    Ruling ruling;
+    const std::array<std::function<void()>, 2> tasks{
+        [&] { ruling = summing.judge.judge(summing.alone, summing.changed); },
+        [&] {
+            for (const TraceIndex trace : summing.changed)
+                summing.ledger.put(summing.alone[trace]);
+            summing.ledger.regroup();
+        }};
+    runAll(tasks, summing.changed.size() < worthAThread ? 1 : tasks.size());
+    return ruling;
+}
+
 /// Keeps the verdicts, and gives the ledger each trace that differs from before, as they make it.
-void Store::followRuling(Ruling ruling, std::span<const TraceIndex> changed)
+void Store::followRuling(Ruling ruling)
 {
     const TraceSummaries &alone = m_summing->alone;
     Ledger &ledger = m_summing->ledger;
-    for (const TraceIndex trace : changed)
-        ledger.put(alone[trace]);
     std::vector<TraceIndex> outdated;
     std::unique_lock lock(m_mutex);
     for (const TraceIndex trace : ruling.traces) {
@@ -206,7 +242,7 @@ std::shared_ptr<const Overview> Store::overview()
     for (auto &summary : summarise(changed, false))
         alone[summary->index] = std::move(summary);
     if (!changed.empty())
-        followRuling(m_summing->judge.judge(alone, changed), changed);
+        followRuling(judgeChanged());
     m_summing->ledger.addUp(*overview, std::move(problems));
     changed.clear();
     m_overview = overview;

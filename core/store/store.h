@@ -65,7 +65,8 @@ private:
     void summarise(std::span<const TraceIndex> traces, bool withVerdicts,
                    std::span<std::shared_ptr<const TraceSummary>> summaries) const;
     TraceSummaries summarise(std::span<const TraceIndex> traces, bool withVerdicts) const;
-    void followRuling(Ruling ruling, std::span<const TraceIndex> changed);
+    Ruling judgeChanged();
+    void followRuling(Ruling ruling);
 
     mutable std::mutex m_mutex;
     std::atomic<std::uint64_t> m_version = 0;

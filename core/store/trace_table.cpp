@@ -1,6 +1,5 @@
 #include "core/store/trace_table.h"
 #include "core/base/sorting.h"
-#include "core/base/text.h"
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
@@ -22,10 +21,16 @@ struct TraceTable::Lookup {
         using is_transparent = void;
         const std::deque<Trace> *traces;
 
-        static std::uint32_t shortHash(TraceId id) { return static_cast<std::uint32_t>(hashCombine(id.high, id.low)); }
+        static std::uint32_t shortHash(TraceId id)
+        {
+            return static_cast<std::uint32_t>(absl::Hash<std::pair<SpanId, SpanId>>()({id.high, id.low}));
+        }
         std::size_t operator()(TraceId id) const { return absl::Hash<std::uint32_t>()(shortHash(id)); }
         std::size_t operator()(Entry entry) const { return absl::Hash<std::uint32_t>()(entry.hash); }
-        bool operator()(Entry entry, TraceId id) const { return (*traces)[entry.trace].id == id; }
+        bool operator()(Entry entry, TraceId id) const
+        {
+            return entry.hash == shortHash(id) && (*traces)[entry.trace].id == id;
+        }
         bool operator()(Entry a, Entry b) const { return a.trace == b.trace; }
     };
 

@@ -37,6 +37,15 @@ void runOnCores(std::size_t most, const std::function<void()> &work)
         std::rethrow_exception(failure);
 }
 
+void runAll(std::span<const std::function<void()>> tasks, std::size_t mostCores)
+{
+    std::atomic<std::size_t> next = 0;
+    runOnCores(std::min(tasks.size(), mostCores), [&] {
+        for (std::size_t task = next++; task < tasks.size(); task = next++)
+            tasks[task]();
+    });
+}
+
 void forEachChunk(std::size_t count, std::size_t chunk, const std::function<void(std::size_t, std::size_t)> &work)
 {
     std::atomic<std::size_t> next = 0;

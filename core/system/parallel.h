@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <span>
 
 namespace spanreel {
 
@@ -15,5 +16,8 @@ void forEachChunk(std::size_t count, std::size_t chunk, const std::function<void
 using Sequel = std::function<void()>;
 /// Calls `make` for each of `count` items on several cores, and their sequels in order, one at a time.
 void forEachInOrder(std::size_t count, const std::function<Sequel(std::size_t)> &make);
+
+/// Runs tasks that do not depend on each other.
+void runAll(std::span<const std::function<void()>> tasks, std::size_t mostCores);
 
 } // namespace spanreel

@@ -60,6 +60,80 @@ private slots:
             CHECK_TEXT(toJson(toOtlpJson(decoder.decode(raw))), toJson(toOtlpJson(decodeSpan(raw, Encoding::Json))));
     }
 
+    void aResentStartIsLeftOnDiskOnlyIfItIsTheSame()
+    {
+        const std::string half(10'000, 'x');
+        Telemetry made;
+        for (const std::string middle : {"same", "same", "same", "DIFF", "DIFF", "longer", "", "same"})
+            made.span(std::string(made.spans.size() * 60, 'n'), 0,
+                      Value::object({{"history", half + middle + half + "," + std::to_string(made.spans.size())}}));
+        const Loaded loaded(made);
+        const auto tree = loaded.tree();
+        HistoryDecoder decoder;
+        for (int node = 0; node < tree->size(); ++node)
+            CHECK_TEXT(readSpan(*(*tree)[node].row, &decoder).attributes["history"].text(),
+                       made.spans[static_cast<std::size_t>(node)].attributes["history"].text());
+
+        // That the start is not read shows once it has been overwritten.
+        const SpanRow &second = *(*tree)[1].row;
+        readSpan(*(*tree)[0].row, &decoder);
+        std::string bytes = readFile(second.origin().label);
+        bytes[second.offset + second.length / 2] = '!';
+        writeFile(second.origin().label, bytes);
+        CHECK_TEXT(readSpan(second, &decoder).attributes["history"].text(), half + "same" + half + ",1");
+        QVERIFY_THROWS_EXCEPTION(Error, readSpan(second));
+    }
+
+    void attributesAreSkippedByTheirKeysInAnySpelling()
+    {
+        const auto tokensWith = [](const std::string &pair) {
+            const std::string span = R"({"traceId":"a1","spanId":"1","name":"chat","attributes":[)" +
+                                     attribute("db.name", "orders") + "," + attribute("gen_ai.operation.name", "chat") +
+                                     "," + pair + "]}";
+            const Loaded loaded(Files{R"({"resourceSpans":[{"scopeSpans":[{"spans":[)" + span + "]}]}]}"});
+            return (*loaded.tree())[0].row->traits->attributeCount == 3 ? loaded.overview->totals.usage.total() : -1;
+        };
+        QCOMPARE(tokensWith(R"({"key":"gen_ai.usage.input_tokens","value":{"intValue":"7"}})"), 7);
+        QCOMPARE(tokensWith(R"({"key":"gen_ai.usage.\u0069nput_tokens","value":{"intValue":7}})"), 7);
+        QCOMPARE(tokensWith(R"({ "key": "gen_ai.usage.input_tokens", "value": {"intValue":"7"}})"), 7);
+        QCOMPARE(tokensWith(R"({"value":{"intValue":"7"},"key":"gen_ai.usage.input_tokens"})"), 7);
+        QCOMPARE(tokensWith(R"({"key":"gen_ai.usage.imput_tokens","value":{"intValue":"7"}})"), 0);
+    }
+
+    void keysThatDifferInOneByteAreNotTakenForEachOther()
+    {
+        for (const std::string known :
+             {"gen_ai.system", "gen_ai.usage.output_tokens", "gen_ai.usage.cache_creation.input_tokens"}) {
+            for (std::size_t place = 0; place < known.size(); ++place) {
+                QCOMPARE(keyUseForFacts(known), KeyUse::Read);
+                QVERIFY(keyUseForFacts(std::string(known).replace(place, 1, "#")) != KeyUse::Read);
+            }
+        }
+    }
+
+    void symbolsKeepTheirTextsAsMoreAreMade()
+    {
+        std::vector<Symbol> symbols(3000);
+        for (std::size_t number = 0; number < symbols.size(); ++number)
+            symbols[number] = "model " + std::to_string(number % 2000);
+        for (std::size_t number = 0; number < symbols.size(); ++number)
+            CHECK_TEXT(symbols[number].text(), "model " + std::to_string(number % 2000));
+        QVERIFY(symbols[5] == symbols[2005] && symbols[5] != symbols[6]);
+        QVERIFY(Symbol().text().empty());
+    }
+
+    void logsOfSpansThatTakeTurnsAreKnownWhenSentAgain()
+    {
+        const auto request = [](std::initializer_list<SpanId> spans) {
+            Telemetry made;
+            for (const SpanId span : spans)
+                made.log(span, "step", "done").time = epoch;
+            return encodeRequest(made.request(), Signal::Logs, Encoding::Json);
+        };
+        QCOMPARE(Loaded(Files{request({1, 2, 1, 3}), request({1, 1, 2})}).overview->logs, 4U);
+        QCOMPARE(Loaded(Files{request({1, 2, 1, 3}), request({1, 4, 1, 1})}).overview->logs, 6U);
+    }
+
     void messagesOfOneMomentAreToldApartByTheirBodies()
     {
         const auto count = [](const Files &files) { return Loaded(files).overview->logs; };
