@@ -1,5 +1,6 @@
 #include "models/export_task.h"
 
+#include "core/export/story_export.h"
 #include "core/export/transcript.h"
 #include "core/export/usage_table.h"
 #include "core/system/file.h"

@@ -1,6 +1,7 @@
 #include "app/commands/support.h"
 #include "core/base/text.h"
 #include "core/export/otlp_export.h"
+#include "core/export/story_export.h"
 #include "core/export/transcript.h"
 #include "core/system/file.h"
 

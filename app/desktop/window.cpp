@@ -33,6 +33,16 @@ QSize sizeOption(const std::string &text)
     return size;
 }
 
+/// Without a desktop, Qt warns of each thing that a window cannot do.
+void hushOffscreenWarnings()
+{
+    static const QtMessageHandler usual =
+        qInstallMessageHandler([](QtMsgType type, const QMessageLogContext &context, const QString &message) {
+            if (!message.startsWith("This plugin does not support") && !message.contains("XDG_RUNTIME_DIR"))
+                usual(type, context, message);
+        });
+}
+
 /// The archive and the wheel bring the window's fonts with them.
 void addBundledFonts()
 {
@@ -121,7 +131,7 @@ int runWindow(const Options &options)
         if (options.screenshot.empty())
             throw Error("there is no display to open the window on; the commands in --help need none");
         qputenv("QT_QPA_PLATFORM", "offscreen");
-        qputenv("QT_LOGGING_RULES", "default.warning=false"); // of what a window without a desktop cannot do
+        hushOffscreenWarnings();
     }
     return withWindow(options, [&](MainWindow &window) { return show(window, options, listen, size); });
 }

@@ -2,6 +2,7 @@
 
 #include "core/base/format.h"
 #include "core/base/text.h"
+#include "core/genai/command_result.h"
 
 #include <algorithm>
 
@@ -48,7 +49,7 @@ std::string describeResult(const Value &result)
 {
     constexpr std::size_t longestShown = 120;
     const Value essence = essenceOf(result);
-    const std::string text = essence.isNull() ? "" : essence.toString();
+    const std::string text = withoutCommandHeading(essence.toString());
     if (trimmed(text).empty())
         return "empty result";
     if (text.size() <= longestShown)

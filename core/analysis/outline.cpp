@@ -33,16 +33,8 @@ public:
 
     std::vector<OutlineStep> run(std::span<const Finding> findings)
     {
-        std::vector<FailedStep> failures = m_story.failedSteps;
-        std::ranges::sort(failures, std::greater(), [this](const FailedStep &one) { return m_tree[one.node].end; });
-        for (int entry = 0; entry < std::ssize(m_story.entries); ++entry) {
+        for (int entry = 0; entry < std::ssize(m_story.entries); ++entry)
             addEntry(entry);
-            const bool isLast = entry + 1 == std::ssize(m_story.entries);
-            while (!failures.empty() && (isLast || m_tree[failures.back().node].end < m_story.entry(entry + 1).time)) {
-                addFailure(failures.back(), entry);
-                failures.pop_back();
-            }
-        }
         for (OutlineStep &step : m_steps)
             if (step.kind == StepKind::Agent)
                 sumUpAgent(step);
@@ -81,7 +73,9 @@ private:
         if (entry.type == Entry::Type::Note) {
             OutlineStep &step = add(StepKind::Note, index);
             step.text = excerpt(describeNote(entry), 2 * longestText);
-            step.failed = entry.note == Note::Failed;
+            step.failed = entry.isFailure();
+            if (entry.note == Note::StepFailed)
+                step.duration = durationOf(entry.node);
         } else if (entry.type == Entry::Type::Section) {
             addSpan(StepKind::Agent, index, entry.text);
         } else if (entry.message->has(PartType::ToolCall)) {
@@ -192,26 +186,8 @@ private:
         agent.outcome += lastWords.empty() ? "" : " · " + lastWords;
     }
 
-    /// It has no entry of its own, so it stands after the last one before it.
-    void addFailure(const FailedStep &failure, int entry)
-    {
-        m_stepOfFailure.emplace(failure.node, m_steps.size());
-        m_steps.push_back(
-            {.kind = StepKind::Note,
-             .key = m_tree[failure.node].key.hash(),
-             .entry = entry,
-             .node = failure.node,
-             .depth = m_story.entry(entry).depth,
-             .text = excerpt(
-                 "The step " + failure.name + " failed" + (failure.error.empty() ? "" : ": " + failure.error), 300),
-             .failed = true,
-             .duration = durationOf(failure.node)});
-    }
-
     OutlineStep *stepOf(const Finding &finding)
     {
-        if (finding.rule == "failed-step" && m_stepOfFailure.contains(finding.node))
-            return &m_steps[m_stepOfFailure.at(finding.node)];
         int entry = finding.entry >= 0 ? finding.entry : m_story.entryFor(finding.node);
         if (entry < 0 || m_steps.empty())
             return nullptr;
@@ -237,7 +213,6 @@ private:
     const SpanTree &m_tree;
     std::vector<int> m_numbers;
     std::vector<OutlineStep> m_steps;
-    std::map<int, std::size_t> m_stepOfFailure; ///< by node
 };
 
 int endOfStretch(std::span<const OutlineStep> steps, int first)

@@ -1,6 +1,7 @@
 #include "core/conversation/assembly.h"
 
 #include "core/base/text.h"
+#include "core/conversation/failed_steps.h"
 
 #include <algorithm>
 #include <limits>
@@ -55,6 +56,9 @@ public:
         for (const Plan::Placed &section : m_plan.sections)
             if (m_tree[section.node].start < horizon)
                 addSection(section);
+        if (m_story.complete)
+            for (const int node : findFailedSteps(m_tree, m_story.id))
+                addFailedStep(node);
         putInReadingOrder();
     }
 
@@ -249,6 +253,20 @@ private:
             }
         }
         placeAt(section.scope, node.start).push_back(header);
+    }
+
+    /// It stands where it ended, in the innermost section that it is or lies in.
+    void addFailedStep(int node)
+    {
+        int scope = node;
+        while (scope >= 0 && std::ranges::count(m_plan.sections, scope, &Plan::Placed::node) == 0)
+            scope = m_tree[scope].parent;
+        const Nanos end = std::max(m_tree[node].start, m_tree[node].end);
+        Entry failure{.type = Entry::Type::Note,
+                      .note = Note::StepFailed,
+                      .text = describeError(m_toolContent(node)),
+                      .name = std::string(m_tree.nameOf(node))};
+        placeAt(scope, end).push_back(add(std::move(failure), node, end, 0));
     }
 
     bool isResultOfRunAround(const Entry &one, int node) const

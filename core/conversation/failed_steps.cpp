@@ -1,7 +1,5 @@
 #include "core/conversation/failed_steps.h"
 
-#include "core/calls/node_content.h"
-
 #include <algorithm>
 
 namespace spanreel {
@@ -29,7 +27,7 @@ bool isHandledRequest(const SpanTree &tree, const Node &node)
 
 } // namespace
 
-std::vector<FailedStep> findFailedSteps(const SpanTree &tree, const std::string &conversation)
+std::vector<int> findFailedSteps(const SpanTree &tree, const std::string &conversation)
 {
     std::vector<int> failed;
     std::vector<Nanos> explanations; // when a call or tool failed
@@ -42,7 +40,7 @@ std::vector<FailedStep> findFailedSteps(const SpanTree &tree, const std::string 
     }
     std::ranges::sort(explanations);
 
-    std::vector<FailedStep> steps;
+    std::vector<int> steps;
     for (std::size_t index = 0; index < failed.size(); ++index) {
         const int node = failed[index];
         const Node &step = tree[node];
@@ -52,7 +50,7 @@ std::vector<FailedStep> findFailedSteps(const SpanTree &tree, const std::string 
         if (!step.row || isExplained || isCallOrTool(step) || isWithinCallOrTool(tree, node))
             continue;
         if (!isHandledRequest(tree, step) && tree.conversationOf(node) == conversation)
-            steps.push_back({node, step.row->name(), describeError(readContent(tree, node))});
+            steps.push_back(node);
     }
     return steps;
 }

@@ -3,7 +3,6 @@
 #include "core/base/text.h"
 #include "core/calls/node_content.h"
 #include "core/conversation/assembly.h"
-#include "core/conversation/failed_steps.h"
 #include "core/store/store.h"
 
 #include <algorithm>
@@ -196,8 +195,6 @@ Stitcher::StoryPtr Stitcher::assemble(const std::shared_ptr<const SpanTree> &tre
     story->tree = tree;
     story->complete = m_passages.size() == plan.speakers.size();
     assembleStory(*story, plan, m_passages, [&](int node) -> const Content & { return toolContent(*tree, node); });
-    if (story->complete)
-        story->failedSteps = findFailedSteps(*tree, id);
     story->title = titleFrom(findFirstWords(plan, m_passages), *tree, id);
     return story;
 }

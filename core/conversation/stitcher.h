@@ -21,7 +21,7 @@ public:
                     const std::stop_token &stop = {}, const std::function<void(StoryPtr)> &partial = {});
     /// Of a new Stitcher. Reads only the first speakers.
     std::string findTitle(const SpanTree &tree, const ConversationSummary &conversation);
-    /// Of a tool run. It is read once, and kept.
+    /// Of a tool run or a step. It is read once, and kept.
     const Content &toolContent(const SpanTree &tree, int node);
 
 private:

@@ -39,8 +39,8 @@ int Story::entryFor(int node) const
         return found == entries.end() ? -1 : static_cast<int>(found - entries.begin());
     };
     const Node &wanted = (*tree)[node];
-    int found = firstWhere(
-        [node](const Entry &one) { return one.node == node && (one.isAnswer() || one.note == Note::Failed); });
+    int found =
+        firstWhere([node](const Entry &one) { return one.node == node && (one.isAnswer() || one.isFailure()); });
     if (found < 0)
         found = firstWhere([&](const Entry &one) { return one.node >= node && one.node < wanted.subtreeEnd; });
     if (found < 0)
@@ -58,6 +58,7 @@ std::string describeNote(const Entry &entry)
                (count == 0 ? "the earlier messages" : counted(count, "earlier message"));
     case Note::SystemChanged: return "The system prompt changed";
     case Note::Failed: return entry.text.empty() ? "The call failed" : "The call failed: " + entry.text;
+    case Note::StepFailed: return "The step " + entry.name + " failed" + (entry.text.empty() ? "" : ": " + entry.text);
     case Note::Retry: return "Retried with the same input (attempt " + std::to_string(count) + ")";
     case Note::ContinuedChoice: return "Continued with choice " + std::to_string(count);
     case Note::Branch:
@@ -66,7 +67,7 @@ std::string describeNote(const Entry &entry)
     case Note::ProviderHistory: return "Only new messages were sent; the provider may keep the history";
     case Note::Thread:
         return count == 1 ? "The conversation starts here"
-                          : "Thread " + std::to_string(count) + ": shares no history with the calls above";
+                          : "Thread " + std::to_string(count) + ": does not go on from the answers above";
     case Note::SideCall: return "Side call: the conversation goes on without its answer";
     case Note::Rewritten: return "The last prompt was sent again, with this added";
     default: return entry.text;

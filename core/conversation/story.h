@@ -13,11 +13,12 @@ enum class Note : std::uint8_t {
     Compacted,       ///< `count` earlier messages were replaced by what follows
     SystemChanged,   ///< `message` is the new system prompt and `previous` the old
     Failed,          ///< `text` is the error
+    StepFailed,      ///< a span that is no call or tool run; `name` is its name and `text` the error
     Retry,           ///< `count` is the attempt
     ContinuedChoice, ///< `count` is the choice, from 1
     Branch,          ///< `count` later messages were set aside
     ProviderHistory,
-    Thread,    ///< a thread starts that shares no history with the others; `count` is its number
+    Thread,    ///< a thread starts that does not go on from the others; `count` is its number
     SideCall,  ///< likewise, of one call whose answer the conversation does not use
     Rewritten, ///< the last prompt was sent again, with the next message put into it
     Notice,    ///< `text` is a notice of the call
@@ -47,11 +48,13 @@ struct Entry {
     Note note = Note::None;
     int count = 0;
     std::string text{}; ///< also a section's name
+    std::string name{};
     MessagePtr previous{};
 
     int end = 0;
 
     bool isAnswer() const { return choice >= 0; }
+    bool isFailure() const { return note == Note::Failed || note == Note::StepFailed; }
 };
 
 /// A model call, without its messages.
@@ -81,13 +84,6 @@ struct ToolUse {
     std::string error{};
 };
 
-/// A span that failed, and is no call or tool run.
-struct FailedStep {
-    int node = -1;
-    std::string name;
-    std::string error;
-};
-
 /// What the user has noted about a story, as one line.
 struct Remark {
     int entry = -1; ///< -1 for the whole conversation
@@ -104,9 +100,8 @@ struct Story {
     std::vector<Entry> entries;
     std::vector<StoryCall> calls; ///< by start time
     std::vector<ToolUse> tools;
-    std::vector<FailedStep> failedSteps; ///< those that no other failure explains
-    bool complete = true;                ///< false while later calls are still being stitched
-    std::vector<Remark> remarks;         ///< none unless withRemarks put them in
+    bool complete = true;        ///< false while later calls are still being stitched
+    std::vector<Remark> remarks; ///< none unless withRemarks put them in
 
     const Part &callOf(const ToolUse &use) const;
     /// Null if there is none.

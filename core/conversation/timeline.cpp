@@ -47,7 +47,7 @@ void Timeline::addEntries()
         // A call's messages are all sent at once; a nanosecond between them makes each a step.
         const bool followsSibling = index > 0 && entry.call >= 0 && m_story->entry(index - 1).call == entry.call;
         const bool isStep = (entry.type == Entry::Type::Message && entry.choice <= 0) ||
-                            entry.type == Entry::Type::Aside || entry.note == Note::Failed;
+                            entry.type == Entry::Type::Aside || entry.isFailure();
         times.shown = std::max({entry.time, followsSibling ? previous : 0, Nanos{1}});
         times.firstChunk = times.whole = times.shown;
         if (entry.isAnswer() && node.isCall) {
@@ -64,7 +64,7 @@ void Timeline::addEntries()
         if (isStep && !belongsToTool)
             m_moments.push_back({times.whole, index, entry.node,
                                  entry.depth == 0 && entry.message && entry.message->role == role::user,
-                                 entry.note == Note::Failed});
+                                 entry.isFailure()});
     }
 }
 

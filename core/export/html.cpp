@@ -96,7 +96,7 @@ std::string storyHtml(const Story &story)
         const Entry &entry = story.entry(index);
         closeTo(entry.depth);
         if (entry.type == Entry::Type::Note) {
-            out += std::string("<p class=\"note") + (entry.note == Note::Failed ? " failed" : "") + "\">" +
+            out += std::string("<p class=\"note") + (entry.isFailure() ? " failed" : "") + "\">" +
                    escapeHtml(describeNote(entry)) + "</p>\n";
         } else if (entry.type == Entry::Type::Section) {
             out += "<details open class=\"agent\"><summary><b>Agent " + escapeHtml(entry.text) + "</b> " +

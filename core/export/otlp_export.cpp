@@ -1,9 +1,7 @@
 #include "core/export/otlp_export.h"
 
-#include "core/base/text.h"
-#include "core/export/transcript.h"
+#include "core/base/error.h"
 #include "core/otlp/encode.h"
-#include "core/system/file.h"
 
 #include <algorithm>
 #include <future>
@@ -123,16 +121,6 @@ private:
 
 } // namespace
 
-std::string ExportCounts::describeLosses() const
-{
-    if (silentRuns > 0)
-        return "The export leaves out " + counted(silentRuns, "run") + " without recorded messages.";
-    if (lostFields == 0)
-        return {};
-    return counted(lostFields, "record") + " lost fields that Spanreel does not know. To keep them, export in the "
-                                           "encoding in which they were recorded.";
-}
-
 ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat format, const Lens &lens,
                         const std::function<void(std::string_view)> &write, const std::stop_token &stop)
 {
@@ -172,44 +160,6 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat for
     writer.flush();
     writer.awaitWriting();
     return writer.counts();
-}
-
-void forEachStory(Store &store, const ExportScope &scope, const Lens &lens,
-                  const std::function<void(std::shared_ptr<const Story>)> &visit, const std::stop_token &stop)
-{
-    const auto overview = store.overview();
-    const PlacedNotes notes = lens.notes(scope.notes);
-    std::vector<const ConversationSummary *> conversations = overview->conversationsByTime();
-    if (scope.conversations)
-        std::erase_if(conversations,
-                      [&](const ConversationSummary *one) { return !scope.conversations->contains(one->id); });
-    lens.forEachStory(
-        store, conversations, [&](const std::shared_ptr<const Story> &story) { visit(withRemarks(story, notes)); },
-        stop);
-}
-
-ExportCounts exportChats(Store &store, const ExportScope &scope, const Lens &lens,
-                         const std::function<void(std::string_view)> &write, const std::stop_token &stop)
-{
-    ExportCounts counts;
-    const auto writeChats = [&](const std::shared_ptr<const Story> &story) {
-        const std::string lines = toChatLines(*story);
-        ++(lines.empty() ? counts.silentRuns : counts.chats);
-        write(lines);
-    };
-    forEachStory(store, scope, lens, writeChats, stop);
-    return counts;
-}
-
-void refuseToOverwrite(const std::filesystem::path &target, std::span<const std::string> inputs)
-{
-    std::error_code ignored;
-    for (std::filesystem::path path = std::filesystem::canonical(target, ignored); path.has_relative_path();
-         path = path.parent_path())
-        if (std::ranges::any_of(inputs, [&path](const std::string &input) {
-                return (input == "-" ? identityOfDescriptor(0) : identityOf(input)) == identityOf(path);
-            }))
-            throw Error(target.string() + " is one of the inputs; choose another name");
 }
 
 } // namespace spanreel

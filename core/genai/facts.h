@@ -123,6 +123,9 @@ KeyUse keyUseForFacts(std::string_view key);
 /// Nothing for a record that has nothing to do with GenAI.
 std::optional<Facts> summarise(const Span &span);
 std::optional<Facts> summarise(const Log &log);
+/// Logfire names a span by a template: "Chat Completion with {request_data[model]!r}". This fills in the model, tool or
+/// agent, which are no content. Nothing for any other span.
+std::optional<std::string> filledInName(const Span &span, const Facts &facts);
 /// A pause for approval is raised as an error, but is none.
 bool hasFailed(const Span &span);
 /// When it happened, also if the record says so only in an attribute.

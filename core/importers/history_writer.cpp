@@ -2,6 +2,7 @@
 
 #include "core/base/json.h"
 #include "core/base/text.h"
+#include "core/genai/command_result.h"
 #include "core/genai/history_keys.h"
 #include "core/genai/shapes.h"
 
@@ -165,7 +166,7 @@ void HistoryWriter::endTool(ToolRun run, const Part *result, Imported &out)
     if (result) {
         addAttribute(span, "gen_ai.tool.call.result", asText(result->data));
         if (result->failed || reportsError(result->data) || span.status == statusError)
-            markFailed(span, excerpt(essenceOf(result->data).toString(), 500));
+            markFailed(span, excerpt(withoutCommandHeading(essenceOf(result->data).toString()), 500));
     }
     if (!run.subAgentId.empty()) {
         Span agent = newSpan("invoke_agent", run.subAgentName, agentSpanId(run.subAgentId), span.start);

@@ -179,7 +179,8 @@ void Indexer::span(Span &&span, std::string_view raw)
     auto &[row, traits, trace] = m_spans.emplace_back();
     row = {span.spanId, span.parentId, startOf(span), span.end, place.offset, place.length, place.checksum};
     trace = span.traceId;
-    traits.name = intern(span.name);
+    const std::optional<std::string> filledName = facts ? filledInName(span, *facts) : std::nullopt;
+    traits.name = intern(filledName ? *filledName : span.name);
     traits.attributeCount = span.attributeCount;
     traits.kind = static_cast<std::uint8_t>(span.kind);
     traits.failed = hasFailed(span);

@@ -313,7 +313,8 @@ std::shared_ptr<const Story> Redactor::redacted(const Story &story)
     for (Entry &entry : clean->entries) {
         entry.message = redacted(entry.message);
         entry.previous = redacted(entry.previous);
-        entry.text = entry.note == Note::Failed ? content(entry.text) : text(entry.text);
+        entry.text = entry.isFailure() ? content(entry.text) : text(entry.text);
+        entry.name = text(entry.name);
     }
     std::map<const ToolDefinitions *, std::shared_ptr<const ToolDefinitions>> tools;
     for (StoryCall &call : clean->calls) {
@@ -326,10 +327,6 @@ std::shared_ptr<const Story> Redactor::redacted(const Story &story)
         use.error = content(use.error);
         if (const int call = story.entry(use.callEntry).call; use.definition)
             use.definition = clean->call(call).tools->data() + (use.definition - story.call(call).tools->data());
-    }
-    for (FailedStep &step : clean->failedSteps) {
-        step.name = text(step.name);
-        step.error = content(step.error);
     }
     clean->title = content(story.title);
     clean->shownId = text(story.id);

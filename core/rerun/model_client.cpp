@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/formats/limits.h"
 #include "core/formats/text_encoding.h"
+#include "core/web/headers.h"
 #include "core/web/web_client.h"
 
 #include <QElapsedTimer>
@@ -43,15 +44,9 @@ QNetworkRequest requestFor(const ModelDestination &destination)
     return request;
 }
 
-/// Servers quote a key that they refuse. A short one, such as "ollama", is no secret and may be a word of the answer.
 std::string withoutKey(std::string text, const std::string &key)
 {
-    constexpr std::size_t shortestSecret = 8;
-    constexpr std::string_view mark = "[key]";
-    if (key.size() >= shortestSecret)
-        for (std::size_t at = text.find(key); at != std::string::npos; at = text.find(key, at + mark.size()))
-            text.replace(at, key.size(), mark);
-    return text;
+    return withoutSecret(std::move(text), key, "[key]");
 }
 
 class Exchange {

@@ -1,4 +1,5 @@
 // RunIndex::Reader, and the gists that it takes from stories.
+#include "core/analysis/gist.h"
 #include "core/base/text.h"
 #include "core/runs/run_index_state.h"
 
@@ -16,7 +17,8 @@ void addOnce(std::vector<const Tag *> &tags, const Tag *tag)
         tags.push_back(tag);
 }
 
-/// The last words of the outermost agent, leaving out side calls such as one that makes a title.
+/// The last words of the outermost agent, leaving out side calls such as one that makes a title. Some agents give
+/// their answer by calling a tool, such as `final_answer`, so a last answer without words stands as that call.
 class LastAnswer {
 public:
     void offer(const Entry &entry)
@@ -24,7 +26,17 @@ public:
         if (!m_entry || entry.depth <= m_entry->depth)
             m_entry = &entry;
     }
-    std::string text() const { return m_entry ? m_entry->message->text() : ""; }
+
+    std::string text() const
+    {
+        if (!m_entry)
+            return "";
+        const Message &answer = *m_entry->message;
+        if (answer.has(PartType::Text))
+            return answer.text();
+        const Part &call = *std::ranges::find(answer.parts, PartType::ToolCall, &Part::type);
+        return call.name + "(" + mainArgument(call.data) + ")";
+    }
 
 private:
     const Entry *m_entry = nullptr;
@@ -56,8 +68,9 @@ RunIndex::gistOf(const Overview &overview, const ConversationSummary &conversati
     for (const Entry &entry : story->entries) {
         if (entry.note == Note::SideCall)
             sideCalls.insert(entry.call);
-        if (entry.type != Entry::Type::Message || !entry.message->has(PartType::Text) || entry.choice > 0 ||
-            sideCalls.contains(entry.call))
+        if (entry.type != Entry::Type::Message || entry.choice > 0 || sideCalls.contains(entry.call))
+            continue;
+        if (!entry.message->has(PartType::Text) && !entry.message->has(PartType::ToolCall))
             continue;
         const TraceIndex trace = (*story->tree)[entry.node].key.trace;
         if (entry.isAnswer()) {

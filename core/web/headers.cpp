@@ -45,4 +45,13 @@ Headers parseHeaderList(std::string_view text)
     return headers;
 }
 
+std::string withoutSecret(std::string text, std::string_view secret, std::string_view mark)
+{
+    constexpr std::size_t shortestSecret = 8;
+    if (secret.size() >= shortestSecret)
+        for (std::size_t at = text.find(secret); at != std::string::npos; at = text.find(secret, at + mark.size()))
+            text.replace(at, secret.size(), mark);
+    return text;
+}
+
 } // namespace spanreel

@@ -9,4 +9,8 @@ Headers readHeaderFile(const std::string &path);
 /// As OTEL_EXPORTER_OTLP_HEADERS has them: "name=value,other=a%20b".
 Headers parseHeaderList(std::string_view text);
 
+/// Servers quote a key that they refuse; this puts `mark` in its place. A short one, such as "ollama", is no secret and
+/// may be a word of the answer.
+std::string withoutSecret(std::string text, std::string_view secret, std::string_view mark);
+
 } // namespace spanreel

@@ -3,6 +3,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/formats/limits.h"
+#include "core/web/headers.h"
 
 #include <QEventLoop>
 #include <QNetworkAccessManager>
@@ -27,16 +28,12 @@ std::string failureOf(const QNetworkReply &reply, int status)
     }
 }
 
-/// A server may quote the token that it refuses. The length stays, so that a protobuf answer can still be read.
+/// The length stays, so that a protobuf answer can still be read.
 void hideSecrets(std::string &body, const Headers &headers)
 {
-    constexpr std::size_t shortestSecret = 8;
     for (const auto &[name, value] : headers) {
         const std::string secret = value.substr(value.rfind(' ') + 1);
-        if (secret.size() < shortestSecret)
-            continue;
-        for (std::size_t at = body.find(secret); at != std::string::npos; at = body.find(secret, at + secret.size()))
-            body.replace(at, secret.size(), secret.size(), '*');
+        body = withoutSecret(std::move(body), secret, std::string(secret.size(), '*'));
     }
 }
 

@@ -3,6 +3,7 @@
 #include "core/calls/node_content.h"
 #include "core/export/markdown_html.h"
 #include "core/export/otlp_export.h"
+#include "core/export/story_export.h"
 #include "core/export/transcript.h"
 #include "core/export/usage_table.h"
 #include "core/privacy/redactor.h"

@@ -1,4 +1,5 @@
 #include "core/analysis/findings.h"
+#include "core/analysis/gist.h"
 #include "core/analysis/outline.h"
 #include "core/base/json.h"
 #include "tests/support/offered_tools.h"
@@ -166,7 +167,7 @@ private slots:
         }
     }
 
-    void aFailedStepHasItsOwnLineInTheOutline()
+    void aFailedStepHasItsOwnLineInTheOutlineAndTheTranscript()
     {
         Telemetry made;
         made.chat({say("user", "q")}, {say("assistant", "a")});
@@ -178,6 +179,7 @@ private slots:
         for (const OutlineStep &step : outlineOf(*story, findProblems(*story)))
             lines += step.text + (step.findings.empty() ? "|" : "!|");
         CHECK_TEXT(lines, "q|a|The step find_ferries failed!|r|b|");
+        CHECK_TEXT(outline(*story), "user: q | assistant: a | [The step find_ferries failed] | user: r | assistant: b");
     }
 
     void aSubAgentThatRanIsNoUnknownTool()
@@ -212,6 +214,14 @@ private slots:
                 {{"tool_name", "exec_command"}, {"call_id", "k"}, {"success", "true"}, {"output", output}});
             QCOMPARE(findings(made) == "failed-tool;", fails);
         }
+    }
+
+    void aCommandsHeadingGivesWayToItsOutput()
+    {
+        const std::string heading = "Chunk ID: f2\nWall time: 0.1 seconds\nProcess exited with code ";
+        CHECK_TEXT(describeResult(heading + "0\nOriginal token count: 2\nOutput:\n12 tulips\n"), "12 tulips");
+        CHECK_TEXT(describeResult(heading + "127\nOutput:\nnot found"), "exit code 127: not found");
+        CHECK_TEXT(describeResult("Input: 2\nOutput: 4"), "Input: 2 Output: 4");
     }
 
     void brokenCaches()

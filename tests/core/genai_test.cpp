@@ -227,6 +227,22 @@ private slots:
         QCOMPARE(loaded.overview->totals.usage.total(), 115);
     }
 
+    void fillsInOnlyTheModelOrToolOfATemplatedName()
+    {
+        const auto shown = [](const std::string &name, bool isTemplate) {
+            Telemetry made;
+            made.span(name, 0,
+                      Value::object({{"logfire.msg_template", isTemplate ? name : "other"},
+                                     {"name", "grep"},
+                                     {"gen_ai.request.model", name.starts_with("Function") ? "" : "m1"}}));
+            return std::string(Loaded(made).tree()->nameOf(0));
+        };
+        CHECK_TEXT(shown("Chat Completion with {request_data[model]!r}", true), "Chat Completion with m1");
+        CHECK_TEXT(shown("Function: {name}", true), "Function: grep");
+        CHECK_TEXT(shown("Asking {question}", true), "Asking {question}");
+        CHECK_TEXT(shown("GET /models/{model}", false), "GET /models/{model}");
+    }
+
     void saysHowToSwitchContentOn()
     {
         CHECK_HAS(contentOf({}).notices.at(0), "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT");

@@ -1,5 +1,6 @@
 #include "core/base/json.h"
 #include "core/export/otlp_export.h"
+#include "core/export/story_export.h"
 #include "core/export/transcript.h"
 #include "core/notes/placed_notes.h"
 #include "tests/support/many_runs.h"

@@ -146,6 +146,17 @@ private slots:
         CHECK_HAS(toCsv(table, {}), "\r\nrun-9,'=1+1,");
     }
 
+    void aLastAnswerWithoutWordsIsItsToolCall()
+    {
+        const Value finish = callTool("k", "final_answer", json("{'answer': 'Tide'}"));
+        for (const auto &[last, expected] : {std::pair(finish, "final_answer(Tide)"), {say("assistant", "b"), "b"}}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {say("assistant", "a")});
+            made.chat({say("user", "q"), say("assistant", "a"), say("user", "r")}, {last});
+            CHECK_TEXT(Runs(made).table("").digest(0).answer, expected);
+        }
+    }
+
     void aFacetKeepsItsOtherValuesInView()
     {
         Runs runs(manyRuns(7));

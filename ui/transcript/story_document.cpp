@@ -106,7 +106,7 @@ private:
 
     void note(const Entry &entry)
     {
-        const bool failed = entry.note == Note::Failed;
+        const bool failed = entry.isFailure();
         const bool startsThread = entry.note == Note::Thread || entry.note == Note::SideCall;
         m_writer.gap(startsThread ? 18 : 8);
         if (startsThread)

@@ -5,9 +5,10 @@ namespace {
 
 void checkFailedStep(const Story &story, FindingList &findings)
 {
-    for (const auto &[node, name, error] : story.failedSteps)
-        findings.add(node, story.entryFor(node), "The step " + name + " failed" + (error.empty() ? "." : ": " + error),
-                     name, error);
+    for (int index = 0; index < std::ssize(story.entries); ++index)
+        if (const Entry &entry = story.entry(index); entry.note == Note::StepFailed)
+            findings.add(entry.node, index, describeNote(entry) + (entry.text.empty() ? "." : ""), entry.name,
+                         entry.text);
 }
 
 } // namespace

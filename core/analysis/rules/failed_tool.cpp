@@ -1,5 +1,6 @@
 #include "core/analysis/findings.h"
 #include "core/base/text.h"
+#include "core/genai/command_result.h"
 
 namespace spanreel::rule {
 namespace {
@@ -10,8 +11,9 @@ void checkFailedTool(const Story &story, FindingList &findings)
         if (!use.failed)
             continue;
         const Part *result = story.resultOf(use);
-        const std::string cause =
-            !use.error.empty() || !result ? use.error : excerpt(essenceOf(result->data).toString(), 200);
+        std::string cause = use.error;
+        if (cause.empty() && result)
+            cause = excerpt(withoutCommandHeading(essenceOf(result->data).toString()), 200);
         findings.add(use.node >= 0 ? use.node : story.entry(use.resultEntry).node, use.callEntry,
                      "The tool " + story.callOf(use).name + " failed" + (cause.empty() ? "." : ": " + cause),
                      story.callOf(use).name, cause);

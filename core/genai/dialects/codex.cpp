@@ -1,3 +1,4 @@
+#include "core/genai/command_result.h"
 #include "core/genai/dialect.h"
 #include "core/genai/dialects/cli_events.h"
 
@@ -51,17 +52,6 @@ void refineCodex(const Record &record, Facts &facts)
         facts.provider = "openai";
 }
 
-/// Codex logs a command as a success whatever it exits with; the lines before its output say how it went.
-bool commandFailed(std::string_view output)
-{
-    const std::string_view heading = output.substr(0, output.find("\nOutput:"));
-    const auto saysFailure = [heading](std::string_view words) {
-        const std::size_t at = heading.find(words);
-        return at != std::string_view::npos && !heading.substr(at + words.size()).starts_with('0');
-    };
-    return heading.size() < output.size() && (saysFailure("Process exited with code ") || saysFailure("Exit code: "));
-}
-
 void readCodex(const Record &record, Reading &reading)
 {
     const std::string_view event = codexEvent(record);
@@ -73,7 +63,9 @@ void readCodex(const Record &record, Reading &reading)
         reading.content.toolCallId = record["call_id"].toString();
         reading.payload(Side::Input, record["arguments"]);
         reading.payload(Side::Output, record["output"]);
-        reading.content.toolFailed = reading.content.toolFailed || commandFailed(record["output"].text());
+        // Codex logs a command as a success whatever it exits with.
+        if (const auto command = readCommandResult(record["output"].text()); command && command->failed())
+            reading.content.toolFailed = true;
     }
     if (!event.empty())
         readEventError(record, reading);

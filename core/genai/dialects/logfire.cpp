@@ -80,3 +80,24 @@ extern const Dialect logfire{
 };
 
 } // namespace spanreel::dialect
+
+namespace spanreel {
+
+std::optional<std::string> filledInName(const Span &span, const Facts &facts)
+{
+    const std::size_t open = span.name.find('{');
+    const std::size_t close = span.name.find('}', open);
+    if (close == std::string::npos || Record(span)["logfire.msg_template"].text() != span.name)
+        return std::nullopt;
+    const std::string_view field = std::string_view(span.name).substr(open + 1, close - open - 1);
+    Symbol filling;
+    if (contains(field, "model"))
+        filling = facts.model;
+    else if (isOneOf(field, {"name", "name!r"}) && (facts.kind == Kind::Tool || facts.kind == Kind::Agent))
+        filling = facts.subject;
+    if (filling.empty())
+        return std::nullopt;
+    return std::string(span.name).replace(open, close + 1 - open, filling.text());
+}
+
+} // namespace spanreel
