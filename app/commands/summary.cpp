@@ -25,6 +25,7 @@ Value summaryToValue(const Overview &overview, const Lens &lens)
                           {"cache_read_tokens", totals.usage.cacheRead},
                           {"cost_usd", totals.roundedCost()},
                           {"unpriced_calls", std::size_t{totals.unpriced}},
+                          {"calls_without_tokens", std::size_t{totals.unmetered}},
                           {"metrics", overview.metrics},
                           {"problems", problems},
                           {"unread", unread}});
@@ -53,6 +54,8 @@ int runSummary(const Options &options)
         {totals.estimated ? "Cost (estimated)" : "Cost", totals.cost ? formatCost(*totals.cost) : "unknown"});
     if (totals.unpriced > 0)
         rows.push_back({"  calls without a price", formatCount(totals.unpriced)});
+    if (totals.unmetered > 0)
+        rows.push_back({"  calls without tokens", formatCount(totals.unmetered)});
     rows.push_back({"Problems", formatCount(std::ssize(data.overview->problems))});
     printTable(rows);
     if (!data.overview->unread.empty())

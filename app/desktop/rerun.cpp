@@ -54,10 +54,14 @@ Value readBody(const std::string &path)
 }
 
 /// Warns of what it lacks.
-Value bodyFor(const RecordedCall &call, const Options &options)
+Value bodyFor(const RecordedCall &call, const Lens &lens, const Options &options)
 {
     if (!options.requestFile.empty()) {
+        if (options.redactContent)
+            throw Error("--redact-content would leave nothing of the request in " + options.requestFile);
         Value body = readBody(options.requestFile);
+        if (lens.hides())
+            body = parseJson(lens.name(toJson(body))).value();
         if (!options.model.empty())
             body.slot("model") = options.model;
         return body;
@@ -99,11 +103,13 @@ void printTry(const Try &one, std::size_t number, const RecordedAnswer &recorded
     const Attempt &attempt = one.attempt;
     std::string verdict = one.differs ? "differs from the recording" : "the same as the recording";
     verdict = attempt.error.empty() ? verdict : "failed";
-    print(terminalSafe(
-        "== " +
-        dotted({"Try " + std::to_string(number), verdict, attempt.answer.model, formatUsage(attempt.answer.usage),
-                formatDuration(attempt.duration), one.cost ? formatCost(*one.cost) : ""}) +
-        "\n"));
+    const bool wasCut = std::ranges::any_of(attempt.answer.choices,
+                                            [](const MessagePtr &choice) { return choice->finishReason == "length"; });
+    print(terminalSafe("== " +
+                       dotted({"Try " + std::to_string(number), verdict, wasCut ? "cut at the token limit" : "",
+                               attempt.answer.model, formatUsage(attempt.answer.usage),
+                               formatDuration(attempt.duration), one.cost ? formatCost(*one.cost) : ""}) +
+                       "\n"));
     const bool showsChanges = one.differs && attempt.error.empty();
     const std::string text = textOf(attempt.answer);
     print((showsChanges ? markedUp(diffWords(textOf(recorded.answer), text)) : text) + "\n");
@@ -135,7 +141,8 @@ int runRequest(const Options &options)
         target = {options.endpoint, "SPANREEL_API_KEY"};
     }
     const DataSet data(options.paths);
-    const Value body = bodyFor(readRecordedCall(*data.store, lensFor(options), callNamed(data, options)), options);
+    const Lens lens = lensFor(options);
+    const Value body = bodyFor(readRecordedCall(*data.store, lens, callNamed(data, options)), lens, options);
     if (options.format == "curl")
         print(toCurl(body, api, target));
     else if (options.format == "python")
@@ -149,8 +156,9 @@ int runRerun(const Options &options)
 {
     const ModelDestination destination = destinationOf(options);
     const DataSet data(options.paths);
-    const RecordedCall call = readRecordedCall(*data.store, lensFor(options), callNamed(data, options));
-    Value body = bodyFor(call, options);
+    const Lens lens = lensFor(options);
+    const RecordedCall call = readRecordedCall(*data.store, lens, callNamed(data, options));
+    Value body = bodyFor(call, lens, options);
     if (options.requestFile.empty() && std::ranges::none_of(call.request.messages, hasContent))
         throw Error("there is nothing to send; write the request into a file, and give it with --request");
     if (options.stream)

@@ -47,6 +47,8 @@ Value comparableTools(const ToolDefinitions &tools)
             std::erase_if(parameters.editMembers(),
                           [](const Value::Member &member) { return member.key == "$schema"; });
         result.slot(tool.name) = Value::object({{"description", tool.description}, {"parameters", parameters}});
+        if (tool.strict.value_or(false))
+            result.slot(tool.name).add("strict", true);
     }
     return result;
 }
@@ -94,7 +96,9 @@ public:
     void failure(int node, const std::string &tool, std::string_view error)
     {
         const std::string what = tool.empty() ? "the call failed" : "the tool failed";
-        add(node, "error", tool, error.empty() ? what : what + ": " + errorPattern(error));
+        add(node, "error", tool, error.empty() ? what : what + ": " + std::string(error));
+        const bool wasCut = error.ends_with("…");
+        m_run.steps.back().pattern = what + (wasCut ? errorPattern(error) : wholeErrorPattern(error));
     }
 
     /// Only a cut counts, since emitters differ in whether and how they record an ordinary end.
@@ -146,7 +150,7 @@ std::vector<std::uint64_t> hashesOf(const Run &run)
     std::vector<std::uint64_t> hashes;
     hashes.reserve(run.steps.size());
     for (const RunStep &step : run.steps)
-        hashes.push_back(hashBytes(step.label(), step.content.hash()));
+        hashes.push_back(hashBytes(step.label(), step.contentHash()));
     return hashes;
 }
 
@@ -170,6 +174,11 @@ void keepLevel(std::vector<std::pair<int, int>> &anchors, const std::vector<std:
 }
 
 } // namespace
+
+std::uint64_t RunStep::contentHash() const
+{
+    return pattern.empty() ? content.hash() : hashBytes(pattern);
+}
 
 void addStory(Run &run, const Story &story, std::optional<TraceIndex> onlyTrace)
 {
@@ -287,7 +296,7 @@ Comparison compareRuns(Run a, Run b)
         advanceTo(x, y, Change::Same);
     }
     for (ComparedStep &step : result.steps) {
-        if (step.change == Change::Changed && result.before(step)->content.hash() == result.after(step)->content.hash())
+        if (step.change == Change::Changed && result.before(step)->contentHash() == result.after(step)->contentHash())
             step.change = Change::Same;
         result.differences += step.change != Change::Same ? 1 : 0;
     }

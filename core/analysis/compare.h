@@ -11,7 +11,9 @@ struct RunStep {
     std::string name; ///< of the tool
     Value content;    ///< text, or a structure
     NodeKey node;
+    std::string pattern{}; ///< of an error, which is compared in the place of its words
 
+    std::uint64_t contentHash() const;
     std::string label() const { return name.empty() ? kind : kind + " " + name; }
 };
 

@@ -51,7 +51,7 @@ std::string withoutNumbers(std::string_view text)
 
 } // namespace
 
-std::string errorPattern(std::string_view error)
+std::string wholeErrorPattern(std::string_view error)
 {
     static const RE2 uuid("(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
     // An address; a path from a root or with two separators; a file of a common type. "I/O" and "and/or" are words.
@@ -61,13 +61,18 @@ std::string errorPattern(std::string_view error)
         R"([\w.@/\\-]+\.(?:py|jsx?|tsx?|go|rs|java|rb|cpp|[ch]|md|txt|jsonl?|ya?ml|toml|csv|log|html|pdf|sh|sql)\b)"
         R"()(?:[^\s'"`)\]]*[^\s'"`)\].,:;])?)");
     static const RE2 joined(R"(\bN(?:[.,:+-]N)+\b)");
-    constexpr std::size_t longest = 120; // recorded errors are cut later than this, at places that their numbers shift
     std::string text = excerpt(error, 400);
     RE2::GlobalReplace(&text, path, "\\1PATH");
     RE2::GlobalReplace(&text, uuid, "0");
     text = withoutNumbers(text);
     RE2::GlobalReplace(&text, joined, "N");
-    return excerpt(text, longest);
+    return text;
+}
+
+std::string errorPattern(std::string_view error)
+{
+    constexpr std::size_t longest = 120;
+    return excerpt(wholeErrorPattern(error), longest);
 }
 
 } // namespace spanreel

@@ -40,6 +40,8 @@ std::vector<Finding> findProblems(const Story &story);
 
 /// An error without what differs each time: "job 17 timed out in /srv/a.py" becomes "job N timed out in PATH".
 /// An HTTP status stays, where it starts the error or follows a word such as "status".
+std::string wholeErrorPattern(std::string_view error);
+/// Its start. Long errors are cut, at places that their numbers shift, so their ends would differ.
 std::string errorPattern(std::string_view error);
 /// The pattern of its error, or else its rule's summary.
 std::string causeOfFinding(const Finding &finding);

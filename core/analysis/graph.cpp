@@ -151,9 +151,23 @@ private:
             actor.spans.push_back(span);
     }
 
+    /// For a run whose call was not recorded: the last model call by whoever ran it, or else the run itself.
+    int callBefore(int run)
+    {
+        const int parent = m_tree[run].parent;
+        const int runner = parent >= 0 ? place(parent).node : -1;
+        const auto after = std::ranges::upper_bound(m_story.calls, m_tree[run].start, {},
+                                                    [this](const StoryCall &call) { return m_tree[call.node].start; });
+        const auto found = std::find_if(std::reverse_iterator(after), m_story.calls.rend(), [&](const StoryCall &call) {
+            return m_tree[call.node].isCall && place(call.node).node == runner;
+        });
+        return found == m_story.calls.rend() ? run : found->node;
+    }
+
     void addTool(const ToolUse &use)
     {
-        const int asker = m_story.entry(use.callEntry).node;
+        const int entryNode = m_story.entry(use.callEntry).node;
+        const int asker = m_tree[entryNode].isToolRun ? callBefore(entryNode) : entryNode;
         const int tool = nodeFor(Kind::Tool, m_story.callOf(use).name);
         nodeAt(tool).spans.push_back(use.node >= 0 ? use.node : asker);
         nodeAt(tool).failures += use.failed ? 1 : 0;

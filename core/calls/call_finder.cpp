@@ -49,6 +49,8 @@ void CallFinder::run()
         findToolRuns(above);
         applyVerdicts();
         countUsage();
+        if (std::ranges::any_of(nodes, [](const Node &one) { return one.isCall && !hasUsage(one); }))
+            findUnmetered();
     }
     assignConversations();
 }
@@ -231,6 +233,19 @@ void CallFinder::countUsage()
             if (current.countsUsage || below || (current.isRepeat && current.kind() != Kind::Tool))
                 counted[local(current.parent)].below = true;
         }
+    }
+}
+
+void CallFinder::findUnmetered()
+{
+    std::pmr::vector<bool> isStoodInFor(local(m_trace.endNode), &m_scratch);
+    for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
+        Node &current = node(index);
+        const int parent = current.parent;
+        isStoodInFor[local(index)] =
+            parent >= 0 && (isStoodInFor[local(parent)] || (node(parent).countsUsage && !node(parent).isCall));
+        current.isUnmetered = current.isCall && current.kind() == Kind::Chat && !current.failed() &&
+                              !hasUsage(current) && !isStoodInFor[local(index)];
     }
 }
 

@@ -29,9 +29,10 @@ std::string formatUsage(const Usage &usage)
 
 std::string formatTotals(const Totals &totals)
 {
+    const std::string atLeast = totals.unmetered > 0 ? "≥ " : "";
     return dotted({totals.calls > 0 ? counted(totals.calls, "call") : "",
                    totals.tools > 0 ? counted(totals.tools, "tool") : "",
-                   totals.usage.isRecorded() ? formatCount(totals.usage.total()) + " tokens" : "",
+                   totals.usage.isRecorded() ? atLeast + formatCount(totals.usage.total()) + " tokens" : "",
                    totals.cost ? formatCost(*totals.cost) +
                                      (totals.unpriced > 0 ? " (" + counted(totals.unpriced, "call") + " unpriced)" : "")
                                : ""});

@@ -28,7 +28,7 @@ void findProblems(const SpanTree &tree, int index, std::vector<Problem> &problem
     };
     const bool isZipkinPair = node.parent >= 0 && tree[node.parent].key.span == node.key.span;
     if (node.sharesId && node.key.twin > 0 && !isZipkinPair)
-        report("different spans share this id; all are kept");
+        report("different spans share this id; all are kept, and counted");
     if (node.inCycle && node.parent < 0)
         report("its parents form a cycle; it is shown as a root");
     if (node.runsBackwards())

@@ -100,6 +100,7 @@ void SpanTree::addTo(Totals &totals, int node) const
     const Node &added = (*this)[node];
     totals.spans += added.row ? 1 : 0;
     totals.calls += added.isCall ? 1 : 0;
+    totals.unmetered += added.isUnmetered ? 1 : 0;
     totals.tools += added.isToolRun ? 1 : 0;
     // A failure is passed up through its parents; it is counted where it began.
     bool beginsHere = added.failed() && !added.isRepeat;

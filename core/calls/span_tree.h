@@ -30,6 +30,7 @@ struct Node {
     bool isCall : 1 = false;      ///< a real model call, not a wrapper of one
     bool isToolRun : 1 = false;   ///< likewise for a tool
     bool countsUsage : 1 = false; ///< its tokens are not counted anywhere else
+    bool isUnmetered : 1 = false; ///< a chat call that succeeded, whose tokens neither it nor a span around it has
     bool sharesId : 1 = false;
     bool inCycle : 1 = false;
 

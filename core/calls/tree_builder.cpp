@@ -1,5 +1,6 @@
 #include "core/base/scratch.h"
 #include "core/calls/call_finder.h"
+#include "core/calls/identity.h"
 #include "core/calls/log_calls.h"
 #include "core/calls/span_tree.h"
 
@@ -25,6 +26,23 @@ bool isCopy(const SpanRow &a, const SpanRow &b)
     const bool provablyDiffers = &a.origin() == &b.origin() && a.length == b.length && a.checksum != b.checksum;
     const bool sameUsage = !a.facts() || !b.facts() || a.facts()->usage == b.facts()->usage;
     return identity(a) == identity(b) && sameUsage && !provablyDiffers;
+}
+
+/// Two stores' exports of one span differ in how they round times, and in what they keep of it.
+bool isOtherExport(const SpanRow &a, const SpanRow &b)
+{
+    const auto agree = [](Nanos x, Nanos y) { return std::abs(x - y) <= millisecond; };
+    const bool usageAgrees = !a.facts() || !b.facts() || !contradicts(a.facts()->usage, b.facts()->usage);
+    return a.id != 0 && a.origin().label != b.origin().label && a.name() == b.name() && a.parent == b.parent &&
+           isKnownTime(a.start) && agree(a.start, b.start) && agree(a.end, b.end) && usageAgrees;
+}
+
+bool isFullerExport(const SpanRow &a, const SpanRow &b)
+{
+    const auto rank = [](const SpanRow &row) {
+        return std::pair(row.facts() && row.facts()->usage.isRecorded(), row.traits->attributeCount);
+    };
+    return rank(a) > rank(b);
 }
 
 } // namespace
@@ -53,6 +71,14 @@ private:
     int size() const { return static_cast<int>(m_nodes.size()); }
     std::uint32_t logCount() const { return static_cast<std::uint32_t>(m_tree.m_logs.size()); }
 
+    static void takeRow(Node &node, const SpanRow &row)
+    {
+        node.row = &row;
+        node.facts = row.facts();
+        node.start = row.start;
+        node.end = row.end;
+    }
+
     void addSpans()
     {
         std::pmr::vector<std::pair<SpanId, const SpanRow *>> byId(&m_scratch);
@@ -71,16 +97,18 @@ private:
             const bool sameId = !m_ids.empty() && m_ids.back() == id;
             if (sameId && isCopy(*m_nodes.back().row, *row))
                 continue;
+            if (sameId && isOtherExport(*m_nodes.back().row, *row)) {
+                if (isFullerExport(*row, *m_nodes.back().row))
+                    takeRow(m_nodes.back(), *row);
+                continue;
+            }
             const std::uint32_t twin = sameId ? m_nodes.back().key.twin + 1 : 0;
             const bool sharesId = sameId && id != 0;
             if (sharesId)
                 m_nodes.back().sharesId = true;
             Node &added = m_nodes.emplace_back();
             added.key = {m_rows.index, twin, id};
-            added.row = row;
-            added.facts = row->facts();
-            added.start = row->start;
-            added.end = row->end;
+            takeRow(added, *row);
             added.sharesId = sharesId;
             m_ids.push_back(id);
         }

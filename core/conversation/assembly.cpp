@@ -126,8 +126,8 @@ private:
         added.node = speaker.node;
         added.thread = passage.addition.thread;
         added.previous = std::exchange(m_lastCallOfThread.try_emplace(added.thread, -1).first->second, call);
-        m_stopOfCall.push_back(static_cast<int>(m_stops.size()));
-        m_sections[speaker.scope].stops.push_back(m_stopOfCall.back());
+        m_hasSaidEvents = m_hasSaidEvents || speaker.role == Plan::Role::Said;
+        m_sections[speaker.scope].stops.push_back(call);
         Stop &stop = m_stops.emplace_back(Stop{added.thread, speaker.time});
         std::vector<Entry> entries = passage.addition.entries;
         if (!missing.empty())
@@ -161,7 +161,7 @@ private:
     void addResultToItsCall(int use)
     {
         const int asked = m_story.tool(use).callEntry;
-        Stop &stop = stopAt(m_stopOfCall[static_cast<std::size_t>(entry(asked).call)]);
+        Stop &stop = stopAt(entry(asked).call);
         const auto nextTurn =
             std::find_if(std::ranges::find(stop.entries, asked) + 1, stop.entries.end(), [this](int index) {
                 return entry(index).type == Entry::Type::Message && entry(index).message->role != role::tool;
@@ -193,6 +193,30 @@ private:
         place.push_back(use.resultEntry);
     }
 
+    /// Coding CLIs log a call's words but not its tool calls, so a call that only asked for a tool has no answer.
+    /// -1 unless the call before this run is such a one.
+    int wordlessCallBefore(const Plan::Placed &run)
+    {
+        const Stop *stop = m_hasSaidEvents ? lastStopBy(run.scope, m_tree[run.node].start) : nullptr;
+        if (!stop)
+            return -1;
+        const auto call = static_cast<int>(stop - m_stops.data());
+        const Node &node = m_tree[m_story.call(call).node];
+        const auto isAnswer = [this](int index) { return entry(index).isAnswer(); };
+        const bool hasAnswer =
+            std::ranges::any_of(stop->entries, isAnswer) || std::ranges::any_of(stop->after, isAnswer);
+        return node.isCall && node.kind() == Kind::Chat && !node.failed() && !hasAnswer ? call : -1;
+    }
+
+    int addAnswer(Entry answer, int call)
+    {
+        answer.call = call;
+        answer.choice = 0;
+        answer.choices = 1;
+        const std::uint64_t place = placeOf(answer, 0);
+        return add(std::move(answer), m_story.call(call).node, stopAt(call).time, place);
+    }
+
     /// A run whose call was not recorded, or went to a retry. Without content of its own it is no message.
     void addUnaskedRun(const Plan::Placed &run)
     {
@@ -204,10 +228,12 @@ private:
                         .data = content.toolArguments};
         const int index = static_cast<int>(m_story.tools.size());
         const bool hasContent = !run.retried && (!content.toolArguments.isNull() || !content.toolResult.isNull());
-        const int callEntry = add({.type = hasContent ? Entry::Type::Message : Entry::Type::Aside,
-                                   .message = share({std::string(role::assistant), {call}}),
-                                   .toolUses = {index}},
-                                  run.node, node.start, 0);
+        Entry asked{.type = hasContent ? Entry::Type::Message : Entry::Type::Aside,
+                    .message = share({std::string(role::assistant), {call}}),
+                    .toolUses = {index}};
+        const int asker = hasContent ? wordlessCallBefore(run) : -1;
+        const int callEntry =
+            asker < 0 ? add(std::move(asked), run.node, node.start, 0) : addAnswer(std::move(asked), asker);
         m_story.tools.push_back({.callEntry = callEntry,
                                  .node = run.node,
                                  .failed = node.failed() || content.toolFailed,
@@ -349,8 +375,8 @@ private:
     const ToolContentSource &m_toolContent;
     std::vector<int> m_sideCalls; ///< their threads, in order
     std::multimap<Nanos, int> m_looseResults;
-    std::vector<Stop> m_stops;
-    std::vector<int> m_stopOfCall;
+    std::vector<Stop> m_stops; ///< beside the story's calls
+    bool m_hasSaidEvents = false;
     std::unordered_map<int, int> m_lastCallOfThread;
     std::unordered_map<int, Section> m_sections; ///< by node; -1 is the top
 };

@@ -162,10 +162,28 @@ void append(Context &context, const HistoryStep &step, const Turn &turn, Additio
     addition.wholeInput = {context.history.size(), context.tools};
 }
 
+/// A history makes one call of all its attempts, while the program's telemetry has those that failed as well.
+bool isAttemptWithinStep(const Context &context, const Turn &turn)
+{
+    return turn.failed && !turn.content.step && !context.historyId.empty() && context.scope == turn.scope &&
+           context.answered && turn.end <= context.end;
+}
+
+Addition earlierAttempt(const Context &context, const Turn &turn)
+{
+    Addition addition;
+    addition.thread = context.thread;
+    addition.entries.emplace_back(note(Note::Failed)).text = describeError(turn.content);
+    addition.entries.emplace_back(note(Note::Notice)).text = "That was an earlier attempt at the answer above.";
+    return addition;
+}
+
 } // namespace
 
 Addition Threads::add(const Turn &turn)
 {
+    if (!m_contexts.empty() && isAttemptWithinStep(m_contexts.front(), turn))
+        return earlierAttempt(m_contexts.front(), turn);
     const Verdict verdict = relate(m_contexts, turn);
     const auto context = positionOf(verdict, turn);
     m_contexts.splice(m_contexts.begin(), m_contexts, context);
@@ -173,6 +191,7 @@ Addition Threads::add(const Turn &turn)
     const MessageSpan input = turn.content.input;
     if (const auto &step = turn.content.step) {
         append(*context, *step, turn, addition);
+        withdrawHeardPrompts(addition);
         addAnswers(*context, turn, addition);
     } else if (turn.loose && input.size() == 1 && input.front()->role == role::user && turn.content.output.empty()) {
         addInput(addition, input, 0, 0);

@@ -10,7 +10,7 @@ std::string costCell(const Totals &totals)
 {
     if (!totals.cost)
         return "–";
-    return (totals.unpriced > 0 ? "≥ " : "") + formatCost(*totals.cost);
+    return (totals.leavesOutCalls() ? "≥ " : "") + formatCost(*totals.cost);
 }
 
 std::vector<std::string> usageCells(const UsageRow &row)
@@ -32,12 +32,14 @@ std::vector<std::string> usageCells(const UsageRow &row)
 
 std::string describeCost(const Totals &totals)
 {
-    return std::string(trimmed(
-        (totals.estimated
-             ? "Cost is estimated where none was recorded, at the prices of " + priceTableDate() + " or your own. "
-             : "") +
-        (totals.unpriced > 0 ? "The cost leaves out " + counted(totals.unpriced, "call") + " whose model has no price."
-                             : "")));
+    std::string text;
+    if (totals.estimated)
+        text += "Cost is estimated where none was recorded, at the prices of " + priceTableDate() + " or your own. ";
+    if (totals.unpriced > 0)
+        text += "The cost leaves out " + counted(totals.unpriced, "call") + " whose model has no price. ";
+    if (totals.unmetered > 0 && totals.usage.isRecorded())
+        text += "Tokens and cost leave out " + counted(totals.unmetered, "call") + " whose tokens were not recorded.";
+    return std::string(trimmed(text));
 }
 
 std::string toCsv(const UsageReport &report)

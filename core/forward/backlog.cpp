@@ -74,15 +74,35 @@ std::optional<std::string> messageAt(const File &file, std::uint64_t place)
     return file.readAt(place + lengthBytes, length);
 }
 
-} // namespace
-
-bool Backlog::wasBegun(const fs::path &folder, const std::string &url, bool isRedacted)
+std::optional<RedactionOptions> readRedaction(const Value &backend)
 {
-    const Value backend = readState(folder)["backends"][url];
-    return backend.isObject() && (isRedacted || backend["redacted"].toBool() != true);
+    if (backend["redacted"].toBool() != true)
+        return std::nullopt;
+    RedactionOptions options{.allContent = backend["redact_content"].toBool().value_or(false),
+                             .media = backend["redact_media"].toBool().value_or(false)};
+    for (const Value &pattern : backend["redact_patterns"].items())
+        options.patterns.push_back(pattern.toString());
+    return options;
 }
 
-std::unique_ptr<Backlog> Backlog::claim(const fs::path &folder, const std::string &url, bool isRedacted)
+void writeRedaction(const std::optional<RedactionOptions> &redaction, Value &backend)
+{
+    const RedactionOptions options = redaction.value_or(RedactionOptions());
+    backend.slot("redacted") = redaction.has_value();
+    backend.slot("redact_content") = options.allContent;
+    backend.slot("redact_media") = options.media;
+    backend.slot("redact_patterns") = Value::Array(options.patterns.begin(), options.patterns.end());
+}
+
+} // namespace
+
+bool Backlog::wasBegun(const fs::path &folder, const std::string &url)
+{
+    return readState(folder)["backends"][url].isObject();
+}
+
+std::unique_ptr<Backlog> Backlog::claim(const fs::path &folder, const std::string &url,
+                                        const std::optional<RedactionOptions> &wanted)
 {
     std::unique_ptr<Backlog> backlog(new Backlog);
     backlog->m_folder = folder;
@@ -92,9 +112,12 @@ std::unique_ptr<Backlog> Backlog::claim(const fs::path &folder, const std::strin
         return nullptr;
     backlog->m_state = readState(folder);
     Value &backend = backlog->m_state.slot("backends").slot(url);
-    backend.slot("redacted") = isRedacted;
     for (const auto &[name, place] : backend["sent_bytes"].members())
         backlog->m_places[name] = static_cast<std::uint64_t>(std::max<std::int64_t>(0, place.toInt().value_or(0)));
+    backlog->m_redaction = wanted;
+    if (const auto earlier = readRedaction(backend); earlier && backlog->bytesLeft() > 0)
+        backlog->m_redaction = stricter(wanted.value_or(RedactionOptions()), *earlier);
+    writeRedaction(backlog->m_redaction, backend);
     backlog->save();
     return backlog;
 }

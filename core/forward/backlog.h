@@ -2,6 +2,7 @@
 
 #include "core/base/value.h"
 #include "core/otlp/records.h"
+#include "core/privacy/redaction.h"
 #include "core/system/file.h"
 
 #include <map>
@@ -21,10 +22,13 @@ public:
     };
 
     /// Nothing if another process is forwarding this capture.
-    static std::unique_ptr<Backlog> claim(const std::filesystem::path &folder, const std::string &url, bool isRedacted);
-    /// Whether forwarding it to this address had begun. What was being redacted counts only if it still would be.
-    static bool wasBegun(const std::filesystem::path &folder, const std::string &url, bool isRedacted);
+    static std::unique_ptr<Backlog> claim(const std::filesystem::path &folder, const std::string &url,
+                                          const std::optional<RedactionOptions> &wanted);
+    /// Whether forwarding it to this address had begun.
+    static bool wasBegun(const std::filesystem::path &folder, const std::string &url);
 
+    /// What was wanted and, if requests were waiting, also what they were waiting to be sent with.
+    const std::optional<RedactionOptions> &redaction() const { return m_redaction; }
     const std::filesystem::path &folder() const { return m_folder; }
     /// The files take turns. Nothing if all that is whole has been passed.
     std::optional<Record> next() const;
@@ -39,6 +43,7 @@ private:
 
     std::filesystem::path m_folder;
     std::string m_url;
+    std::optional<RedactionOptions> m_redaction;
     std::shared_ptr<File> m_lock;
     Value m_state; ///< also of other addresses
     std::map<std::string, std::uint64_t> m_places;

@@ -58,7 +58,6 @@ std::string baseOf(std::string url)
 
 WebOptions webOptionsOf(const ForwardOptions &options)
 {
-
     WebOptions web{options.headerFile.empty() ? parseHeaderList(environmentValue("SPANREEL_FORWARD_HEADERS"))
                                               : readHeaderFile(options.headerFile),
                    options.caFile};
@@ -69,6 +68,8 @@ WebOptions webOptionsOf(const ForwardOptions &options)
 } // namespace
 
 struct Forwarder::State {
+    using KnownLens = std::pair<RedactionOptions, Lens>;
+
     void run(const std::stop_token &stop)
     {
         lowerThreadPriority(15); // receiving and the window go first
@@ -126,7 +127,7 @@ struct Forwarder::State {
             const std::optional<Backlog::Record> record = backlog->next();
             if (!record)
                 continue;
-            const ExportVerdict verdict = deliver(*record, client, stop);
+            const ExportVerdict verdict = deliver(*record, lensFor(*backlog), client, stop);
             const std::lock_guard lock(mutex);
             status.isRetrying = false;
             status.hasHalted = verdict.type == ExportVerdict::Type::Halt;
@@ -140,8 +141,30 @@ struct Forwarder::State {
         return false;
     }
 
+    /// Backlogs with the same redaction share their placeholders.
+    Lens lensFor(const Backlog &backlog)
+    {
+        if (!backlog.redaction())
+            return {};
+        const RedactionOptions &options = *backlog.redaction();
+        if (const auto known = std::ranges::find(lenses, options, &KnownLens::first); known != lenses.end())
+            return known->second;
+        RedactionOptions marked = options;
+        marked.conversationSuffix = " " + toHex(QRandomGenerator::global()->generate64()).substr(0, 8);
+        return lenses.emplace_back(options, Lens(std::move(marked))).second;
+    }
+
+    std::unique_ptr<Backlog> claim(const std::filesystem::path &capture)
+    {
+        auto backlog = Backlog::claim(capture, base, redaction);
+        if (backlog && backlog->redaction() != redaction)
+            report(capture.string() + " has a backlog, so it keeps the redaction that it was being forwarded with");
+        return backlog;
+    }
+
     /// The verdict is `Retry` only if it was stopped.
-    ExportVerdict deliver(const Backlog::Record &record, WebClient &client, const std::stop_token &stop)
+    ExportVerdict deliver(const Backlog::Record &record, const Lens &lens, WebClient &client,
+                          const std::stop_token &stop)
     {
         const std::string signal(signalName(record.signal));
         std::string body;
@@ -187,11 +210,9 @@ struct Forwarder::State {
     {
         for (const CaptureInfo &older : listCaptures()) {
             try {
-                if (identityOf(older.folder) == identityOf(current) ||
-                    !Backlog::wasBegun(older.folder, base, lens.hides()))
+                if (identityOf(older.folder) == identityOf(current) || !Backlog::wasBegun(older.folder, base))
                     continue;
-                if (auto backlog = Backlog::claim(older.folder, base, lens.hides());
-                    backlog && backlog->bytesLeft() > 0) {
+                if (auto backlog = claim(older.folder); backlog && backlog->bytesLeft() > 0) {
                     const std::lock_guard lock(mutex);
                     backlogs.push_front(std::move(backlog));
                 }
@@ -204,9 +225,11 @@ struct Forwarder::State {
     std::string base;
     std::string host;
     WebOptions web;
-    Lens lens;
+    std::optional<RedactionOptions> redaction;
     std::chrono::milliseconds firstPause;
     Observer observer;
+
+    std::vector<KnownLens> lenses{}; ///< only for the thread
 
     mutable std::mutex mutex{};
     std::condition_variable_any changed{};
@@ -230,9 +253,10 @@ Forwarder::Forwarder(const ForwardOptions &options, const ListenOptions &listeni
     const Host host = hostOf(options.url);
     if (isOwnReceiver(host, listening))
         throw Error("Spanreel cannot forward to itself: " + host.shown() + " is where it listens");
-    m_state.reset(new State{baseOf(options.url), host.shown(), webOptionsOf(options),
-                            options.redaction ? Lens(*options.redaction) : Lens(), options.firstPause,
-                            std::move(observer)});
+    if (options.redaction)
+        static_cast<void>(Lens(*options.redaction)); // refuses a pattern that is not valid
+    m_state.reset(new State{baseOf(options.url), host.shown(), webOptionsOf(options), options.redaction,
+                            options.firstPause, std::move(observer)});
 }
 
 Forwarder::~Forwarder() = default;
@@ -241,7 +265,7 @@ void Forwarder::add(const std::filesystem::path &capture)
 {
     std::unique_ptr<Backlog> backlog;
     try {
-        backlog = Backlog::claim(capture, m_state->base, m_state->lens.hides());
+        backlog = m_state->claim(capture);
     } catch (const std::system_error &error) {
         throw Error(error.what());
     }

@@ -288,6 +288,13 @@ bool isDeclared(std::string_view key)
     return ruleTable().any(key, [](const Entry &) { return true; });
 }
 
+bool namesConversation(std::string_view key)
+{
+    return ruleTable().any(key, [](const Entry &entry) {
+        return entry.rule->field == Field::Conversation || entry.rule->field == Field::Session;
+    });
+}
+
 bool holdsMessages(std::string_view key)
 {
     return ruleTable().any(key, [](const Entry &entry) { return entry.traits.holds == Holds::Messages; });

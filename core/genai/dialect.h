@@ -210,6 +210,7 @@ private:
 bool namesDialect(std::string_view name);
 /// Whether some rule names this key.
 bool isDeclared(std::string_view key);
+bool namesConversation(std::string_view key);
 /// Whether an attribute with this key holds messages, which later calls send again.
 bool holdsMessages(std::string_view key);
 /// Likewise for any content: also tools' arguments, results and definitions, and documents.

@@ -292,6 +292,9 @@ void Reading::endRecord()
     payload(Side::Input, std::exchange(m_eventInput, {}));
     payload(Side::Output, std::exchange(m_eventChoices, {}));
     m_cardsOfEarlierRecords = std::ssize(content.cards);
+    if (content.step && !m_inputsOfStep)
+        m_inputsOfStep.emplace(m_inputs.begin() + m_inputsOfEarlierRecords, m_inputs.end());
+    m_inputsOfEarlierRecords = std::ssize(m_inputs);
     textIsQuoted = ignoresInput = ignoresOutput = false;
 }
 
@@ -338,6 +341,8 @@ Messages Reading::adopt(Side side, Version version)
 
 Content Reading::finish()
 {
+    if (m_inputsOfStep) // a program's telemetry has the whole input, all of which would be taken for new
+        m_inputs = std::move(*m_inputsOfStep);
     const bool isCall = facts.kind == Kind::Chat || facts.role == RecordRole::Supplement;
     for (Version &output : m_outputs)
         if (isCall)

@@ -53,6 +53,8 @@ private:
     HistoryCache *m_cache;
     std::vector<Version> m_inputs;
     std::vector<Version> m_outputs;
+    std::ptrdiff_t m_inputsOfEarlierRecords = 0;
+    std::optional<std::vector<Version>> m_inputsOfStep; ///< of the record that lists only new messages
     MessagePtr m_instructions;
     Value m_eventInput;
     Value m_eventChoices;

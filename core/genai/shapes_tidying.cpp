@@ -3,7 +3,7 @@
 #include "core/genai/shapes.h"
 
 #include <algorithm>
-#include <set>
+#include <map>
 #include <span>
 
 namespace spanreel {
@@ -91,13 +91,18 @@ void joinAssistantPieces(Messages &messages)
 void removeRepeatedResults(Messages &messages)
 {
     std::size_t kept = 0;
-    std::set<std::pair<std::string_view, std::uint64_t>> results; // of those that follow one answer
+    // The places of the results that follow one answer.
+    std::map<std::pair<std::string_view, std::uint64_t>, std::size_t> results;
     for (MessagePtr &message : messages) {
-        if (!message->hasOnly(PartType::ToolResult))
+        if (!message->hasOnly(PartType::ToolResult)) {
             results.clear();
-        else if (const std::string &id = message->parts.front().id;
-                 !id.empty() && !results.emplace(id, message->fingerprint).second)
-            continue;
+        } else if (const Part &result = message->parts.front(); !result.id.empty()) {
+            const auto [first, isFirst] = results.try_emplace({result.id, message->fingerprint}, kept);
+            if (!isFirst && result.failed) // only one of the two may say so
+                messages[first->second].swap(message);
+            if (!isFirst)
+                continue;
+        }
         messages[kept++].swap(message);
     }
     messages.resize(kept);

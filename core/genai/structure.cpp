@@ -106,13 +106,29 @@ std::string_view keyOfMember(const Value &object, bool isChat, const Value::Memb
     const bool isToolInput = isOneOf(name, {"input", "output"}) && !object.first({"name", "toolName"}).isNull();
     const bool isPlain = isOneOf(name, {"role", "type", "id", "name", "ref", "format", "model", "status"}) ||
                          (isNumeric(member.value) && !contains(asciiLower(name), "token"));
-    return isToolInput || (!isChat && isPlain) ? "arguments" : std::string_view(name);
+    // What only holds messages may be named by anything: CrewAI names a task by its prompt.
+    const bool namesHolder = name == "name" && object.has("messages") && !object.has("role");
+    return isToolInput || namesHolder || (!isChat && isPlain) ? "arguments" : std::string_view(name);
 }
 
 bool isData(std::string_view key)
 {
     return isOneOf(key.substr(key.rfind('.') + 1), {"arguments", "args", "response", "result", "tool_arguments",
                                                     "tool_response", "tool_call_args", "tool_input", "function_args"});
+}
+
+void restoreUsage(Span &span, const Facts &recorded)
+{
+    if (!recorded.usage.isRecorded() || summarise(span).value_or(Facts()).usage.isRecorded())
+        return;
+    const Usage &usage = recorded.usage;
+    for (const auto &[key, count] : {std::pair("gen_ai.usage.input_tokens", usage.input),
+                                     {"gen_ai.usage.output_tokens", usage.output},
+                                     {"gen_ai.usage.cache_read.input_tokens", usage.cacheRead},
+                                     {"gen_ai.usage.cache_creation.input_tokens", usage.cacheWrite},
+                                     {"gen_ai.usage.reasoning.output_tokens", usage.reasoning}})
+        if (count)
+            span.attributes.slot(key) = *count;
 }
 
 } // namespace spanreel

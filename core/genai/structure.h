@@ -1,7 +1,7 @@
 #pragma once
 
 // Tells the structure of a provider's payload from its content, by key.
-#include "core/base/value.h"
+#include "core/genai/facts.h"
 
 namespace spanreel {
 
@@ -19,5 +19,9 @@ std::string_view keyOfMember(const Value &object, bool isChat, const Value::Memb
 bool isData(std::string_view key);
 /// A number, or a list of them.
 bool isNumeric(const Value &value);
+
+/// Some emitters keep a call's tokens only within its content. If taking that out has lost them, this writes them as
+/// the conventions' attributes.
+void restoreUsage(Span &span, const Facts &recorded);
 
 } // namespace spanreel

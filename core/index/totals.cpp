@@ -36,6 +36,7 @@ Totals &Totals::operator+=(const Totals &other)
 {
     for (const auto count : {&Totals::spans, &Totals::calls, &Totals::tools, &Totals::failures, &Totals::unpriced})
         this->*count += other.*count;
+    unmetered += other.unmetered;
     usage += other.usage;
     if (other.cost)
         cost = cost.value_or(0) + *other.cost;

@@ -9,14 +9,16 @@ struct Totals {
     std::uint32_t calls = 0;
     std::uint32_t tools = 0;
     std::uint32_t failures = 0;
-    std::uint32_t unpriced = 0; ///< calls with tokens that `cost` leaves out
-    bool estimated = false;     ///< some of `cost` comes from the price table
+    std::uint32_t unpriced = 0;       ///< calls with tokens that `cost` leaves out
+    std::uint32_t unmetered : 31 = 0; ///< chat calls that succeeded, whose tokens were not recorded
+    bool estimated : 1 = false;       ///< some of `cost` comes from the price table
     Usage usage;
     Cost cost;
     Nanos start = 0; ///< 0 until something with a time is added
     Nanos end = 0;
 
     Nanos duration() const { return end - start; }
+    bool leavesOutCalls() const { return unpriced > 0 || unmetered > 0; }
     void addTime(Nanos from, Nanos to);
     /// Adds the tokens and cost of one real call.
     void addUsage(const Facts &facts, Nanos time);

@@ -11,6 +11,10 @@
 namespace spanreel {
 namespace {
 
+constexpr auto secretEndings =
+    std::to_array<std::string_view>({"apikey", "secretkey", "accesskey", "privatekey", "password", "passphrase",
+                                     "secret", "accesstoken", "apitoken", "authtoken", "refreshtoken", "sessiontoken"});
+
 /// Luhn's check, which spares most other long numbers.
 bool isCardNumber(std::string_view text)
 {
@@ -59,9 +63,11 @@ struct PrivatePatterns::One {
     bool (*confirm)(std::string_view);
 };
 
-PrivatePatterns::PrivatePatterns(const std::vector<std::string> &own)
+PrivatePatterns::PrivatePatterns(const RedactionOptions &options)
 {
-    for (const std::string &pattern : own) {
+    if (options.media)
+        addMedia();
+    for (const std::string &pattern : options.patterns) {
         add("PATTERN", "(" + pattern + ")");
         if (const RE2 alone(pattern, RE2::Quiet); !alone.ok() || !m_all.back()->regex.ok())
             throw Error("the pattern \"" + pattern + "\" is not valid: " + alone.error());
@@ -75,8 +81,7 @@ PrivatePatterns::PrivatePatterns(const std::vector<std::string> &own)
         start + R"(((?:[spr]k|[gc]sk|hf|xai|pplx|tvly|r8|fw|nvapi|npm|pypi|lsv2|glpat|gh[pousr]|github_pat|xox[abprs]))"
                 R"([-_][\w-]{16,}|(?:AKIA|ASIA)[0-9A-Z]{16}|AIza[\w-]{30,}))",
         isRandom);
-    add("KEY", R"((?i:api[_-]?key|secret|password|access[_-]?token)\\*["']?\s*[:=]\s*\\*["']?([^\s"'\\&,;\[\]]{6,}))",
-        isSecretValue);
+    addLabelledSecrets();
     add("KEY", R"(://[^\s/:@"']*:([^\s/@"'\[\]]+)@)");
     // Chinese and Japanese put no space around an address, so scripts with spaces are tried first.
     for (const std::string letter : {R"(\p{Latin}\p{Cyrillic}\p{Greek})", R"(\pL)"})
@@ -91,6 +96,33 @@ PrivatePatterns::PrivatePatterns(const std::vector<std::string> &own)
 }
 
 PrivatePatterns::~PrivatePatterns() = default;
+
+/// Media that is small or lies within other text, such as a Python repr, is known by its format's first bytes.
+void PrivatePatterns::addMedia()
+{
+    add("MEDIA",
+        R"(((?:data:[\w/+.-]+;base64,|\biVBORw0KGgo|/9j/[24]|\bR0lGOD|\bUklGR|\bJVBERi0|\bSUQz|\bT2dnUw|\bZkxhQw))"
+        R"([A-Za-z0-9+/_-]{16,}=*))");
+    add("MEDIA", R"(([A-Za-z0-9+/]{256,}=*))", looksLikeBase64);
+    const std::string firstBytes = R"((?:\\x89PNG|\\xff\\x[dfe]|GIF8|RIFF|%PDF|ID3|OggS|fLaC))";
+    for (const std::string quote : {"'", "\""})
+        add("MEDIA", R"(\bb)" + quote + "(" + firstBytes + R"((?:\\.|[^\\)" + quote + "])*)");
+}
+
+void PrivatePatterns::addLabelledSecrets()
+{
+    const std::string password = "(?i:password|passwd|passphrase)";
+    const std::string key =
+        R"((?i:(?:api|secret|access|private)[_-]?key|secret|(?:access|api|auth|refresh|session)[_-]?token))";
+    const std::string variable = R"(\b[A-Z][A-Z0-9_]*_(?:KEY|TOKEN))";
+    const std::string equals = R"(\\*["']?\s*[:=]\s*\\*)";
+    const std::string word = R"(["']?([^\s"'\\&,;\[\]]{6,}))";
+    add("KEY", password + equals + R"(["']([^\n"'\\\[\]]{6,})\\*["'])", isSecretValue);
+    add("KEY", password + equals + R"(["']?([^\s"'\\\[\]]{5,}[^\s"'\\&,;\[\]]))", isSecretValue);
+    add("KEY", key + equals + word, isSecretValue);
+    add("KEY", variable + equals + word, isToken);
+    add("TOKEN", R"((?i:authorization))" + equals + R"(["']?(?i:basic|token)\s+([\w+/=.-]{8,}))");
+}
 
 void PrivatePatterns::add(std::string_view kind, const std::string &expression, bool (*confirm)(std::string_view))
 {
@@ -125,8 +157,11 @@ bool namesSecret(std::string_view key)
 {
     std::string name = asciiLower(key.substr(key.rfind('.') + 1));
     std::erase_if(name, [](char c) { return c == '_' || c == '-'; });
-    return name.ends_with("apikey") || name.ends_with("password") || name.ends_with("secret") ||
-           name.ends_with("accesstoken") || isOneOf(name, {"authorization", "cookie", "setcookie", "refreshtoken"});
+    const auto endsName = [&name](std::string_view ending) { return name.ends_with(ending); };
+    static const RE2 variable("[A-Z][A-Z0-9_]*_(?:KEY|TOKEN)");
+    const bool isSecretVariable = (endsName("key") || endsName("token")) && RE2::FullMatch(std::string(key), variable);
+    return std::ranges::any_of(secretEndings, endsName) || isSecretVariable ||
+           isOneOf(name, {"authorization", "cookie", "setcookie"});
 }
 
 } // namespace spanreel

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/privacy/redaction.h"
+
 #include <functional>
 #include <memory>
 #include <string>
@@ -14,13 +16,15 @@ public:
     using Replacer = std::function<std::string(std::string_view kind, std::string_view match)>;
 
     /// Throws Error if one of the user's own patterns is not valid.
-    explicit PrivatePatterns(const std::vector<std::string> &own);
+    explicit PrivatePatterns(const RedactionOptions &options);
     ~PrivatePatterns();
 
     std::string replace(std::string_view original, const Replacer &replacer) const;
 
 private:
     struct One;
+    void addMedia();
+    void addLabelledSecrets();
     void add(std::string_view kind, const std::string &expression, bool (*confirm)(std::string_view) = nullptr);
 
     std::vector<std::unique_ptr<One>> m_all;

@@ -13,8 +13,18 @@
 
 namespace spanreel {
 
+RedactionOptions stricter(RedactionOptions options, const RedactionOptions &other)
+{
+    for (const std::string &pattern : other.patterns)
+        if (std::ranges::count(options.patterns, pattern) == 0)
+            options.patterns.push_back(pattern);
+    options.allContent = options.allContent || other.allContent;
+    options.media = options.media || other.media;
+    return options;
+}
+
 Redactor::Redactor(RedactionOptions options)
-    : m_options(std::move(options)), m_patterns(std::make_unique<PrivatePatterns>(m_options.patterns))
+    : m_options(std::move(options)), m_patterns(std::make_unique<PrivatePatterns>(m_options))
 {
 }
 
@@ -198,6 +208,12 @@ std::string Redactor::content(std::string_view text)
     return m_options.allContent && !text.empty() ? placeholder("TEXT", text) : this->text(text);
 }
 
+std::string Redactor::conversationId(std::string_view id)
+{
+    const std::string clean = text(id);
+    return clean == id ? clean : clean + m_options.conversationSuffix;
+}
+
 void Redactor::attributes(Attributed &owner, bool allAreContent)
 {
     if (!owner.attributes.isObject())
@@ -207,7 +223,9 @@ void Redactor::attributes(Attributed &owner, bool allAreContent)
         const bool isContent = allAreContent || holdsContent(key);
         const bool isFigure = !isContent && !member.isString() && !member.isBytes() && !member.isObject() &&
                               (!member.isArray() || isNumeric(member));
-        if (!m_options.allContent || isFigure || (!allAreContent && isStructuralAttribute(key)))
+        if (!m_options.conversationSuffix.empty() && !allAreContent && member.isString() && namesConversation(key))
+            member = conversationId(member.text());
+        else if (!m_options.allContent || isFigure || (!allAreContent && isStructuralAttribute(key)))
             member = value(member, key, Reach::Patterns);
         else if (holdsSettings(key))
             member = value(member, "", Reach::Settings);
@@ -233,6 +251,7 @@ void Redactor::redact(Scope &scope)
 
 void Redactor::redact(Span &span)
 {
+    const std::optional<Facts> recorded = m_options.allContent ? summarise(span) : std::nullopt;
     dropUnknownFields(span);
     span.name = text(span.name);
     span.statusMessage = content(span.statusMessage);
@@ -246,6 +265,8 @@ void Redactor::redact(Span &span)
         attributes(link, false);
         link.traceState = text(link.traceState);
     }
+    if (recorded)
+        restoreUsage(span, *recorded);
 }
 
 void Redactor::redact(Log &log)

@@ -30,6 +30,7 @@ struct Group {
     void add(const Node &node, bool counts)
     {
         totals.calls += counts ? 1 : 0;
+        totals.unmetered += node.isUnmetered ? 1 : 0;
         totals.failures += counts && node.failed() ? 1 : 0;
         if (counts && node.duration() >= 0 && isKnownTime(node.end))
             durations.push_back(node.duration());

@@ -70,7 +70,9 @@ RunIndex::gistOf(const Overview &overview, const ConversationSummary &conversati
             sideCalls.insert(entry.call);
         if (entry.type != Entry::Type::Message || entry.choice > 0 || sideCalls.contains(entry.call))
             continue;
-        if (!entry.message->has(PartType::Text) && !entry.message->has(PartType::ToolCall))
+        const bool endsInToolCall =
+            entry.message->has(PartType::ToolCall) && entry.call + 1 == std::ssize(story->calls);
+        if (!entry.message->has(PartType::Text) && !endsInToolCall)
             continue;
         const TraceIndex trace = (*story->tree)[entry.node].key.trace;
         if (entry.isAnswer()) {

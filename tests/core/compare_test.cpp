@@ -143,7 +143,7 @@ private slots:
 
     void anotherErrorIsADifferenceButAnotherIdIsNot()
     {
-        const auto failing = [](const char *error) {
+        const auto failing = [](const std::string &error) {
             Telemetry made;
             Span &call = made.chat({say("user", "q")}, {});
             call.status = statusError;
@@ -151,11 +151,32 @@ private slots:
             const Loaded loaded(made);
             Run run;
             addStory(run, *loaded.story(), std::nullopt);
-            return run.steps.back().content.toString();
+            return run;
         };
-        CHECK_HAS(failing("404 no such model"), "404 no such model");
-        QVERIFY(failing("400 bad request") != failing("404 bad request"));
-        CHECK_TEXT(failing("job 17 timed out"), failing("job 18 timed out"));
+        const auto differ = [&](const std::string &a, const std::string &b) {
+            return compareRuns(failing(a), failing(b)).differences > 0;
+        };
+        CHECK_HAS(failing("job 17 timed out").steps.back().content.text(), "job 17 timed out");
+        QVERIFY(differ("400 bad request", "404 bad request"));
+        QVERIFY(!differ("job 17 timed out", "job 18 timed out"));
+        const std::string start(200, 'x');
+        QVERIFY(differ(start + " try again soon", start + " suspended"));
+        QVERIFY(!differ("7 " + start + " " + start + " " + start, "12345 " + start + " " + start + " " + start));
+    }
+
+    void aToolThatBecomesStrictIsADifference()
+    {
+        const auto offering = [](const Value &strict) {
+            Telemetry made;
+            const Value tool = Value::object({{"type", "function"}, {"name", "f"}, {"strict", strict}});
+            made.chat({say("user", "q")}, {say("assistant", "a")}, 0,
+                      Value::object({{"gen_ai.tool.definitions", Value::array({tool})}}));
+            Run run;
+            addStory(run, *Loaded(made).story());
+            return run;
+        };
+        QCOMPARE(compareRuns(offering(true), offering(false)).differences, 1);
+        QCOMPARE(compareRuns(offering(Value()), offering(false)).differences, 0);
     }
 
     void whatALongerRunAddsComesLast()

@@ -85,6 +85,57 @@ private slots:
         QVERIFY_THROWS_EXCEPTION(Error, Redactor({{"("}}));
     }
 
+    void redactsSecretsByTheirLabels()
+    {
+        for (const char *line :
+             {"AWS_SECRET_ACCESS_KEY=wJalr/K7MDENGzzz", R"({"SecretAccessKey":"wJalrzzz"})", "SECRET_KEY=abc123zzz",
+              "API_TOKEN: abc123zzz", "GITHUB_TOKEN=abc123zzz", R"({"AZURE_OPENAI_KEY":"zzz"})",
+              "Authorization: Basic bWU6cHczzz==", R"(PASSWORD="two words zzz")", "password=ab;cd&ef,zzz"})
+            CHECK_LACKS(Redactor({}).text(line), "zzz");
+        const char *harmless = "SORT_KEY=created, MAX_TOKENS=4096000, the Basic plan, a secret: missing";
+        CHECK_TEXT(Redactor({}).text(harmless), harmless);
+    }
+
+    void mediaIsFoundWhenItIsSmallOrWithinARepr()
+    {
+        const std::string png = "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAICAIAAABLbSnc";
+        for (const std::string &text : {png, "ImageContent(base64_image='" + png + "', detail=None)",
+                                        std::string(R"(Binary(data=b'\x89PNG\r\n\'IHDR', kind='x'))")}) {
+            CHECK_HAS(Redactor({.media = true}).text(text), "[MEDIA-1]");
+            CHECK_LACKS(Redactor({.media = true}).text(text), "ANSUhEUg");
+            CHECK_LACKS(Redactor({.media = true}).text(text), "IHDR");
+            CHECK_TEXT(Redactor({}).text(text), text);
+        }
+        const char *harmless = "b'plain bytes' in /9j/notes, digest 9f86d081884c7d659a2feaa0c55ad015a3bf4f1b";
+        CHECK_TEXT(Redactor({.media = true}).text(harmless), harmless);
+    }
+
+    void conversationsThatWereRedactedApartStayApart()
+    {
+        const auto forwarded = [](const char *session, const char *suffix) {
+            Telemetry made{.trace = {1, hashBytes(session)}};
+            made.chat({say("user", "q")}, {say("assistant", "a")}, 0, Value::object({{"session.id", session}}));
+            return exported(Loaded(made), {}, Encoding::Json, Lens({.conversationSuffix = suffix}));
+        };
+        QCOMPARE(Loaded(Files{forwarded("a@b.co", " 1"), forwarded("c@d.co", " 2")}).overview->conversations.size(),
+                 2U);
+        CHECK_TEXT(Loaded(Files{forwarded("s-17", " 1")}).overview->conversations.front().id, "s-17");
+    }
+
+    void tokensThatOnlyTheContentHasOutliveIt()
+    {
+        Telemetry made;
+        made.span("LM", 0,
+                  Value::object(
+                      {{"openinference.span.kind", "LLM"},
+                       {"output.value", "Reply(text='walnut', usage=Usage(prompt_tokens=7, completion_tokens=2))"}}));
+        const Loaded loaded(made);
+        QCOMPARE(loaded.overview->totals.usage.total(), 9);
+        const std::string clean = exported(loaded, {}, Encoding::Json, Lens({.allContent = true}));
+        CHECK_LACKS(clean, "walnut");
+        QCOMPARE(Loaded(Files{clean}).overview->totals.usage.total(), 9);
+    }
+
     void redactionReachesEveryCopy()
     {
         const Loaded loaded(privateData());
@@ -116,6 +167,7 @@ private slots:
                   Value::object(
                       {{"openinference.span.kind", "CHAIN"},
                        {"input.value", R"({"name":"Smith","kwargs":{"id":"Smith","type":"Smith"},"pay":[987654]})"}}));
+        made.span("crew", 0, Value::object({{"output.value", R"({"name":"Find Smith","messages":[]})"}}));
         made.log(1, "gen_ai.tool.message", json("{'id': 'call_7', 'content': {'name': 'Smith'}}"));
         const Lens lens({.allContent = true});
         const std::string clean = exported(Loaded(made), {}, Encoding::Json, lens);

@@ -216,6 +216,18 @@ private slots:
         }
     }
 
+    void aResultThatIsListedTwiceFailedIfEitherSaysSo()
+    {
+        for (const bool secondFailed : {true, false}) {
+            Telemetry made;
+            const Value call = callTool("k", "f", json("{}"));
+            Value again = toolResult("k", "offline");
+            again.slot("parts").editItems().front().add("is_error", secondFailed);
+            made.chat({say("user", "q"), call, toolResult("k", "offline"), again}, {say("assistant", "a")});
+            CHECK_TEXT(findings(made), secondFailed ? "failed-tool;" : "");
+        }
+    }
+
     void aCommandsHeadingGivesWayToItsOutput()
     {
         const std::string heading = "Chunk ID: f2\nWall time: 0.1 seconds\nProcess exited with code ";

@@ -366,6 +366,24 @@ private slots:
             QCOMPARE(Loaded(made).overview->conversations.size(), conversations);
         }
     }
+
+    void aLoggedToolRunIsTheAnswerOfAWordlessCallBeforeIt()
+    {
+        for (const bool hasWords : {false, true}) {
+            Telemetry made;
+            addEvent(made, "claude_code.user_prompt", 0, "{'prompt': 'q'}");
+            addEvent(made, "claude_code.api_request", 1000,
+                     "{'request_id': 'r', 'input_tokens': 5, 'duration_ms': 500}");
+            if (hasWords)
+                addEvent(made, "claude_code.assistant_response", 1001, "{'request_id': 'r', 'response': 'a'}");
+            addEvent(made, "claude_code.tool_result", 2000,
+                     "{'tool_name': 'Read', 'tool_input': '{}', 'duration_ms': 5}");
+            const auto story = Loaded(made).story();
+            const Entry &asked = story->entry(story->tools.at(0).callEntry);
+            QCOMPARE((*story->tree)[asked.node].isCall, !hasWords);
+            QCOMPARE(asked.isAnswer(), !hasWords);
+        }
+    }
 };
 
 SUITE(IdentityTest)

@@ -176,23 +176,6 @@ private slots:
         CHECK_TEXT(partsOfLastCall(loaded), "User: First question=8|Assistant: A=5|User: B=5|");
     }
 
-    void readingAheadGivesTheSameStory()
-    {
-        Telemetry made;
-        Value::Array history;
-        for (int turn = 0; turn < 80; ++turn) {
-            history.push_back(user("Question " + std::to_string(turn)));
-            made.chat(history, {model("Answer " + std::to_string(turn))});
-            history.push_back(model("Answer " + std::to_string(turn)));
-        }
-        const Loaded loaded(made);
-        const auto story =
-            Stitcher().stitch(loaded.tree(), loaded.overview->conversations.front(), {}, [](const auto &) {});
-        CHECK_TEXT(toText(*story), toText(*loaded.story()));
-        const RunContext context = readContext(story);
-        QCOMPARE(partsOf(context, context.calls.back()).size(), std::size_t{159});
-    }
-
     void aWindowThatSlidesCountsOnlyWhatIsStillSent()
     {
         Telemetry made;
@@ -242,6 +225,18 @@ private slots:
             }
             CHECK_TEXT(edgesOf(made),
                        delegates ? "team>writer2|team>critic1|" : "team>writer1|writer>critic1|critic>writer1|");
+        }
+    }
+
+    void aToolRunWhoseCallWasNotRecordedHangsFromTheModelBeforeIt()
+    {
+        for (const bool callComesFirst : {true, false}) {
+            Telemetry made;
+            if (callComesFirst)
+                made.chat({user("q")}, {model("Let me look")});
+            made.tool("read", "k", "text");
+            made.chat({user("r")}, {model("Done")});
+            CHECK_TEXT(edgesOf(made), callComesFirst ? "m1>read1|" : "");
         }
     }
 

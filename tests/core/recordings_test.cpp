@@ -156,6 +156,24 @@ private slots:
         }
     }
 
+    void aSessionsHistoryAndTelemetryTellItOnce()
+    {
+        for (const std::string program : {"qwen-code", "gemini-cli"}) {
+            const Loaded both(
+                Files{testData("programs/" + program + ".jsonl"), testData("imports/" + program + "-history.jsonl")});
+            const auto story = both.story();
+            const auto count = [told = outline(*story)](const char *words) {
+                return QString::fromStdString(told).count(words);
+            };
+            QCOMPARE(count("What do notes.txt"), 1);
+            QCOMPARE(count("How many bulbs"), 1);
+            QCOMPARE(count("Thread") + count("Branch"), 0);
+            QCOMPARE(count("an earlier attempt at the answer above"), program == "gemini-cli" ? 1 : 0);
+            QCOMPARE(story->tools.size(), std::size_t{2});
+            QVERIFY(std::ranges::none_of(story->tools, [](const ToolUse &use) { return use.resultEntry < 0; }));
+        }
+    }
+
     void everyDialectHasAFixture()
     {
         std::set<std::string_view> met;

@@ -1,5 +1,6 @@
 #include "core/base/error.h"
 #include "core/base/json.h"
+#include "core/calls/figures.h"
 #include "core/calls/node_content.h"
 #include "core/ingest/loader.h"
 #include "core/otlp/encode.h"
@@ -47,6 +48,37 @@ private slots:
         const Loaded loaded(Files{made.jsonLines(), made.jsonLines() + made.jsonLines()});
         CHECK_TEXT(shape(*loaded.tree()) + loaded.problems(), "root >child ? >orphan ");
         QCOMPARE(loaded.overview->totals.spans, 3U);
+    }
+
+    void aSpanThatTwoStoresExportedCountsOnce()
+    {
+        const auto callsWith = [](Nanos shift, int tokens) {
+            Telemetry exact;
+            exact.chat({say("user", "q")}, {say("assistant", "a")}, 0, json("{'gen_ai.usage.input_tokens': 100}"));
+            Telemetry rounded = exact;
+            rounded.spans[0].end += shift;
+            rounded.spans[0].attributes.add("store", "other");
+            rounded.spans[0].attributes.slot("gen_ai.usage.input_tokens") = tokens;
+            return Loaded(filesOf({&exact, &rounded})).overview->totals.calls;
+        };
+        QCOMPARE(callsWith(700, 100), 1U);
+        QCOMPARE(callsWith(5 * millisecond, 100), 2U);
+        QCOMPARE(callsWith(700, 150), 2U);
+    }
+
+    void countsTheCallsThatItsTokensLeaveOut()
+    {
+        enum Case { Alone, Failed, WithinAnAgentThatHasThem };
+        for (const Case which : {Alone, Failed, WithinAnAgentThatHasThem}) {
+            Telemetry made;
+            Span &agent = made.span("agent", 0, json("{'gen_ai.operation.name': 'invoke_agent'}"));
+            if (which == WithinAnAgentThatHasThem)
+                agent.attributes.add("gen_ai.usage.input_tokens", 50);
+            made.span("chat", agent.spanId, json("{'gen_ai.operation.name': 'chat'}")).status =
+                which == Failed ? statusError : 0;
+            made.chat({say("user", "q")}, {say("assistant", "a")});
+            QCOMPARE(formatTotals(Loaded(made).overview->totals).find("≥") != std::string::npos, which == Alone);
+        }
     }
 
     void keepsAndFlagsWhatIsOdd()

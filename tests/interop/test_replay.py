@@ -166,6 +166,17 @@ def test_an_agent_runs_again_from_its_recording_alone(tmp_path, scripted_model):
     assert server.status == 0
 
 
+def test_rerun_redacts_a_request_from_a_file(tmp_path):
+    body = {"model": "m", "messages": [{"role": "user", "content": "Write to jo@example.org"}]}
+    (tmp_path / "edited.json").write_text(json.dumps(body))
+    with serving(WEATHER) as server:
+        rerun = ["rerun", WEATHER, "--span", spanreel("calls", WEATHER)[0]["span_id"], "--as", "openai-chat"]
+        rerun += ["--endpoint", base_url(server.url, "openai-chat"), "--out", tmp_path / "tries"]
+        run(*rerun, "--request", tmp_path / "edited.json", "--redact")
+    (sent,) = spanreel("calls", tmp_path / "tries")
+    assert "Write to [EMAIL-1]" in json.dumps(sent) and "example.org" not in json.dumps(sent)
+
+
 @pytest.mark.parametrize("api", REQUEST_TYPES)
 def test_rerun_against_serve(api, tmp_path):
     first, second = spanreel("calls", WEATHER)

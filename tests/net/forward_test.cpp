@@ -117,16 +117,32 @@ private slots:
         writeFile(path / "logs.binpb", lengthPrefix(9) + "half");
         writeFile(path / ".forwarded.json",
                   R"({"version":1,"backends":{"http://b":{"redacted":true,"sent_bytes":{"traces.jsonl":3}}}})");
-        QVERIFY(Backlog::wasBegun(path, "http://b", true) && !Backlog::wasBegun(path, "http://b", false));
+        QVERIFY(Backlog::wasBegun(path, "http://b") && !Backlog::wasBegun(path, "http://c"));
         {
-            const auto backlog = Backlog::claim(path, "http://b", true);
+            const auto backlog = Backlog::claim(path, "http://b", std::nullopt);
+            QVERIFY(backlog->redaction() == RedactionOptions());
             const Backlog::Record record = backlog->next().value();
             CHECK_TEXT(record.bytes, "{\"a\":1}\n");
             backlog->pass(record);
             QVERIFY(!backlog->next());
         }
         writeFile(path / ".forwarded.json", "{");
-        QVERIFY_THROWS_EXCEPTION(Error, Backlog::claim(path, "http://b", true));
+        QVERIFY_THROWS_EXCEPTION(Error, Backlog::claim(path, "http://b", std::nullopt));
+    }
+
+    void aBacklogKeepsItsRedactionUntilItIsSent()
+    {
+        const QTemporaryDir folder;
+        const std::filesystem::path path = folder.path().toStdString();
+        writeFile(path / "traces.jsonl", "{}\n");
+        Backlog::claim(path, "http://b", RedactionOptions{.patterns = {"Zoe"}, .allContent = true});
+        {
+            const auto backlog = Backlog::claim(path, "http://b", RedactionOptions{.patterns = {"Al"}, .media = true});
+            QVERIFY((backlog->redaction() == RedactionOptions{{"Al", "Zoe"}, true, true}));
+            backlog->pass(backlog->next().value());
+            backlog->save();
+        }
+        QVERIFY(!Backlog::claim(path, "http://b", std::nullopt)->redaction());
     }
 
     void redactsIfAskedAndConvertsMetrics()

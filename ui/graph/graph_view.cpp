@@ -121,7 +121,7 @@ QString GraphView::figuresOf(const GraphNode &node) const
     const bool countsRuns = node.kind != Kind::Chat && (calls.calls == 0 || node.spans.size() > 1);
     return qs(dotted({countsRuns ? "×" + std::to_string(node.spans.size()) : "",
                       calls.calls > 0 ? counted(calls.calls, "call") : "",
-                      calls.cost ? formatCost(*calls.cost) + (calls.unpriced > 0 ? "+" : "") : ""}));
+                      calls.cost ? formatCost(*calls.cost) + (calls.leavesOutCalls() ? "+" : "") : ""}));
 }
 
 QString GraphView::accessibleText(int node) const
