@@ -50,8 +50,8 @@ QString cellText(const RunTable &table, std::size_t position, const RunColumn &c
     case Column::Run: return shortTitle(table.title(position));
     case Column::Start: return dayAndTime(totals.start);
     case Column::Calls: return qs(formatCount(totals.calls));
-    case Column::Tools: return totals.tools > 0 ? qs(formatCount(totals.tools)) : "–";
-    case Column::Tokens: return totals.usage.isRecorded() ? qs(formatShortCount(totals.usage.total())) : "–";
+    case Column::Tools: return qs(toolsCell(totals));
+    case Column::Tokens: return qs(tokensCell(totals, formatShortCount));
     case Column::Cost: return qs(costCell(totals));
     case Column::Duration: return qs(formatTimeTaken(totals.start, totals.end));
     case Column::Trouble: return oneLine(table.trouble(position));

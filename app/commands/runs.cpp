@@ -19,8 +19,7 @@ void printRuns(const RunTable &table, std::span<const RunColumn> columns)
             std::vector{excerpt(table.title(position), 40),
                         excerpt(table.index->lens().name(table.set->idOf(table.row(position))), 64),
                         isKnownTime(totals.start) ? formatIsoTime(totals.start).substr(0, 16) : "–",
-                        formatCount(totals.calls), totals.tools > 0 ? formatCount(totals.tools) : "–",
-                        totals.usage.isRecorded() ? formatCount(totals.usage.total()) : "–", costCell(totals),
+                        formatCount(totals.calls), toolsCell(totals), tokensCell(totals, formatCount), costCell(totals),
                         formatTimeTaken(totals.start, totals.end)});
         for (const RunColumn &column : columns)
             line.push_back(excerpt(table.valueText(position, column), 40));

@@ -144,6 +144,7 @@ private:
 
     void addCall(int span)
     {
+        m_callsOfRunner[place(span).node].push_back(span);
         GraphNode &actor = nodeAt(actorOf(span));
         m_tree.addTo(actor.calls, span);
         actor.failures += m_tree[span].failed() ? 1 : 0;
@@ -156,12 +157,10 @@ private:
     {
         const int parent = m_tree[run].parent;
         const int runner = parent >= 0 ? place(parent).node : -1;
-        const auto after = std::ranges::upper_bound(m_story.calls, m_tree[run].start, {},
-                                                    [this](const StoryCall &call) { return m_tree[call.node].start; });
-        const auto found = std::find_if(std::reverse_iterator(after), m_story.calls.rend(), [&](const StoryCall &call) {
-            return m_tree[call.node].isCall && place(call.node).node == runner;
-        });
-        return found == m_story.calls.rend() ? run : found->node;
+        const std::vector<int> &calls = m_callsOfRunner[runner];
+        const auto after =
+            std::ranges::upper_bound(calls, m_tree[run].start, {}, [this](int call) { return m_tree[call].start; });
+        return after == calls.begin() ? run : *std::prev(after);
     }
 
     void addTool(const ToolUse &use)
@@ -180,6 +179,7 @@ private:
     const Story &m_story;
     const SpanTree &m_tree;
     std::vector<Place> m_places;
+    std::map<int, std::vector<int>> m_callsOfRunner; ///< by start time
     RunGraph m_graph;
     std::map<std::pair<Kind, std::string>, int> m_nodes;
     std::map<std::pair<int, int>, std::size_t> m_edges;

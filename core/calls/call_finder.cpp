@@ -238,7 +238,7 @@ void CallFinder::countUsage()
 
 void CallFinder::findUnmetered()
 {
-    std::pmr::vector<bool> isStoodInFor(local(m_trace.endNode), &m_scratch);
+    std::pmr::vector<bool> isStoodInFor(local(m_trace.endNode), false, &m_scratch);
     for (int index = m_trace.firstNode; index < m_trace.endNode; ++index) {
         Node &current = node(index);
         const int parent = current.parent;

@@ -33,7 +33,7 @@ std::string formatTotals(const Totals &totals)
     return dotted({totals.calls > 0 ? counted(totals.calls, "call") : "",
                    totals.tools > 0 ? counted(totals.tools, "tool") : "",
                    totals.usage.isRecorded() ? atLeast + formatCount(totals.usage.total()) + " tokens" : "",
-                   totals.cost ? formatCost(*totals.cost) +
+                   totals.cost ? atLeast + formatCost(*totals.cost) +
                                      (totals.unpriced > 0 ? " (" + counted(totals.unpriced, "call") + " unpriced)" : "")
                                : ""});
 }

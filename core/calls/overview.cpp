@@ -117,7 +117,8 @@ TraceSummary summariseTrace(SpanTree &tree, std::uint64_t serial)
             tree.addTo(*summary.conversations[share->second].part, index);
     }
     for (const LogRow *log : tree.logsOf(trace)) {
-        if (summary.totals.spans == 0)
+        const bool isScore = log->facts && log->facts->role == RecordRole::Supplement;
+        if (summary.totals.spans == 0 && (!isScore || summary.totals.start == 0))
             summary.totals.addTime(log->time, log->time);
         summary.origin = summary.origin ? summary.origin : log->place.origin;
     }

@@ -111,7 +111,8 @@ void SpanTree::addTo(Totals &totals, int node) const
                                (*this)[added.parent].failed() &&
                                ((*this)[added.parent].isCall || (*this)[added.parent].isToolRun);
     totals.failures += beginsHere && !repeatsParent ? 1 : 0;
-    totals.addTime(added.start, added.end);
+    if (!added.isScore())
+        totals.addTime(added.start, added.end);
     if (added.countsUsage)
         totals.addUsage(*added.facts, added.start);
 }

@@ -32,11 +32,14 @@ struct Node {
     bool countsUsage : 1 = false; ///< its tokens are not counted anywhere else
     bool isUnmetered : 1 = false; ///< a chat call that succeeded, whose tokens neither it nor a span around it has
     bool sharesId : 1 = false;
+    bool failedInOtherExport : 1 = false; ///< not every store keeps the status
     bool inCycle : 1 = false;
 
     bool isPlaceholder() const { return !row && !isEvent; }
+    /// It may be given days later, so its time is no part of the run.
+    bool isScore() const { return isEvent && facts && facts->role == RecordRole::Supplement; }
     bool runsBackwards() const { return row && row->end < row->start; }
-    bool failed() const { return (row && row->traits->failed) || (facts && facts->failed); }
+    bool failed() const { return (row && row->traits->failed) || (facts && facts->failed) || failedInOtherExport; }
     Kind kind() const { return facts ? facts->kind : Kind::Other; }
     Nanos duration() const { return end - start; }
 };

@@ -40,7 +40,8 @@ bool isOtherExport(const SpanRow &a, const SpanRow &b)
 bool isFullerExport(const SpanRow &a, const SpanRow &b)
 {
     const auto rank = [](const SpanRow &row) {
-        return std::pair(row.facts() && row.facts()->usage.isRecorded(), row.traits->attributeCount);
+        return std::tuple(row.facts() && row.facts()->usage.isRecorded(), row.facts() != nullptr,
+                          row.traits->attributeCount);
     };
     return rank(a) > rank(b);
 }
@@ -98,8 +99,11 @@ private:
             if (sameId && isCopy(*m_nodes.back().row, *row))
                 continue;
             if (sameId && isOtherExport(*m_nodes.back().row, *row)) {
-                if (isFullerExport(*row, *m_nodes.back().row))
-                    takeRow(m_nodes.back(), *row);
+                Node &kept = m_nodes.back();
+                kept.failedInOtherExport =
+                    kept.failed() || row->traits->failed || (row->facts() && row->facts()->failed);
+                if (isFullerExport(*row, *kept.row))
+                    takeRow(kept, *row);
                 continue;
             }
             const std::uint32_t twin = sameId ? m_nodes.back().key.twin + 1 : 0;

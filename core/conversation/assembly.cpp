@@ -59,6 +59,8 @@ public:
         if (m_story.complete)
             for (const int node : findFailedSteps(m_tree, m_story.id))
                 addFailedStep(node);
+        if (!m_story.calls.empty())
+            tellOfLostContent(m_story.calls.front().node);
         putInReadingOrder();
     }
 
@@ -202,10 +204,10 @@ private:
             return -1;
         const auto call = static_cast<int>(stop - m_stops.data());
         const Node &node = m_tree[m_story.call(call).node];
+        if (!node.isCall || node.kind() != Kind::Chat || node.failed())
+            return -1;
         const auto isAnswer = [this](int index) { return entry(index).isAnswer(); };
-        const bool hasAnswer =
-            std::ranges::any_of(stop->entries, isAnswer) || std::ranges::any_of(stop->after, isAnswer);
-        return node.isCall && node.kind() == Kind::Chat && !node.failed() && !hasAnswer ? call : -1;
+        return std::ranges::any_of(stop->entries, isAnswer) || std::ranges::any_of(stop->after, isAnswer) ? -1 : call;
     }
 
     int addAnswer(Entry answer, int call)
@@ -285,7 +287,7 @@ private:
     void addFailedStep(int node)
     {
         int scope = node;
-        while (scope >= 0 && std::ranges::count(m_plan.sections, scope, &Plan::Placed::node) == 0)
+        while (scope >= 0 && !std::ranges::binary_search(m_plan.sections, scope, {}, &Plan::Placed::node))
             scope = m_tree[scope].parent;
         const Nanos end = std::max(m_tree[node].start, m_tree[node].end);
         Entry failure{.type = Entry::Type::Note,
@@ -293,6 +295,19 @@ private:
                       .text = describeError(m_toolContent(node)),
                       .name = std::string(m_tree.nameOf(node))};
         placeAt(scope, end).push_back(add(std::move(failure), node, end, 0));
+    }
+
+    void tellOfLostContent(int node)
+    {
+        const Origin *origin = m_tree.originOf(node);
+        m_story.lostContent = origin && origin->resource.attributes.has(contentRemovedKey);
+        if (!m_story.lostContent)
+            return;
+        Entry notice{.type = Entry::Type::Note,
+                     .note = Note::Notice,
+                     .text = "The content was taken out of this recording, so its roles, steps and findings may differ "
+                             "from the original's."};
+        m_sections[-1].before.push_back(add(std::move(notice), node, 0, placeOf({}, 0) - 1));
     }
 
     bool isResultOfRunAround(const Entry &one, int node) const
@@ -323,6 +338,7 @@ private:
                 threads += isSideCall ? 0 : 1;
                 if (!isFirst || isSideCall)
                     order.push_back(add({.type = Entry::Type::Note,
+                                         .call = isSideCall ? index : -1,
                                          .note = isSideCall ? Note::SideCall : Note::Thread,
                                          .count = threads},
                                         entry(stop.entries.front()).node, stop.time, 0));

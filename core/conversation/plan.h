@@ -26,7 +26,7 @@ struct Plan {
 
     std::vector<Speaker> speakers; ///< by time
     std::vector<Placed> toolRuns;  ///< by start time
-    std::vector<Placed> sections;
+    std::vector<Placed> sections;  ///< by node
 };
 
 Plan planStory(const SpanTree &tree, const ConversationSummary &conversation);

@@ -103,6 +103,8 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     const bool isCall = speaker.role == Plan::Role::Call;
     passage.addition = m_threads.add({content, m_passages.size(), scopeKey(tree, speaker.scope), node.start, node.end,
                                       isCall && node.failed(), node.hasRecordedConversation, !isCall});
+    if (content.isSideCall)
+        entries.insert(entries.begin(), {.type = Entry::Type::Note, .note = Note::SideCall});
     passage.missing = isCall ? content.missing : Missing::Nothing;
     passage.captureSwitch = content.captureSwitch;
     passage.answerSwitch = content.answerSwitch;

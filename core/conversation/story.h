@@ -7,6 +7,9 @@ namespace spanreel {
 
 struct SentInput;
 
+/// On the resource of what was exported or forwarded without its content.
+constexpr std::string_view contentRemovedKey = "spanreel.content_removed";
+
 enum class Note : std::uint8_t {
     None,
     Dropped,         ///< `count` earlier messages left the context
@@ -101,6 +104,7 @@ struct Story {
     std::vector<StoryCall> calls; ///< by start time
     std::vector<ToolUse> tools;
     bool complete = true;        ///< false while later calls are still being stitched
+    bool lostContent = false;    ///< to redaction, and with it perhaps roles, names and ids
     std::vector<Remark> remarks; ///< none unless withRemarks put them in
 
     const Part &callOf(const ToolUse &use) const;

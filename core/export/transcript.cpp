@@ -117,7 +117,12 @@ std::string describeCall(const Node &node)
     if (!node.facts)
         return formatTimeTaken(node.start, node.end);
     const auto cost = costOf(*node.facts, node.start);
-    return dotted({node.facts->model.text(), formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
+    std::string model = node.facts->model.text();
+    // The model that answered sets the price. Mostly it is the requested one with a date.
+    if (const std::string &answered = node.facts->responseModel.text();
+        !answered.empty() && !contains(answered, model) && !contains(model, answered))
+        model += " → " + answered;
+    return dotted({model, formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
                    node.duration() != 0 ? formatTimeTaken(node.start, node.end) : ""});
 }
 

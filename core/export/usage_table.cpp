@@ -6,6 +6,18 @@
 #include "core/genai/prices.h"
 
 namespace spanreel {
+std::string tokensCell(const Totals &totals, std::string (*format)(std::int64_t))
+{
+    if (!totals.usage.isRecorded())
+        return "–";
+    return (totals.unmetered > 0 ? "≥ " : "") + format(totals.usage.total());
+}
+
+std::string toolsCell(const Totals &totals)
+{
+    return totals.tools > 0 ? formatCount(totals.tools) : "–";
+}
+
 std::string costCell(const Totals &totals)
 {
     if (!totals.cost)

@@ -74,11 +74,12 @@ std::optional<std::string> messageAt(const File &file, std::uint64_t place)
     return file.readAt(place + lengthBytes, length);
 }
 
+/// A state that does not say how much was redacted is taken to mean all content.
 std::optional<RedactionOptions> readRedaction(const Value &backend)
 {
     if (backend["redacted"].toBool() != true)
         return std::nullopt;
-    RedactionOptions options{.allContent = backend["redact_content"].toBool().value_or(false),
+    RedactionOptions options{.allContent = backend["redact_content"].toBool().value_or(true),
                              .media = backend["redact_media"].toBool().value_or(false)};
     for (const Value &pattern : backend["redact_patterns"].items())
         options.patterns.push_back(pattern.toString());

@@ -1,6 +1,7 @@
 #include "core/privacy/private_patterns.h"
 
 #include "core/base/error.h"
+#include "core/base/json.h"
 #include "core/base/text.h"
 
 #include <re2/re2.h>
@@ -49,9 +50,31 @@ bool isToken(std::string_view text)
     return !std::ranges::all_of(text, isAsciiLetter) || text.size() > 19;
 }
 
+/// As opposed to the values of PRIMARY_KEY or MAX_TOKEN.
+bool looksGenerated(std::string_view text)
+{
+    return text.size() >= 12 && std::ranges::any_of(text, isDigit) && std::ranges::any_of(text, isAsciiLetter);
+}
+
 bool isSecretValue(std::string_view text)
 {
     return !isOneOf(asciiLower(text), {"required", "optional", "missing", "string", "invalid", "incorrect", "expired"});
+}
+
+/// JSON within other text keeps its escapes: "Z\u00fcrich" becomes "Zürich". Of ASCII, only @ is decoded.
+std::string withUnicodeDecoded(std::string_view text)
+{
+    static const RE2 escapes(R"(((?:\\+u(?i:00(?:40|[a-f][0-9a-f])|0[1-9a-f][0-9a-f]{2}|[1-9a-f][0-9a-f]{3}))+))");
+    static const RE2 backslashes(R"(\\+)");
+    std::string decoded;
+    re2::StringPiece rest(text.data(), text.size());
+    const char *copiedUpTo = text.data();
+    for (re2::StringPiece run; RE2::FindAndConsume(&rest, escapes, &run); copiedUpTo = rest.data()) {
+        std::string once(run.data(), run.size());
+        RE2::GlobalReplace(&once, backslashes, R"(\\)");
+        decoded.append(copiedUpTo, run.data()).append(salvageJson('"' + once + '"').value.text());
+    }
+    return decoded.append(copiedUpTo, text.data() + text.size());
 }
 
 } // namespace
@@ -76,13 +99,15 @@ PrivatePatterns::PrivatePatterns(const RedactionOptions &options)
     const std::string start = R"((?:\\[nrt]|\b))";
     add("KEY", R"((-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*(?:-----END [A-Z ]*PRIVATE KEY-----)?))");
     add("TOKEN", start + R"((?i:bearer)\s+([\w.~+/-]{8,}=*))", isToken);
-    add("TOKEN", start + R"((eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*))");
+    add("TOKEN", start + R"((eyJ[\w-]{8,}\.[\w-]{8,}(?:\.[\w-]*)?))"); // a title may have cut it short
     add("KEY",
         start + R"(((?:[spr]k|[gc]sk|hf|xai|pplx|tvly|r8|fw|nvapi|npm|pypi|lsv2|glpat|gh[pousr]|github_pat|xox[abprs]))"
                 R"([-_][\w-]{16,}|(?:AKIA|ASIA)[0-9A-Z]{16}|AIza[\w-]{30,}))",
         isRandom);
     addLabelledSecrets();
     add("KEY", R"(://[^\s/:@"']*:([^\s/@"'\[\]]+)@)");
+    if (options.media) // after the keys and tokens, which it would cut in pieces
+        add("MEDIA", R"(([A-Za-z0-9+/]{256,}=*))", looksLikeBase64);
     // Chinese and Japanese put no space around an address, so scripts with spaces are tried first.
     for (const std::string letter : {R"(\p{Latin}\p{Cyrillic}\p{Greek})", R"(\pL)"})
         add("EMAIL", R"((?:\\[nrt])?([)" + letter + R"(\d._%+-]+(?:@|%40)[)" + letter + R"(\d-]+(?:\.[)" + letter +
@@ -103,7 +128,6 @@ void PrivatePatterns::addMedia()
     add("MEDIA",
         R"(((?:data:[\w/+.-]+;base64,|\biVBORw0KGgo|/9j/[24]|\bR0lGOD|\bUklGR|\bJVBERi0|\bSUQz|\bT2dnUw|\bZkxhQw))"
         R"([A-Za-z0-9+/_-]{16,}=*))");
-    add("MEDIA", R"(([A-Za-z0-9+/]{256,}=*))", looksLikeBase64);
     const std::string firstBytes = R"((?:\\x89PNG|\\xff\\x[dfe]|GIF8|RIFF|%PDF|ID3|OggS|fLaC))";
     for (const std::string quote : {"'", "\""})
         add("MEDIA", R"(\bb)" + quote + "(" + firstBytes + R"((?:\\.|[^\\)" + quote + "])*)");
@@ -117,10 +141,13 @@ void PrivatePatterns::addLabelledSecrets()
     const std::string variable = R"(\b[A-Z][A-Z0-9_]*_(?:KEY|TOKEN))";
     const std::string equals = R"(\\*["']?\s*[:=]\s*\\*)";
     const std::string word = R"(["']?([^\s"'\\&,;\[\]]{6,}))";
-    add("KEY", password + equals + R"(["']([^\n"'\\\[\]]{6,})\\*["'])", isSecretValue);
-    add("KEY", password + equals + R"(["']?([^\s"'\\\[\]]{5,}[^\s"'\\&,;\[\]]))", isSecretValue);
+    add("KEY", password + equals + R"(["']([^\s"'\\\[\]),+][^\n"'\\\[\]]{5,})\\*["'])", isSecretValue);
+    // Punctuation is part of a password, unless another setting or a space follows it.
+    add("KEY",
+        password + equals + R"(["']?([^\s"'\\\[\]),+][^\s"'\\\[\]]{5,}?)(?:[&,;]\w+=|[&,;)]*(?:[\s"'\\\[\]]|$)))",
+        isSecretValue);
     add("KEY", key + equals + word, isSecretValue);
-    add("KEY", variable + equals + word, isToken);
+    add("KEY", variable + equals + word, looksGenerated);
     add("TOKEN", R"((?i:authorization))" + equals + R"(["']?(?i:basic|token)\s+([\w+/=.-]{8,}))");
 }
 
@@ -132,6 +159,15 @@ void PrivatePatterns::add(std::string_view kind, const std::string &expression, 
 std::string PrivatePatterns::replace(std::string_view original, const Replacer &replacer) const
 {
     std::string text = repairUtf8(original);
+    if (!contains(text, "\\u"))
+        return replaceAsWritten(std::move(text), replacer);
+    const std::string decoded = withUnicodeDecoded(text);
+    std::string clean = replaceAsWritten(decoded, replacer);
+    return clean == decoded ? text : clean;
+}
+
+std::string PrivatePatterns::replaceAsWritten(std::string text, const Replacer &replacer) const
+{
     for (const auto &pattern : m_all) {
         std::string replaced;
         std::size_t copied = 0;
@@ -153,15 +189,16 @@ std::string PrivatePatterns::replace(std::string_view original, const Replacer &
     return text;
 }
 
-bool namesSecret(std::string_view key)
+bool isLabelledSecret(std::string_view key, std::string_view value)
 {
     std::string name = asciiLower(key.substr(key.rfind('.') + 1));
     std::erase_if(name, [](char c) { return c == '_' || c == '-'; });
     const auto endsName = [&name](std::string_view ending) { return name.ends_with(ending); };
+    if (std::ranges::any_of(secretEndings, endsName) || isOneOf(name, {"authorization", "cookie", "setcookie"}))
+        return true;
     static const RE2 variable("[A-Z][A-Z0-9_]*_(?:KEY|TOKEN)");
-    const bool isSecretVariable = (endsName("key") || endsName("token")) && RE2::FullMatch(std::string(key), variable);
-    return std::ranges::any_of(secretEndings, endsName) || isSecretVariable ||
-           isOneOf(name, {"authorization", "cookie", "setcookie"});
+    return (endsName("key") || endsName("token")) && looksGenerated(value) &&
+           RE2::FullMatch(std::string(key), variable);
 }
 
 } // namespace spanreel

@@ -23,6 +23,7 @@ public:
 
 private:
     struct One;
+    std::string replaceAsWritten(std::string text, const Replacer &replacer) const;
     void addMedia();
     void addLabelledSecrets();
     void add(std::string_view kind, const std::string &expression, bool (*confirm)(std::string_view) = nullptr);
@@ -30,7 +31,7 @@ private:
     std::vector<std::unique_ptr<One>> m_all;
 };
 
-/// Whether any value under this key is a secret.
-bool namesSecret(std::string_view key);
+/// Whether its key makes this value a secret.
+bool isLabelledSecret(std::string_view key, std::string_view value);
 
 } // namespace spanreel

@@ -141,7 +141,7 @@ std::string Redactor::string(std::string_view text, std::string_view key, Reach 
 {
     if (text.empty())
         return {};
-    if (namesSecret(key))
+    if (isLabelledSecret(key, text))
         return placeholder("KEY", text.substr(asciiLower(text.substr(0, 7)) == "bearer " ? 7 : 0));
     if (looksEncoded(text))
         return m_options.media || reach != Reach::Patterns ? placeholder("MEDIA", text) : attachment(text);
@@ -188,9 +188,9 @@ Value Redactor::value(const Value &original, std::string_view key, Reach reach, 
         return result;
     }
     case Value::Type::Int: {
-        if (namesSecret(key))
-            return placeholder("KEY", original.toString());
         const std::string digits = original.toString();
+        if (isLabelledSecret(key, digits))
+            return placeholder("KEY", digits);
         const bool mayBePrivate = digits.size() >= 13 || !m_options.patterns.empty();
         const std::string clean = mayBePrivate ? replaceMatches(digits) : digits;
         return clean == digits ? original : Value(clean);
@@ -241,6 +241,8 @@ void Redactor::redact(Resource &resource)
 {
     dropUnknownFields(resource);
     attributes(resource, false);
+    if (m_options.allContent)
+        resource.attributes.slot(contentRemovedKey) = true;
 }
 
 void Redactor::redact(Scope &scope)

@@ -27,7 +27,7 @@ public:
             m_entry = &entry;
     }
 
-    std::string text() const
+    std::string text(const Lens &lens) const
     {
         if (!m_entry)
             return "";
@@ -35,7 +35,8 @@ public:
         if (answer.has(PartType::Text))
             return answer.text();
         const Part &call = *std::ranges::find(answer.parts, PartType::ToolCall, &Part::type);
-        return call.name + "(" + mainArgument(call.data) + ")";
+        // Without its key, or cut short, a private value would match no pattern.
+        return call.name + "(" + mainArgument(lens.name(call.data.toString())) + ")";
     }
 
 private:
@@ -83,10 +84,10 @@ RunIndex::gistOf(const Overview &overview, const ConversationSummary &conversati
             gist->turns[trace].question = shortened(entry.message->text());
         }
     }
-    gist->whole = {m_lens.words(story->title), shortened(last.text())};
+    gist->whole = {m_lens.words(story->title), shortened(last.text(m_lens))};
     for (const auto &[trace, answer] : lastOfTrace)
         if (conversation.traces.size() > 1)
-            gist->turns[trace].answer = shortened(answer.text());
+            gist->turns[trace].answer = shortened(answer.text(m_lens));
     for (const Finding &finding : findings) {
         const Finding shown{finding.rule, -1, -1, "", m_lens.name(finding.subject), m_lens.words(finding.error)};
         gist->findings.emplace_back((*story->tree)[finding.node].key,

@@ -89,11 +89,45 @@ private slots:
     {
         for (const char *line :
              {"AWS_SECRET_ACCESS_KEY=wJalr/K7MDENGzzz", R"({"SecretAccessKey":"wJalrzzz"})", "SECRET_KEY=abc123zzz",
-              "API_TOKEN: abc123zzz", "GITHUB_TOKEN=abc123zzz", R"({"AZURE_OPENAI_KEY":"zzz"})",
+              "API_TOKEN: abc123zzz", "GITHUB_TOKEN=abc123456789zzz", R"({"AZURE_OPENAI_KEY":"0123456789zzz"})",
               "Authorization: Basic bWU6cHczzz==", R"(PASSWORD="two words zzz")", "password=ab;cd&ef,zzz"})
             CHECK_LACKS(Redactor({}).text(line), "zzz");
-        const char *harmless = "SORT_KEY=created, MAX_TOKENS=4096000, the Basic plan, a secret: missing";
-        CHECK_TEXT(Redactor({}).text(harmless), harmless);
+        for (const char *harmless : {"SORT_KEY=created_at, MAX_TOKEN = 128000, the Basic plan, a secret: missing",
+                                     R"({"PRIMARY_KEY":"user_id"})", R"(getpass("Password: "); print("done"))"})
+            CHECK_TEXT(Redactor({}).text(harmless), harmless);
+        CHECK_TEXT(Redactor({}).text("?password=hunter22&page=2"), "?password=[KEY-1]&page=2");
+    }
+
+    void anEscapedValueIsFoundWithinOtherText()
+    {
+        Redactor redactor({{"Zürich"}});
+        CHECK_TEXT(redactor.text(R"({"city": "Z\u00fcrich"}, {"to": "j\\u00F6rg@example.com \ud83d\ude00"})"),
+                   R"({"city": "[PATTERN-1]"}, {"to": "[EMAIL-1] 😀"})");
+        CHECK_TEXT(redactor.text(R"(said "Gen\u00e8ve")"), R"(said "Gen\u00e8ve")");
+    }
+
+    void aLongTokenIsHiddenWholeAndWhenCut()
+    {
+        std::string token = "eyJhbGciOiJIUzI1NiJ9.";
+        for (int piece = 0; piece < 100; ++piece)
+            token += "eyJzdWIi";
+        CHECK_TEXT(Redactor({.media = true}).text("use " + token + ".signature"), "use [TOKEN-1]");
+        CHECK_TEXT(Redactor({}).text("use " + token.substr(0, 480)), "use [TOKEN-1]");
+    }
+
+    void anExportWithoutContentSaysSoAndGetsNoFindingsFromPlaceholders()
+    {
+        Telemetry made;
+        const Value call = callTool("k", "f", json("{}"));
+        made.chat({say("user", "q")}, {call});
+        made.chat({say("user", "q"), call, say("user", "r")}, {say("assistant", "a")});
+        const Loaded loaded(made);
+        QCOMPARE(findProblems(*loaded.story()).size(), 1U);
+        CHECK_LACKS(outline(*Loaded(Files{exported(loaded, {}, Encoding::Json, Lens(RedactionOptions{}))}).story()),
+                    "taken out");
+        const auto story = Loaded(Files{exported(loaded, {}, Encoding::Json, Lens({.allContent = true}))}).story();
+        QVERIFY(outline(*story).starts_with("[The content was taken out"));
+        QVERIFY(findProblems(*story).empty());
     }
 
     void mediaIsFoundWhenItIsSmallOrWithinARepr()
@@ -125,10 +159,12 @@ private slots:
     void tokensThatOnlyTheContentHasOutliveIt()
     {
         Telemetry made;
-        made.span("LM", 0,
-                  Value::object(
-                      {{"openinference.span.kind", "LLM"},
-                       {"output.value", "Reply(text='walnut', usage=Usage(prompt_tokens=7, completion_tokens=2))"}}));
+        made.span(
+            "LM", 0,
+            Value::object(
+                {{"openinference.span.kind", "LLM"},
+                 {"output.value",
+                  "Reply(text='walnut', finish_reason='stop', usage=Usage(prompt_tokens=7, completion_tokens=2))"}}));
         const Loaded loaded(made);
         QCOMPARE(loaded.overview->totals.usage.total(), 9);
         const std::string clean = exported(loaded, {}, Encoding::Json, Lens({.allContent = true}));

@@ -2,6 +2,7 @@
 #include "core/base/text.h"
 #include "core/calls/figures.h"
 #include "core/calls/node_content.h"
+#include "core/export/transcript.h"
 #include "core/genai/glossary.h"
 #include "core/genai/shapes.h"
 #include "tests/support/suite.h"
@@ -241,6 +242,15 @@ private slots:
         CHECK_TEXT(shown("Function: {name}", true), "Function: grep");
         CHECK_TEXT(shown("Asking {question}", true), "Asking {question}");
         CHECK_TEXT(shown("GET /models/{model}", false), "GET /models/{model}");
+    }
+
+    void namesTheModelThatAnsweredIfItIsAnother()
+    {
+        for (const auto &[answered, shown] : {std::pair("m1-2026-01-01", "m1 · "), {"other", "m1 → other · "}}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {}, 0, Value::object({{"gen_ai.response.model", answered}}));
+            CHECK_HAS(describeCall((*Loaded(made).tree())[0]), shown);
+        }
     }
 
     void saysHowToSwitchContentOn()

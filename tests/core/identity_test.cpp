@@ -377,7 +377,7 @@ private slots:
             if (hasWords)
                 addEvent(made, "claude_code.assistant_response", 1001, "{'request_id': 'r', 'response': 'a'}");
             addEvent(made, "claude_code.tool_result", 2000,
-                     "{'tool_name': 'Read', 'tool_input': '{}', 'duration_ms': 5}");
+                     "{'tool_name': 'Read', 'tool_input': {'path': 'a'}, 'duration_ms': 5}");
             const auto story = Loaded(made).story();
             const Entry &asked = story->entry(story->tools.at(0).callEntry);
             QCOMPARE((*story->tree)[asked.node].isCall, !hasWords);

@@ -174,6 +174,17 @@ private slots:
         }
     }
 
+    void sideCallsAreNoPartOfAnExportedChat()
+    {
+        for (const auto &[program, words] :
+             {std::pair("opencode", "Generate a title"), {"qwen-code", "Invented built-in instructions 8f42"}}) {
+            const auto story = Loaded(Files{testData("programs/" + std::string(program) + ".jsonl")}).story();
+            CHECK_HAS(toText(*story), words);
+            CHECK_LACKS(toChatLines(*story), words);
+            CHECK_HAS(toChatLines(*story), "That makes 42 bulbs");
+        }
+    }
+
     void everyDialectHasAFixture()
     {
         std::set<std::string_view> met;

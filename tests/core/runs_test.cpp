@@ -157,6 +157,15 @@ private slots:
         }
     }
 
+    void aLastToolCallIsRedactedByItsKeys()
+    {
+        Telemetry made;
+        made.chat({say("user", "q")}, {callTool("k", "login", json("{'password': 'hunter2'}"))});
+        Runs runs(made);
+        runs.index = std::make_shared<RunIndex>(runs.loaded.store, Lens(RedactionOptions{}));
+        CHECK_TEXT(runs.table("").digest(0).answer, "login([KEY-1])");
+    }
+
     void aFacetKeepsItsOtherValuesInView()
     {
         Runs runs(manyRuns(7));

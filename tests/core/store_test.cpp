@@ -66,6 +66,30 @@ private slots:
         QCOMPARE(callsWith(700, 150), 2U);
     }
 
+    void aPoorerExportTakesNothingAway()
+    {
+        Telemetry full;
+        full.span("chat", 0, json("{'gen_ai.operation.name': 'chat'}")).status = statusError;
+        for (const char *attributes : {"{'a': 1, 'b': 2}", "{'gen_ai.operation.name': 'chat', 'b': 2}"}) {
+            Telemetry poor;
+            poor.span("chat", 0, json(attributes));
+            const Totals totals = Loaded(filesOf({&full, &poor})).overview->totals;
+            QCOMPARE(std::tuple(totals.spans, totals.calls, totals.failures), std::tuple(1U, 1U, 1U));
+        }
+    }
+
+    void aScoreThatIsGivenLaterDoesNotLengthenTheRun()
+    {
+        Telemetry made;
+        made.log(0, "claude_code.user_prompt", {}).attributes = json("{'prompt': 'q'}");
+        made.log(0, "claude_code.api_request", {}).attributes = json("{'input_tokens': 5}");
+        const Nanos before = Loaded(made).overview->totals.duration();
+        Log &score = made.log(0, "gen_ai.evaluation.result", {});
+        score.attributes = json("{'gen_ai.evaluation.name': 'note'}");
+        score.time = epoch + 86400 * second;
+        QCOMPARE(Loaded(made).overview->totals.duration(), before);
+    }
+
     void countsTheCallsThatItsTokensLeaveOut()
     {
         enum Case { Alone, Failed, WithinAnAgentThatHasThem };

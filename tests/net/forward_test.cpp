@@ -120,7 +120,7 @@ private slots:
         QVERIFY(Backlog::wasBegun(path, "http://b") && !Backlog::wasBegun(path, "http://c"));
         {
             const auto backlog = Backlog::claim(path, "http://b", std::nullopt);
-            QVERIFY(backlog->redaction() == RedactionOptions());
+            QVERIFY(backlog->redaction() == RedactionOptions{.allContent = true});
             const Backlog::Record record = backlog->next().value();
             CHECK_TEXT(record.bytes, "{\"a\":1}\n");
             backlog->pass(record);

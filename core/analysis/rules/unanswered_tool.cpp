@@ -7,6 +7,8 @@ namespace {
 
 void checkUnansweredTool(const Story &story, FindingList &findings)
 {
+    if (story.lostContent)
+        return;
     // Only a next call whose input is whole, and holds the rest of the history, shows that a result is missing.
     std::vector<int> next(story.calls.size(), -1);
     for (int call = 0; call < std::ssize(story.calls); ++call)

@@ -16,6 +16,8 @@ bool ranAsAgent(const Story &story, const std::string &name)
 
 void checkUnknownTool(const Story &story, FindingList &findings)
 {
+    if (story.lostContent)
+        return;
     for (const ToolUse &use : story.tools) {
         const Entry &entry = story.entry(use.callEntry);
         const std::string &name = story.callOf(use).name;

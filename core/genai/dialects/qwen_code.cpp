@@ -8,6 +8,7 @@ namespace {
 
 constexpr auto qwenCodeRules = std::to_array<Rule>({
     {"qwen-code.prompt_id", Field::Sign},
+    {"subagent_name", Field::OwnDetail},
 });
 
 void refineQwenCode(const Record &record, Facts &facts)
@@ -21,6 +22,9 @@ void refineQwenCode(const Record &record, Facts &facts)
 
 void readQwenCode(const Record &record, Reading &reading)
 {
+    // Such as "managed-auto-memory-extractor", which re-sends the whole conversation after its end.
+    if (reading.facts.kind == Kind::Chat && record["subagent_name"].text().starts_with("managed-auto-"))
+        reading.content.isSideCall = true;
     if (record.isLog)
         readGeminiEvent(record.nameAfter("qwen-code."), record, reading);
 }
