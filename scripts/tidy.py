@@ -14,6 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "spanreel" / "tidy"
+ONLY_FOR_GCC = "-mmemset-strategy"
 TIDY = "clang-tidy-19"
 
 
@@ -45,7 +46,7 @@ def is_ours(source: Path, build: Path) -> bool:
 def flags_of(command: str) -> list[str]:
     """Without the precompiled header: Clang cannot read GCC's, and it would hide a missing include."""
     flags = re.sub(r"-include \S*cmake_pch\.hxx", "", command.partition(" -o ")[0])
-    return shlex.split(flags)[1:]
+    return [flag for flag in shlex.split(flags)[1:] if not flag.startswith(ONLY_FOR_GCC)]
 
 
 def main() -> int:

@@ -29,7 +29,7 @@ public:
         std::string bytes;
     };
 
-    constexpr Value() noexcept : m_data() {}
+    constexpr Value() noexcept;
     Value(bool value);
     Value(int value);
     Value(std::int64_t value);
@@ -112,5 +112,7 @@ struct Value::Member {
     std::string key;
     Value value;
 };
+
+constexpr Value::Value() noexcept : m_data() {}
 
 } // namespace spanreel

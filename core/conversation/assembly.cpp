@@ -128,6 +128,8 @@ private:
         added.node = speaker.node;
         added.thread = passage.addition.thread;
         added.previous = std::exchange(m_lastCallOfThread.try_emplace(added.thread, -1).first->second, call);
+        if (added.previous >= 0)
+            m_nextCalls.emplace(added.previous, call);
         m_hasSaidEvents = m_hasSaidEvents || speaker.role == Plan::Role::Said;
         m_sections[speaker.scope].stops.push_back(call);
         Stop &stop = m_stops.emplace_back(Stop{added.thread, speaker.time});
@@ -170,11 +172,33 @@ private:
             });
         if (entry(asked).isAnswer() || nextTurn == stop.entries.end()) {
             addResultFromSpan(use, stop.after);
+            tellIfNotSent(use, stop.after);
             return;
         }
         std::vector<int> result;
         addResultFromSpan(use, result);
         stop.entries.insert(nextTurn, result.begin(), result.end());
+    }
+
+    /// A framework may drop a good result because another tool failed. The answer would still seem to rest on it.
+    void tellIfNotSent(int index, std::vector<int> &place)
+    {
+        const ToolUse &use = m_story.tool(index);
+        const auto next = m_nextCalls.find(entry(use.callEntry).call);
+        if (use.resultEntry < 0 || next == m_nextCalls.end() || m_story.call(next->second).damaged)
+            return;
+        const std::string result = essenceOf(m_story.resultOf(use)->data).toString();
+        const auto quotesIt = [&](const Part &part) {
+            return contains(part.content, trimmed(result)) || contains(part.data.toString(), trimmed(result));
+        };
+        for (const int sent : stopAt(next->second).entries)
+            if (entry(sent).inputIndex >= 0 && std::ranges::any_of(entry(sent).message->parts, quotesIt))
+                return;
+        Entry notice{.type = Entry::Type::Note,
+                     .note = Note::Notice,
+                     .text = "The result of " + m_story.callOf(use).name +
+                             " is from its span, and was not found in the next call's input."};
+        place.push_back(add(std::move(notice), use.node, entry(use.resultEntry).time, 0));
     }
 
     void addResultFromSpan(int index, std::vector<int> &place)
@@ -394,6 +418,7 @@ private:
     std::vector<Stop> m_stops; ///< beside the story's calls
     bool m_hasSaidEvents = false;
     std::unordered_map<int, int> m_lastCallOfThread;
+    std::unordered_map<int, int> m_nextCalls;    ///< within their threads
     std::unordered_map<int, Section> m_sections; ///< by node; -1 is the top
 };
 

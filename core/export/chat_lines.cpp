@@ -37,9 +37,10 @@ public:
             if (entry.note == Note::Thread)
                 chats.emplace_back();
             Chat &chat = chats.back();
+            m_lastCall = entry.call >= 0 ? entry.call : m_lastCall;
             if (entry.note == Note::Branch)
                 setAside(chat, entry.count);
-            if (entry.type != Entry::Type::Message || (entry.isAnswer() && !wentOn(entry)))
+            if (entry.type != Entry::Type::Message || (entry.isAnswer() && !wentOn(entry)) || isProgramsOwnRun(entry))
                 continue;
             chat.entries.push_back(index);
             if (entry.call >= 0 && m_story.call(entry.call).tools)
@@ -55,6 +56,16 @@ private:
         return !m_failedCalls.contains(answer.call) && answer.choice == m_choiceOfCall[answer.call];
     }
 
+    /// A program may read a tool's name from the model's words. Then the model made no tool call, as its whole record
+    /// shows, and the story has one only from the run's span.
+    bool isProgramsOwnRun(const Entry &entry) const
+    {
+        if (entry.toolUses.empty() || entry.toolUses.front() < 0 || entry.call >= 0 || m_lastCall < 0)
+            return false;
+        const Entry &asked = m_story.entry(m_story.tool(entry.toolUses.front()).callEntry);
+        return asked.call < 0 && !m_story.call(m_lastCall).damaged;
+    }
+
     /// System prompts are no part of the history that a branch counts.
     void setAside(Chat &chat, int messages) const
     {
@@ -64,6 +75,7 @@ private:
 
     const Story &m_story;
     int m_depth = std::numeric_limits<int>::max();
+    int m_lastCall = -1;
     std::set<int> m_sideCalls;
     std::set<int> m_failedCalls;
     std::map<int, int> m_choiceOfCall;
@@ -83,6 +95,15 @@ Message withToolIds(const Story &story, const Entry &entry)
 }
 
 } // namespace
+
+std::size_t countChatsThatLackResults(const Story &story)
+{
+    const auto lacksResult = [&story](int use) { return use >= 0 && story.tool(use).resultEntry < 0; };
+    const auto callsInVain = [&](int entry) { return std::ranges::any_of(story.entry(entry).toolUses, lacksResult); };
+    return static_cast<std::size_t>(std::ranges::count_if(ChatFinder(story).find(), [&](const Chat &chat) {
+        return std::any_of(chat.entries.begin(), chat.entries.end() - 1, callsInVain);
+    }));
+}
 
 std::string toChatLines(const Story &story)
 {

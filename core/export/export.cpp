@@ -10,12 +10,16 @@ namespace spanreel {
 
 std::string ExportCounts::describeLosses() const
 {
+    std::string text;
     if (silentRuns > 0)
-        return "The export leaves out " + counted(silentRuns, "run") + " without recorded messages.";
-    if (lostFields == 0)
-        return {};
-    return counted(lostFields, "record") + " lost fields that Spanreel does not know. To keep them, export in the "
-                                           "encoding in which they were recorded.";
+        text += "The export leaves out " + counted(silentRuns, "run") + " without recorded messages. ";
+    if (chatsThatLackResults > 0)
+        text += "In " + counted(chatsThatLackResults, "chat") +
+                " a tool call has no recorded result, which an API would refuse. ";
+    if (lostFields > 0)
+        text += counted(lostFields, "record") + " lost fields that Spanreel does not know. To keep them, export in the "
+                                                "encoding in which they were recorded.";
+    return std::string(trimmed(text));
 }
 
 void refuseToOverwrite(const std::filesystem::path &target, std::span<const std::string> inputs)

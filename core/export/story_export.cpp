@@ -25,6 +25,7 @@ ExportCounts exportChats(Store &store, const ExportScope &scope, const Lens &len
     const auto writeChats = [&](const std::shared_ptr<const Story> &story) {
         const std::string lines = toChatLines(*story);
         ++(lines.empty() ? counts.silentRuns : counts.chats);
+        counts.chatsThatLackResults += countChatsThatLackResults(*story);
         write(lines);
     };
     forEachStory(store, scope, lens, writeChats, stop);

@@ -154,6 +154,9 @@ Value toValue(const Story &story, const Entry &entry)
         if (const int use = entry.toolUses[part];
             use >= 0 && story.tool(use).node >= 0 && entry.message->parts[part].type == PartType::ToolCall)
             message.slot("parts").editItems()[part].add("span_id", story.tree->spanIdOf(story.tool(use).node));
+    for (std::size_t part = 0; part < entry.toolUses.size(); ++part)
+        if (const int use = entry.toolUses[part]; use >= 0 && story.tool(use).failed && story.tool(use).resultEntry < 0)
+            message.slot("parts").editItems()[part].add("error", story.tool(use).error);
     message.add("span_id", story.tree->spanIdOf(entry.node));
     message.add("depth", entry.depth);
     return message;

@@ -36,5 +36,7 @@ std::string toHtml(std::span<const std::shared_ptr<const Story>> stories);
 /// A line of JSON with OpenAI's `messages` and `tools` for each chat of the outermost agents; most runs have one.
 /// Side calls, abandoned branches and what failed calls managed to say are left out.
 std::string toChatLines(const Story &story);
+/// Of those, the ones that go on after a tool call whose result was not recorded.
+std::size_t countChatsThatLackResults(const Story &story);
 
 } // namespace spanreel

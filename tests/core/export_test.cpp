@@ -236,6 +236,7 @@ private slots:
         const auto story = Loaded(made).story();
         for (const std::string &text : {toText(*story), toMarkdown(*story), toHtml({&story, 1})})
             QVERIFY(contains(text, "The tool f failed") && contains(text, "Timeout"));
+        CHECK_TEXT(toValue(*story)["messages"].at(1)["parts"].at(0)["error"].text(), "Timeout");
     }
 
     void contentStaysTextInHtmlAndMarkdown()

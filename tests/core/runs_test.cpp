@@ -231,6 +231,21 @@ private slots:
                  std::tuple(std::size_t{1}, 2U, 1U));
     }
 
+    void aChatHasOnlyToolCallsThatTheModelMadeAndCountsThoseWithoutResults()
+    {
+        for (const bool modelCalls : {true, false}) {
+            Telemetry made;
+            const Value first = modelCalls ? callTool("k", "look", json("{}")) : say("assistant", "Action: look");
+            made.chat({say("user", "q")}, {first});
+            if (!modelCalls)
+                made.tool("look", "k", "tide");
+            made.chat({say("user", "q"), first, say("user", "Observation: tide")}, {say("assistant", "a")});
+            const auto story = Loaded(made).story();
+            CHECK_FOUND(toChatLines(*story), "tool_calls", modelCalls);
+            QCOMPARE(countChatsThatLackResults(*story), modelCalls ? 1U : 0U);
+        }
+    }
+
     void aChatHasEachMessageOnceAndNoAbandonedAnswer()
     {
         const Value chat = json(toChatLines(*Loaded(manyRuns(2)).story(1)));

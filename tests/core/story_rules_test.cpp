@@ -278,6 +278,18 @@ private slots:
                 CHECK_HAS(page, line.remove("export ").trimmed().toStdString());
         }
     }
+
+    void aResultThatTheNextCallWasNotSentIsMarked()
+    {
+        for (const auto &[sent, isMarked] : {std::pair("Error: another tool failed", true), {"It said sunny", false}}) {
+            Telemetry made;
+            const Value call = callTool("k", "forecast", json("{}"));
+            made.chat({say("user", "q")}, {call});
+            made.tool("forecast", "k", "sunny");
+            made.chat({say("user", "q"), call, say("user", sent)}, {say("assistant", "a")});
+            CHECK_FOUND(outline(*Loaded(made).story()), "not found in the next call's input", isMarked);
+        }
+    }
 };
 
 SUITE(StoryRulesTest)
