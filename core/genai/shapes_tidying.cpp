@@ -90,6 +90,11 @@ void joinAssistantPieces(Messages &messages)
 
 void removeRepeatedResults(Messages &messages)
 {
+    const auto areBothResults = [](const MessagePtr &a, const MessagePtr &b) {
+        return a->hasOnly(PartType::ToolResult) && b->hasOnly(PartType::ToolResult);
+    };
+    if (std::ranges::adjacent_find(messages, areBothResults) == messages.end())
+        return;
     std::size_t kept = 0;
     // The places of the results that follow one answer.
     std::map<std::pair<std::string_view, std::uint64_t>, std::size_t> results;

@@ -92,8 +92,17 @@ std::vector<Hit> searchAll(Store &store, const Query &query)
         std::ranges::move(hits, std::back_inserter(all));
         return true;
     });
-    std::ranges::stable_sort(all, {}, [](const Hit &hit) { return std::tuple(hit.time, hit.trace, hit.key.span); });
-    return all;
+    // A hit is dear to move, and a common word has many.
+    std::vector<std::tuple<Nanos, TraceId, SpanId, std::size_t>> order;
+    order.reserve(all.size());
+    for (const Hit &hit : all)
+        order.emplace_back(hit.time, hit.trace, hit.key.span, order.size());
+    std::ranges::sort(order);
+    std::vector<Hit> sorted;
+    sorted.reserve(all.size());
+    for (const auto &[time, trace, span, place] : order)
+        sorted.push_back(std::move(all[place]));
+    return sorted;
 }
 
 std::map<std::string, std::set<std::string>> fieldValues(const Store &store, const std::stop_token &stop)
