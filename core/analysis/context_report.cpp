@@ -35,6 +35,8 @@ std::string labelOf(const Story &story, const ContextPiece &piece)
     const Entry &entry = story.entry(piece.entry);
     if (piece.share == Share::ToolResult)
         return labelOfResult(story, entry);
+    if (entry.message->role == role::unknown)
+        name = "No role";
     const auto &parts = entry.message->parts;
     if (const auto call = std::ranges::find(parts, PartType::ToolCall, &Part::type); call != parts.end())
         return name + " calls " + call->name;

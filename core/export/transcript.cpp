@@ -129,8 +129,11 @@ std::string describeCall(const Node &node)
 std::string describeEntry(const Story &story, const Entry &entry)
 {
     const Node &node = (*story.tree)[entry.node];
-    if (entry.type == Entry::Type::Section)
-        return dotted({formatTotals(story.tree->subtreeTotals(entry.node)), formatTimeTaken(node.start, node.end)});
+    if (entry.type == Entry::Type::Section) {
+        Totals totals = story.tree->subtreeTotals(entry.node);
+        totals.tools -= node.isToolRun ? 1 : 0; // the run that started the sub-agent is its caller's
+        return dotted({formatTotals(totals), formatTimeTaken(node.start, node.end)});
+    }
     const std::string choice =
         entry.choices > 1 ? "choice " + std::to_string(entry.choice + 1) + " of " + std::to_string(entry.choices) : "";
     return dotted({entry.message->name, entry.choice == 0 ? describeCall(node) : "", choice});

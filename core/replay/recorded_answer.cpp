@@ -59,7 +59,7 @@ RecordedAnswer recordedAnswerOf(const SpanTree &tree, int node, const Content &c
 int statusOfError(std::string_view error)
 {
     // "Error code: 429", "status_code: 429", "HTTP 429" and "RateLimitError: 429 Too many", but not "took 450 ms".
-    static const RE2 named(R"((?i)(?:^|(?:code|status|http|error)["']?:? ?)([45]\d\d)\b)");
+    static const RE2 named(R"((?i)(?:^|(?:code|status|http|error|exception)["']?:? ?)([45]\d\d)\b)");
     if (int status = 0; RE2::PartialMatch(re2::StringPiece(error.data(), error.size()), named, &status))
         return status;
     std::string kind = asciiLower(error.substr(0, error.find(':')));

@@ -142,6 +142,7 @@ private slots:
                                             {"APIError: Error code: 529 - {}", 529},
                                             {"ModelHTTPError: status_code: 404, model_name: x", 404},
                                             {"401: no key", 401},
+                                            {"InternalServerException: 503: busy", 503},
                                             {"ValueError: took 450 ms, and the rate limit is fine", 500}})
             QCOMPARE(statusOfError(error), status);
     }

@@ -240,6 +240,16 @@ private slots:
         }
     }
 
+    void aSubAgentsToolsLeaveOutTheOneThatStartedIt()
+    {
+        Telemetry made;
+        made.chat({user("q")}, {callTool("k", "delegate", json("{}"))});
+        const SpanId delegate = made.tool("delegate", "k", "done").spanId;
+        made.chat({user("task")}, {callTool("r", "read", json("{}"))}, delegate);
+        made.tool("read", "r", "text", delegate);
+        CHECK_HAS(toText(*Loaded(made).story()), "1 call · 1 tool · ");
+    }
+
     void onlyAToolLoopIsDrawnAsALoop()
     {
         Telemetry looping;

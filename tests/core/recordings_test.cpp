@@ -185,6 +185,14 @@ private slots:
         }
     }
 
+    void springAisEmptyMessagesAreSaidToBeMissing()
+    {
+        const Loaded loaded(Files{testData("programs/spring-ai.jsonl")});
+        const auto story = loaded.story();
+        QVERIFY(readContent(*story->tree, story->call(0).node).notices.empty());
+        CHECK_HAS(readContent(*story->tree, story->call(2).node).notices.at(0), "The input lacks 3 messages");
+    }
+
     void everyDialectHasAFixture()
     {
         std::set<std::string_view> met;
