@@ -193,6 +193,12 @@ private slots:
         CHECK_HAS(readContent(*story->tree, story->call(2).node).notices.at(0), "The input lacks 3 messages");
     }
 
+    void claudeCodesRetryWithinOneSpanIsTold()
+    {
+        const auto story = Loaded(Files{testData("programs/claude-code-traces-agent.jsonl")}).story();
+        QCOMPARE(QString::fromStdString(toText(*story)).count("attempts, and its time"), 1);
+    }
+
     void everyDialectHasAFixture()
     {
         std::set<std::string_view> met;

@@ -18,6 +18,7 @@ constexpr auto claudeCodeRules = std::to_array<Rule>({
     {"tool_input", Field::OwnContent},   {"tool_parameters", Field::OwnContent},
     {"output", Field::OwnContent},       {"content", Field::OwnContent},
     {"body_ref", Field::OwnDetail},      {"cache_creation_1h_tokens", Field::CacheWriteHour},
+    {"attempt", Field::OwnDetail},
 });
 
 std::string_view claudeCodeEvent(const Record &record)
@@ -81,6 +82,9 @@ void readClaudeCode(const Record &record, Reading &reading)
             reading.content.toolCallId = record["tool_use_id"].toString();
         reading.payload(Side::Input, record.first({"tool_input", "tool_parameters"}));
         reading.payload(Side::Output, output.first({"output", "content"}));
+    } else if (event == "llm_request") {
+        if (const std::int64_t attempts = record["attempt"].toInt().value_or(1); attempts > 1)
+            reading.notice("This call took " + std::to_string(attempts) + " attempts, and its time includes them all.");
     } else if (event.ends_with("_body")) {
         reading.payload(event == "api_request_body" ? Side::Input : Side::Output, record["body"]);
         if (record.has("body_ref"))
