@@ -20,6 +20,13 @@ auto identity(const SpanRow &row)
                     row.traits->attributeCount);
 }
 
+/// Out of line, since ids are rarely equal and the sort is faster without it.
+[[gnu::noinline]] bool isEarlierTwin(const SpanRow &a, const SpanRow &b)
+{
+    const auto order = identity(a) <=> identity(b);
+    return order != 0 ? order < 0 : a.checksum < b.checksum;
+}
+
 /// A second delivery, perhaps in another encoding. Within one source, equal length with other bytes is another span.
 bool isCopy(const SpanRow &a, const SpanRow &b)
 {
@@ -87,10 +94,7 @@ private:
         for (const SpanRow *row : m_rows.spans)
             byId.emplace_back(row->id, row);
         std::ranges::sort(byId, [](const auto &a, const auto &b) {
-            if (a.first != b.first)
-                return a.first < b.first;
-            const auto order = identity(*a.second) <=> identity(*b.second);
-            return order != 0 ? order < 0 : a.second->checksum < b.second->checksum;
+            return a.first != b.first ? a.first < b.first : isEarlierTwin(*a.second, *b.second);
         });
         m_nodes.reserve(byId.size() + 1);
         m_ids.reserve(byId.size());

@@ -154,6 +154,7 @@ public:
             if (!dialect.namePrefix.empty()) {
                 withNamePrefix.push_back(index);
                 namePrefixes.push_back(dialect.namePrefix);
+                nameInitials.set(static_cast<unsigned char>(dialect.namePrefix.front()));
             }
             events.insert(events.end(), dialect.events.begin(), dialect.events.end());
         }
@@ -178,6 +179,7 @@ public:
     std::vector<Entry> wildcards;
     std::vector<std::size_t> withNamePrefix;
     std::vector<std::string_view> namePrefixes; ///< beside `withNamePrefix`
+    std::bitset<256> nameInitials;
     std::vector<std::string_view> events;
 
 private:
@@ -397,9 +399,10 @@ void FieldSet::add(const Record &record)
 
 bool namesDialect(std::string_view name)
 {
-    return std::ranges::any_of(ruleTable().namePrefixes, [name](std::string_view prefix) {
-        return name.starts_with(prefix.front()) && name.starts_with(prefix);
-    });
+    const RuleTable &table = ruleTable();
+    return !name.empty() && table.nameInitials[static_cast<unsigned char>(name.front())] &&
+           std::ranges::any_of(table.namePrefixes,
+                               [name](std::string_view prefix) { return name.starts_with(prefix); });
 }
 
 void FieldSet::addWithWildcards(const Record &record)

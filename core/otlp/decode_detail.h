@@ -1,11 +1,14 @@
 #pragma once
 
-#include "core/otlp/records.h"
+#include "core/otlp/decode.h"
 
 namespace spanreel::detail {
 
+/// Room for so many is made at once.
+constexpr std::size_t usualAttributesOfSpan = 12;
+
 /// `json` is padded.
-Span decodeJsonSpan(std::string_view json);
+Span decodeJsonSpan(std::string_view json, KeyFilter filter = nullptr);
 Log decodeJsonLog(std::string_view json);
 Span decodeProtobufSpan(std::string_view bytes);
 Log decodeProtobufLog(std::string_view bytes);

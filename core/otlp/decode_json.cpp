@@ -217,9 +217,8 @@ void checkValue(od::value &value, int depth)
         });
         if (use < KeyUse::Presence)
             return;
-        constexpr std::size_t usualOfSpan = 12;
         if (seen && result.isNull())
-            result.editMembers().reserve(usualOfSpan);
+            result.editMembers().reserve(detail::usualAttributesOfSpan);
         result.add(key, std::move(value));
     });
     return result;
@@ -383,9 +382,9 @@ Log readLog(od::value &object, const RequestVisitor *visitor)
 
 } // namespace cursor
 
-Span detail::decodeJsonSpan(std::string_view json)
+Span detail::decodeJsonSpan(std::string_view json, KeyFilter filter)
 {
-    return cursor::withDocument(json, [](auto &, auto &root) { return cursor::readSpan(root, nullptr); });
+    return cursor::withDocument(json, [filter](auto &, auto &root) { return cursor::readSpan(root, filter); });
 }
 
 Log detail::decodeJsonLog(std::string_view json)

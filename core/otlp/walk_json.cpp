@@ -1,6 +1,7 @@
 // Finds the spans and logs of an OTLP/JSON request, within its wrappers, resources and scopes.
 #include "core/base/json_errors.h"
 #include "core/base/text.h"
+#include "core/otlp/compact_json.h"
 #include "core/otlp/json_cursor.h"
 
 namespace spanreel {
@@ -154,6 +155,8 @@ private:
 
 std::optional<Signal> walkJsonRequest(std::string_view json, RequestVisitor &visitor, KeyFilter filter)
 {
+    if (filter && walkCompactSpans(json, visitor, filter))
+        return Signal::Traces;
     return withDocument(json, [&](od::document &document, od::value &root) {
         Walker walker(document, visitor, filter);
         walker.wrapper(root, 0);
