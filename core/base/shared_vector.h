@@ -137,6 +137,15 @@ public:
         return std::nullopt;
     }
 
+    /// Says that this id will soon be looked for. The table may be larger than the processor's caches.
+    void prefetch([[maybe_unused]] std::string_view id) const
+    {
+#ifdef __GNUC__
+        if (!m_slots.empty())
+            __builtin_prefetch(&m_slots[hashOf(id) & (m_slots.size() - 1)]);
+#endif
+    }
+
     /// Returns its index.
     std::uint32_t add(Item item)
     {

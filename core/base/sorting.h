@@ -7,7 +7,8 @@ namespace spanreel {
 
 template <class Item> void sortWithoutRepeats(std::vector<Item> &items)
 {
-    std::ranges::sort(items);
+    if (!std::ranges::is_sorted(items))
+        std::ranges::sort(items);
     items.erase(std::ranges::unique(items).begin(), items.end());
 }
 

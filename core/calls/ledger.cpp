@@ -91,21 +91,33 @@ void Ledger::rename(const TraceSummary &alone, const Renamings &renamings)
     }
 }
 
+void Ledger::addToConversations(TraceIndex index)
+{
+    const TraceSummary &trace = *m_traces[index];
+    for (const ConversationShare &share : trace.conversations) {
+        if (const auto known = m_conversations.indexOf(share.id)) {
+            m_conversations.edit(*known).traces.add(index);
+            m_outdatedConversations.push_back(*known);
+        } else {
+            m_conversations.add({share.id, index, {m_traces[index], &trace.totalsOf(share)}});
+        }
+    }
+}
+
 void Ledger::regroup()
 {
     sortWithoutRepeats(m_ungrouped);
     if (m_conversations.empty())
         m_conversations.reserve(m_ungrouped.size());
-    for (const TraceIndex index : m_ungrouped) {
-        const TraceSummary &trace = *m_traces[index];
-        for (const ConversationShare &share : trace.conversations) {
-            if (const auto known = m_conversations.indexOf(share.id)) {
-                m_conversations.edit(*known).traces.add(index);
-                m_outdatedConversations.push_back(*known);
-            } else {
-                m_conversations.add({share.id, index, {m_traces[index], &trace.totalsOf(share)}});
-            }
-        }
+    constexpr std::size_t fetchedTogether = 32;
+    for (std::span<const TraceIndex> rest = m_ungrouped; !rest.empty();) {
+        const auto some = rest.first(std::min(fetchedTogether, rest.size()));
+        rest = rest.subspan(some.size());
+        for (const TraceIndex index : some)
+            for (const ConversationShare &share : m_traces[index]->conversations)
+                m_conversations.prefetch(share.id);
+        for (const TraceIndex index : some)
+            addToConversations(index);
     }
     m_ungrouped.clear();
     sortWithoutRepeats(m_outdatedConversations);

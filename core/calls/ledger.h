@@ -24,6 +24,7 @@ public:
 private:
     struct PageSum;
 
+    void addToConversations(TraceIndex index);
     PageSum sumOfPage(std::size_t page) const;
 
     SharedVector<std::shared_ptr<const TraceSummary>> m_traces;

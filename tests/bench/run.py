@@ -329,9 +329,10 @@ def serving():
 
 
 def tenfold():
-    commands = summary(json_file(*MANY)), summary(json_file("many", 10_000_000))
-    (seconds, _), (more_seconds, memory) = timed(*commands, runs=3)
-    against("`summary`, many 10000000", more_seconds, seconds, "a tenth", 11)
+    # Ten in a row, since the best of a few short runs finds a quiet moment on the host, and a long run cannot.
+    ten_times = ["sh", "-c", 'for _ in $(seq 10); do "$@" || exit 2; done', "sh", *summary(json_file(*MANY))]
+    (seconds, _), (more_seconds, memory) = timed(ten_times, summary(json_file("many", 10_000_000)), runs=3)
+    against("`summary`, many 10000000", more_seconds, seconds / 10, "a tenth", 11)
     row("… its memory", f"{memory:.0f} MB", "1500 MB", memory <= 1500)
 
 
