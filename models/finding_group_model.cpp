@@ -34,7 +34,9 @@ FindingGroupModel::Row FindingGroupModel::rowAt(int row) const
     const auto hasTerm = [&term](const std::vector<Term> &terms) {
         return std::ranges::count(terms, term, &Term::source) > 0;
     };
-    return {.subject = oneLine(group.kind->subject, 80),
+    // A tool and the step around it often fail with one name and one error.
+    const QString subject = oneLine(group.kind->subject, 80);
+    return {.subject = group.kind->key.starts_with("failed-step") ? tr("Step %1").arg(subject) : subject,
             .cause = oneLine(group.kind->cause),
             .runs = countedRuns(group.runs, m_runs.unit()),
             .times = qs(counted(group.count, "time")),

@@ -47,13 +47,19 @@ void RerunModel::close()
     emit triesChanged();
 }
 
+bool RerunModel::isOpenAt(const NodeKey &key) const
+{
+    return m_key == key && m_lens == m_workspace.lens();
+}
+
 void RerunModel::open(const NodeKey &key)
 {
     if (isOpenAt(key))
         return;
     close();
     m_key = key;
-    m_readJob.start([this, key, store = m_workspace.store(), lens = m_workspace.lens()](const Job::Context &context) {
+    m_lens = m_workspace.lens();
+    m_readJob.start([this, key, store = m_workspace.store(), lens = m_lens](const Job::Context &context) {
         RecordedCall call = readRecordedCall(*store, lens, key);
         context.post([this, read = std::make_shared<const RecordedCall>(call)] {
             m_call = read;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/privacy/lens.h"
 #include "core/rerun/draft.h"
 #include "core/rerun/try_log.h"
 #include "models/job.h"
@@ -26,7 +27,8 @@ public:
 
     /// The call that is open already keeps its edits and tries.
     void open(const NodeKey &key);
-    bool isOpenAt(const NodeKey &key) const { return m_key == key; }
+    /// False if private data has been hidden or shown since the call was read.
+    bool isOpenAt(const NodeKey &key) const;
     void close();
     /// Nothing takes the API that the call was made with. Edits are carried over.
     void setApi(std::optional<Api> api);
@@ -68,6 +70,7 @@ private:
 
     Workspace &m_workspace;
     std::optional<NodeKey> m_key;
+    Lens m_lens; ///< through which the call was read
     std::optional<Api> m_api;
     std::shared_ptr<const RecordedCall> m_call;
     std::shared_ptr<const Draft> m_draft;

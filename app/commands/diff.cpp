@@ -12,6 +12,26 @@ namespace {
 
 using Change = ComparedStep::Change;
 
+bool namesTraceOrConversation(const DataSet &data, const std::string &id)
+{
+    const auto hasId = [&id](const auto &trace) { return toHex(trace->id) == asciiLower(id); };
+    return data.overview->conversation(id) || std::ranges::any_of(data.overview->traces, hasId);
+}
+
+/// A whole run always differs from a single call. So if only the other side names a span, this side is its one call.
+std::string idToMatch(const DataSet &data, const std::string &id, const DataSet &other, const std::string &otherId)
+{
+    if (!id.empty() || otherId.empty() || namesTraceOrConversation(other, otherId))
+        return id;
+    if (data.overview->totals.calls == 1)
+        for (const auto &trace : data.overview->traces)
+            for (const auto tree = data.store->tree({&trace->index, 1}); const Node &node : tree->nodes())
+                if (node.isCall && node.row)
+                    return toHex(node.key.span);
+    warn("one span is compared with a whole run; to compare two calls, give both --a and --b");
+    return id;
+}
+
 /// Everything in the path, or the conversation, trace or span with this id.
 Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
 {
@@ -89,8 +109,10 @@ int runDiff(const Options &options)
 {
     const DataSet a({options.paths.front()});
     const DataSet b({options.paths.back()});
-    const Comparison comparison = compareRuns(loadRun(a, options.paths.front(), options.selectA),
-                                              loadRun(b, options.paths.back(), options.selectB));
+    const std::string idA = idToMatch(a, options.selectA, b, options.selectB);
+    const std::string idB = idToMatch(b, options.selectB, a, options.selectA);
+    const Comparison comparison =
+        compareRuns(loadRun(a, options.paths.front(), idA), loadRun(b, options.paths.back(), idB));
     std::size_t same = 0;
     const auto foldSame = [&] {
         if (same > 0 && !options.json)

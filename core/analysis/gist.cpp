@@ -48,8 +48,7 @@ std::string mainArgument(const Value &arguments)
 std::string describeResult(const Value &result)
 {
     constexpr std::size_t longestShown = 120;
-    const Value essence = essenceOf(result);
-    const std::string text = withoutCommandHeading(essence.toString());
+    const std::string text = withoutCommandHeading(readableOf(result).toString());
     if (trimmed(text).empty())
         return "empty result";
     if (text.size() <= longestShown)

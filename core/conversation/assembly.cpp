@@ -219,19 +219,45 @@ private:
         place.push_back(use.resultEntry);
     }
 
-    /// Coding CLIs log a call's words but not its tool calls, so a call that only asked for a tool has no answer.
-    /// -1 unless the call before this run is such a one.
-    int wordlessCallBefore(const Plan::Placed &run)
+    /// Coding CLIs and Spring AI record a call's words but not its tool calls. -1 unless the call before this run may
+    /// have asked for it so: it stopped for a tool, or it is a CLI's and does not say why it stopped.
+    int callThatAskedUnseen(const Plan::Placed &run)
     {
-        const Stop *stop = m_hasSaidEvents ? lastStopBy(run.scope, m_tree[run.node].start) : nullptr;
-        if (!stop)
+        const Stop *stop = lastStopBy(run.scope, m_tree[run.node].start);
+        if (!stop || std::ranges::binary_search(m_sideCalls, stop->thread))
             return -1;
-        const auto call = static_cast<int>(stop - m_stops.data());
-        const Node &node = m_tree[m_story.call(call).node];
-        if (!node.isCall || node.kind() != Kind::Chat || node.failed())
+        const auto index = static_cast<int>(stop - m_stops.data());
+        const StoryCall &call = m_story.call(index);
+        const Node &node = m_tree[call.node];
+        const bool mayHaveAsked = call.finishReason == "tool_call" || (m_hasSaidEvents && call.finishReason.empty());
+        if (!node.isCall || node.kind() != Kind::Chat || node.failed() || !mayHaveAsked)
             return -1;
-        const auto isAnswer = [this](int index) { return entry(index).isAnswer(); };
-        return std::ranges::any_of(stop->entries, isAnswer) || std::ranges::any_of(stop->after, isAnswer) ? -1 : call;
+        const int answer = answerOf(index);
+        const bool listsItsTools =
+            answer >= 0 && entry(answer).message->has(PartType::ToolCall) && !m_completedAnswers.contains(answer);
+        return listsItsTools || (answer >= 0 && entry(answer).choices > 1) ? -1 : index;
+    }
+
+    /// -1 if it has none.
+    int answerOf(int call)
+    {
+        for (const std::vector<int> *entries : {&stopAt(call).entries, &stopAt(call).after})
+            for (const int index : *entries)
+                if (entry(index).isAnswer())
+                    return index;
+        return -1;
+    }
+
+    /// Returns the part's index.
+    int addToAnswer(int answer, const Part &toolCall, int use)
+    {
+        Entry &asked = entry(answer);
+        Message completed = *asked.message;
+        asked.toolUses.resize(completed.parts.size(), -1);
+        asked.toolUses.push_back(use);
+        completed.parts.push_back(toolCall);
+        asked.message = share(std::move(completed));
+        return static_cast<int>(asked.toolUses.size()) - 1;
     }
 
     int addAnswer(Entry answer, int call)
@@ -257,15 +283,22 @@ private:
         Entry asked{.type = hasContent ? Entry::Type::Message : Entry::Type::Aside,
                     .message = share({std::string(role::assistant), {call}}),
                     .toolUses = {index}};
-        const int asker = hasContent ? wordlessCallBefore(run) : -1;
-        const int callEntry =
-            asker < 0 ? add(std::move(asked), run.node, node.start, 0) : addAnswer(std::move(asked), asker);
-        m_story.tools.push_back({.callEntry = callEntry,
-                                 .node = run.node,
-                                 .failed = node.failed() || content.toolFailed,
-                                 .error = describeError(content)});
+        const int asker = hasContent ? callThatAskedUnseen(run) : -1;
+        ToolUse use{.callEntry = asker < 0 ? -1 : answerOf(asker),
+                    .node = run.node,
+                    .failed = node.failed() || content.toolFailed,
+                    .error = describeError(content)};
         std::vector<int> &place = placeAt(run.scope, node.start);
-        place.push_back(callEntry);
+        if (use.callEntry >= 0) {
+            use.callPart = addToAnswer(use.callEntry, call, index);
+        } else {
+            use.callEntry =
+                asker < 0 ? add(std::move(asked), run.node, node.start, 0) : addAnswer(std::move(asked), asker);
+            place.push_back(use.callEntry);
+        }
+        if (asker >= 0)
+            m_completedAnswers.insert(use.callEntry);
+        m_story.tools.push_back(std::move(use));
         if (hasContent && !adoptLooseResult(index, content))
             addResultFromSpan(index, place);
     }
@@ -290,11 +323,23 @@ private:
         return false;
     }
 
+    /// Claude Code and OpenCode start every sub-agent with one tool, and name it in the arguments.
+    std::string nameOfAgent(int node) const
+    {
+        int run = node; // the section may be an inner span of it
+        while (run >= 0 && m_tree[run].kind() == Kind::Tool && !m_tree[run].isToolRun)
+            run = m_tree[run].parent;
+        const Value arguments =
+            run >= 0 && m_tree[run].isToolRun ? essenceOf(m_toolContent(run).toolArguments) : Value();
+        const std::string_view named = arguments["subagent_type"].text();
+        return named.empty() ? m_tree[node].facts->subject.text() : std::string(named);
+    }
+
     void addSection(const Plan::Placed &section)
     {
         const Node &node = m_tree[section.node];
         const int header =
-            add({.type = Entry::Type::Section, .text = node.facts->subject.text()}, section.node, node.start, 0);
+            add({.type = Entry::Type::Section, .text = nameOfAgent(section.node)}, section.node, node.start, 0);
         // Where a call's span lasts through the tool that it then sends the result of, the section goes between them.
         if (Stop *stop = lastStopBy(section.scope, node.start)) {
             const auto result = std::ranges::find_if(
@@ -417,6 +462,7 @@ private:
     std::multimap<Nanos, int> m_looseResults;
     std::vector<Stop> m_stops; ///< beside the story's calls
     bool m_hasSaidEvents = false;
+    std::set<int> m_completedAnswers; ///< entries whose tool calls are known only from their runs
     std::unordered_map<int, int> m_lastCallOfThread;
     std::unordered_map<int, int> m_nextCalls;    ///< within their threads
     std::unordered_map<int, Section> m_sections; ///< by node; -1 is the top

@@ -58,7 +58,8 @@ std::string describeNote(const Entry &entry)
                (count == 0 ? "the earlier messages" : counted(count, "earlier message"));
     case Note::SystemChanged: return "The system prompt changed";
     case Note::Failed: return entry.text.empty() ? "The call failed" : "The call failed: " + entry.text;
-    case Note::StepFailed: return "The step " + entry.name + " failed" + (entry.text.empty() ? "" : ": " + entry.text);
+    case Note::StepFailed:
+        return "The step \"" + entry.name + "\" failed" + (entry.text.empty() ? "" : ": " + entry.text);
     case Note::Retry: return "Retried with the same input (attempt " + std::to_string(count) + ")";
     case Note::ContinuedChoice: return "Continued with choice " + std::to_string(count);
     case Note::Branch:

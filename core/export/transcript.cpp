@@ -83,7 +83,7 @@ std::string entryToMarkdown(const Story &story, const Entry &entry)
 
 std::string displayText(const Value &value)
 {
-    Value essence = value.isArray() ? essenceOf(value) : value;
+    Value essence = value.isArray() ? readableOf(value) : value;
     if (value.isString())
         essence = unfolded(value);
     return essence.isArray() || essence.isObject() ? toPrettyJson(essence) : repairUtf8(essence.toString());

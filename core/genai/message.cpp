@@ -88,6 +88,20 @@ Value essenceOf(const Value &value)
     return essence;
 }
 
+Value readableOf(const Value &value)
+{
+    Value essence = essenceOf(value);
+    const auto isOnlyText = [](const Value &block) {
+        return block.members().size() == 2 && block["type"].text() == "text" && block["text"].isString();
+    };
+    if (essence.items().empty() || !std::ranges::all_of(essence.items(), isOnlyText))
+        return essence;
+    std::string joined;
+    for (const Value &block : essence.items())
+        joined.append(joined.empty() ? "" : "\n").append(block["text"].text());
+    return joined;
+}
+
 OtherPart explainOther(const Value &recorded)
 {
     using enum OtherPart::Meaning;

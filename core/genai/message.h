@@ -50,6 +50,8 @@ MessagePtr share(Message message);
 
 /// A tool's arguments or result without its spelling: JSON text is parsed and a provider's lone wrapper taken off.
 Value essenceOf(const Value &value);
+/// Likewise, but to be shown: several blocks that hold only text become one text.
+Value readableOf(const Value &value);
 
 /// A part of a type that the message model keeps as recorded, as people should see it.
 struct OtherPart {

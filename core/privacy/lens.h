@@ -26,6 +26,8 @@ public:
     explicit Lens(RedactionOptions options);
 
     bool hides() const { return m_redactor != nullptr; }
+    /// Both are clear, or one is a copy of the other.
+    bool operator==(const Lens &) const = default;
     /// What has been replaced so far.
     std::vector<Redacted> replaced() const;
 

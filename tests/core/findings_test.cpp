@@ -137,9 +137,10 @@ private slots:
     void aFailedStepIsReportedUnlessSomethingElseExplainsIt()
     {
         enum Case { Alone, WithinTheCall, AroundAFailedCall };
-        for (const auto &[which, expected] : {std::pair(Alone, "failed-step: The step find_ferries failed: offline;"),
-                                              {WithinTheCall, ""},
-                                              {AroundAFailedCall, "failed-call: The call to m1 failed.;"}}) {
+        for (const auto &[which, expected] :
+             {std::pair(Alone, "failed-step: The step \"find_ferries\" failed: offline;"),
+              {WithinTheCall, ""},
+              {AroundAFailedCall, "failed-call: The call to m1 failed.;"}}) {
             Telemetry made;
             Span &root = made.span("request");
             Span &call = made.chat({say("user", "q")}, {}, root.spanId);
@@ -178,8 +179,9 @@ private slots:
         std::string lines;
         for (const OutlineStep &step : outlineOf(*story, findProblems(*story)))
             lines += step.text + (step.findings.empty() ? "|" : "!|");
-        CHECK_TEXT(lines, "q|a|The step find_ferries failed!|r|b|");
-        CHECK_TEXT(outline(*story), "user: q | assistant: a | [The step find_ferries failed] | user: r | assistant: b");
+        CHECK_TEXT(lines, "q|a|The step \"find_ferries\" failed!|r|b|");
+        CHECK_TEXT(outline(*story),
+                   "user: q | assistant: a | [The step \"find_ferries\" failed] | user: r | assistant: b");
     }
 
     void aSubAgentThatRanIsNoUnknownTool()
@@ -233,6 +235,9 @@ private slots:
         const std::string heading = "Chunk ID: f2\nWall time: 0.1 seconds\nProcess exited with code ";
         CHECK_TEXT(describeResult(heading + "0\nOriginal token count: 2\nOutput:\n12 tulips\n"), "12 tulips");
         CHECK_TEXT(describeResult(heading + "127\nOutput:\nnot found"), "exit code 127: not found");
+        CHECK_TEXT(describeResult(json("[{'type': 'text', 'text': 'a'}, {'type': 'text', 'text': 'b'}]")), "a b");
+        CHECK_HAS(describeResult(json("[{'type': 'text', 'text': 'a'}, {'type': 'text', 'text': 'b', 'page': 2}]")),
+                  "page");
         CHECK_TEXT(describeResult("Input: 2\nOutput: 4"), "Input: 2 Output: 4");
     }
 

@@ -367,21 +367,39 @@ private slots:
         }
     }
 
-    void aLoggedToolRunIsTheAnswerOfAWordlessCallBeforeIt()
+    void loggedToolRunsAreInTheAnswerOfTheCallBeforeThem()
     {
-        for (const bool hasWords : {false, true}) {
+        for (const std::string words : {"", "a"}) {
             Telemetry made;
             addEvent(made, "claude_code.user_prompt", 0, "{'prompt': 'q'}");
             addEvent(made, "claude_code.api_request", 1000,
                      "{'request_id': 'r', 'input_tokens': 5, 'duration_ms': 500}");
-            if (hasWords)
+            if (!words.empty())
                 addEvent(made, "claude_code.assistant_response", 1001, "{'request_id': 'r', 'response': 'a'}");
             addEvent(made, "claude_code.tool_result", 2000,
                      "{'tool_name': 'Read', 'tool_input': {'path': 'a'}, 'duration_ms': 5}");
+            addEvent(made, "claude_code.tool_result", 3000,
+                     "{'tool_name': 'Grep', 'tool_input': {'path': 'b'}, 'duration_ms': 5}");
             const auto story = Loaded(made).story();
             const Entry &asked = story->entry(story->tools.at(0).callEntry);
-            QCOMPARE((*story->tree)[asked.node].isCall, !hasWords);
-            QCOMPARE(asked.isAnswer(), !hasWords);
+            QVERIFY((*story->tree)[asked.node].isCall && asked.isAnswer());
+            CHECK_TEXT(asked.message->text(), words);
+            QCOMPARE(story->tools.at(1).callEntry, story->tools.at(0).callEntry);
+            CHECK_TEXT(story->callOf(story->tools.at(1)).name, "Grep");
+        }
+    }
+
+    void aToolRunIsInAnAnswerOnlyIfTheCallStoppedForAToolThatItDoesNotList()
+    {
+        for (const auto &[reason, answer, isJoined] : {std::tuple("tool_calls", say("assistant", "a"), true),
+                                                       {"stop", say("assistant", "a"), false},
+                                                       {"tool_calls", callTool("k", "other", json("{}")), false}}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {answer}, 0,
+                      Value::object({{"gen_ai.response.finish_reasons", Value::array({reason})}}));
+            made.tool("read", "t", "found");
+            const auto story = Loaded(made).story();
+            QCOMPARE(story->entry(story->tools.back().callEntry).isAnswer(), isJoined);
         }
     }
 };

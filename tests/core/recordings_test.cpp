@@ -199,6 +199,12 @@ private slots:
         QCOMPARE(QString::fromStdString(toText(*story)).count("attempts, and its time"), 1);
     }
 
+    void aSubAgentGoesByTheNameInItsToolsArguments()
+    {
+        const auto story = Loaded(Files{testData("programs/claude-code-traces-agent.jsonl")}).story();
+        CHECK_HAS(toText(*story), "Sub-agent general-purpose");
+    }
+
     void everyDialectHasAFixture()
     {
         std::set<std::string_view> met;

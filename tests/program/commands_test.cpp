@@ -105,6 +105,23 @@ private slots:
         CHECK_HAS(run({"diff", sample, edited}).out, "[-twice-]{+once+} a year");
     }
 
+    void aSpanIsComparedWithTheOtherFilesOnlyCall()
+    {
+        const QTemporaryDir folder;
+        const QString one = folder.filePath("one");
+        const QString two = folder.filePath("two");
+        Telemetry made;
+        const QString span =
+            QString::fromStdString(toHex(made.chat({say("user", "q")}, {say("assistant", "a")}).spanId));
+        made.tool("lookup", "k", "found");
+        writeFile(one.toStdString(), made.jsonLines());
+        made.chat({say("user", "other")}, {say("assistant", "b")});
+        writeFile(two.toStdString(), made.jsonLines());
+        QCOMPARE(run({"diff", two, one, "--a", span}).status, 0);
+        QCOMPARE(run({"diff", one, two, "--b", span}).status, 0);
+        CHECK_HAS(run({"diff", one, two, "--a", span}).err, "give both --a and --b");
+    }
+
     void exportsToAPipeAndReadsFromOne()
     {
         const Result exported =

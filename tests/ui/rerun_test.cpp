@@ -194,6 +194,18 @@ private slots:
         CHECK_LACKS(Driver::text(app.request()) + Driver::text(app.answers()), "brief");
     }
 
+    void editsOutlastHidingPrivateDataForAWhile()
+    {
+        Page app("");
+        app.rerun().append({share({"user", {{.content = "Try once more"}}})});
+        app.session.workspace.setLens(Lens({.allContent = true}));
+        app.settle();
+        app.session.workspace.setLens({});
+        app.settle();
+        app.run("rerun");
+        CHECK_HAS(Driver::text(app.request()), "Try once more");
+    }
+
     void theTranscriptFollowsWhatIsServed()
     {
         Page app("");

@@ -66,12 +66,12 @@ RerunPage::RerunPage(Session &session, Commands &commands, QWidget *parent)
     connect(m_bar, &SendBar::failed, &session, &Session::failed);
     connect(&session.selection, &Selection::subjectChanged, this, [this] { setActive(false); });
     connect(&session, &Session::pageChanged, this, [this] { setActive(false); });
-    // What was read before private data got hidden must not stay in view.
-    for (const auto changed : {&Workspace::replaced, &Workspace::redactionChanged})
-        connect(&session.workspace, changed, this, [this] {
-            setActive(false);
-            m_model->close();
-        });
+    // What was read before private data got hidden must not stay in view. The edits are back once it is shown again.
+    connect(&session.workspace, &Workspace::redactionChanged, this, [this] { setActive(false); });
+    connect(&session.workspace, &Workspace::replaced, this, [this] {
+        setActive(false);
+        m_model->close();
+    });
 }
 
 void RerunPage::addCommands(Commands &commands)

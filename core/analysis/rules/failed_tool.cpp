@@ -13,7 +13,7 @@ void checkFailedTool(const Story &story, FindingList &findings)
         const Part *result = story.resultOf(use);
         std::string cause = use.error;
         if (cause.empty() && result)
-            cause = excerpt(withoutCommandHeading(essenceOf(result->data).toString()), 200);
+            cause = excerpt(withoutCommandHeading(readableOf(result->data).toString()), 200);
         findings.add(use.node >= 0 ? use.node : story.entry(use.resultEntry).node, use.callEntry,
                      "The tool " + story.callOf(use).name + " failed" + (cause.empty() ? "." : ": " + cause),
                      story.callOf(use).name, cause);
