@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/system/pooled_file.h"
+#include "core/system/file_source.h"
 #include <stop_token>
 
 namespace spanreel {
@@ -20,7 +20,7 @@ public:
 
 class FileStream : public ByteStream {
 public:
-    FileStream(std::shared_ptr<PooledFile> file, bool mayGrow, std::atomic<std::uint64_t> &bytesRead)
+    FileStream(std::shared_ptr<FileSource> file, bool mayGrow, std::atomic<std::uint64_t> &bytesRead)
         : m_file(std::move(file)), m_mayGrow(mayGrow), m_bytesRead(bytesRead)
     {
     }
@@ -31,7 +31,7 @@ public:
     std::uint64_t offset() const { return m_offset; }
 
 private:
-    std::shared_ptr<PooledFile> m_file;
+    std::shared_ptr<FileSource> m_file;
     bool m_mayGrow;
     std::atomic<std::uint64_t> &m_bytesRead;
     std::uint64_t m_offset = 0;

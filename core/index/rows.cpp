@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/genai/history_decoder.h"
-#include "core/system/pooled_file.h"
+#include "core/system/file_source.h"
 
 #ifdef XXHASH_DISPATCHES
 #include <xxh_x86dispatch.h>

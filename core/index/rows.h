@@ -11,11 +11,11 @@
 namespace spanreel {
 
 class HistoryDecoder;
-class PooledFile;
+class FileSource;
 
 /// What many records have in common: their file, resource and scope.
 struct Origin {
-    std::shared_ptr<PooledFile> file; ///< the input itself, or the spool that holds its conversion
+    std::shared_ptr<FileSource> file; ///< the input itself, or the spool that holds its conversion
     std::string label;                ///< the input's name, for people
     Encoding encoding = Encoding::Json;
     Resource resource;

@@ -69,7 +69,7 @@ bool Indexer::addConverted(std::string request, Encoding encoding, const Frame &
                nullptr);
 }
 
-bool Indexer::add(const Frame &request, std::shared_ptr<PooledFile> file)
+bool Indexer::add(const Frame &request, std::shared_ptr<FileSource> file)
 {
     const bool sparesCopy = !file && m_unpacked && !request.isConverted;
     if (sparesCopy)

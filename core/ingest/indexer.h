@@ -17,12 +17,12 @@ public:
 
     /// Adds all of the request's rows or, if it throws Error, none. False if JSON holds no request.
     /// The frame's bytes stay in `file` or, if that is null, are copied to the spool.
-    bool add(const Frame &request, std::shared_ptr<PooledFile> file);
+    bool add(const Frame &request, std::shared_ptr<FileSource> file);
     /// For a request that was made from `source`.
     bool addConverted(std::string request, Encoding encoding, const Frame &source);
     /// Leaves requests in `unpacked`, which has the stream's bytes but is dear to open, rather than copying them. That
     /// ends at the first request with records that an overview is likely to read.
-    void spareCopies(std::shared_ptr<PooledFile> unpacked) { m_unpacked = std::move(unpacked); }
+    void spareCopies(std::shared_ptr<FileSource> unpacked) { m_unpacked = std::move(unpacked); }
     void report(const Frame &frame, std::string message);
     Batch take();
 
@@ -67,8 +67,8 @@ private:
     ProblemList m_problems;
     std::vector<Problem> m_problemsOfRequest;
     Frame m_frame;
-    std::shared_ptr<PooledFile> m_file;
-    std::shared_ptr<PooledFile> m_unpacked;
+    std::shared_ptr<FileSource> m_file;
+    std::shared_ptr<FileSource> m_unpacked;
     Encoding m_encoding = Encoding::Json;
     std::vector<PendingScope> m_scopes;
     std::vector<std::pair<std::size_t, Facts *>> m_incomplete; ///< by their place in `m_spans`

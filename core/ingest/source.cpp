@@ -4,6 +4,7 @@
 #include "core/formats/archive.h"
 #include "core/formats/limits.h"
 #include "core/formats/sniff.h"
+#include "core/system/pooled_file.h"
 
 #include <algorithm>
 
@@ -44,9 +45,9 @@ std::shared_ptr<File> spooled(ByteStream &stream)
 }
 
 /// What a wrapped file holds, up to any damage. It is unpacked when it is first opened.
-std::shared_ptr<PooledFile> unpackedOnDemand(std::shared_ptr<PooledFile> packed)
+std::shared_ptr<FileSource> unpackedOnDemand(std::shared_ptr<FileSource> packed)
 {
-    return std::make_shared<PooledFile>([packed = std::move(packed)] {
+    return std::make_shared<LazyFile>([packed = std::move(packed)] {
         auto file = File::spool();
         std::atomic<std::uint64_t> bytesRead = 0;
         std::int64_t allowance = allowanceFor(packed->open()->state());
@@ -60,7 +61,7 @@ std::shared_ptr<PooledFile> unpackedOnDemand(std::shared_ptr<PooledFile> packed)
     });
 }
 
-std::shared_ptr<PooledFile> openPooled(const fs::path &path)
+std::shared_ptr<FileSource> openPooled(const fs::path &path)
 {
     const auto file = path == "-" ? File::standardInput() : File::open(path);
     const bool canBeReopened = path != "-" && file->state().isRegular;

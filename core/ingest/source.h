@@ -50,7 +50,7 @@ private:
     SourceContext &m_context;
     std::filesystem::path m_path;
     bool m_isAlone;
-    std::shared_ptr<PooledFile> m_file;
+    std::shared_ptr<FileSource> m_file;
     Delivery m_delivery;
     std::optional<FileState> m_state;
     bool m_cutsDocuments = true;

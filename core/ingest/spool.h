@@ -8,7 +8,7 @@ namespace spanreel {
 class Spool {
 public:
     /// It is made when it is first needed. Throws std::system_error.
-    std::shared_ptr<PooledFile> file()
+    std::shared_ptr<FileSource> file()
     {
         const std::lock_guard lock(m_mutex);
         if (!m_file)
@@ -18,7 +18,7 @@ public:
 
 private:
     std::mutex m_mutex;
-    std::shared_ptr<PooledFile> m_file;
+    std::shared_ptr<FileSource> m_file;
 };
 
 } // namespace spanreel

@@ -12,11 +12,11 @@ public:
     struct Input {
         ByteStream &stream;
         std::string label;
-        std::shared_ptr<PooledFile> file; ///< null unless the stream is just this file's bytes
+        std::shared_ptr<FileSource> file; ///< null unless the stream is just this file's bytes
         std::filesystem::path path;       ///< empty for a pipe or a member of an archive
         bool cutsDocuments = true;
         bool mayBeEndless = false;
-        std::shared_ptr<PooledFile> unpackedFile{}; ///< see Indexer::spareCopies
+        std::shared_ptr<FileSource> unpackedFile{}; ///< see Indexer::spareCopies
     };
 
     StreamReader(Store &store, Spool &spool, Delivery &delivery, Input input);

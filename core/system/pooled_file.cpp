@@ -48,12 +48,6 @@ PooledFile::~PooledFile()
 
 std::shared_ptr<File> PooledFile::open()
 {
-    if (m_make) {
-        const std::lock_guard making(m_making);
-        if (!m_file)
-            m_file = m_make();
-        return m_file;
-    }
     const std::lock_guard lock(pool().mutex);
     if (!m_file) {
         m_path = findByIdentity(m_path, m_identity);

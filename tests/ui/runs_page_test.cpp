@@ -116,6 +116,20 @@ private slots:
         CHECK_TEXT(cells(app, "Run", 9), "Question 4, Question 2, Question 0");
     }
 
+    void aFailedStepsGroupIsNotTakenForAToolOfThatName()
+    {
+        Telemetry made;
+        const SpanId root = made.span("request").spanId;
+        made.chat({say("user", "q")}, {say("assistant", "a")}, root);
+        Span &step = made.span("fetch", root);
+        step.status = statusError;
+        step.statusMessage = "offline";
+        Driver app;
+        app.open(made);
+        app.run("showRuns");
+        CHECK_HAS(Driver::text(app.find<RowView>("What went wrong")), "Step fetch offline");
+    }
+
     void sortsLargestFirstAndKeepsWhatIsPicked()
     {
         Driver app;
