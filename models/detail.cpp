@@ -5,6 +5,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/conversation/story.h"
+#include "core/export/transcript.h"
 #include "core/formats/sniff.h"
 #include "core/genai/glossary.h"
 #include "core/genai/prices.h"
@@ -30,6 +31,7 @@ public:
         const SpanTree &tree = *m_detail.tree;
         const Node &node = tree[m_detail.node];
         m_detail.content = m_lens.contentToShow(tree, m_detail.node);
+        m_detail.figures = oneLine(describeCall(node, m_lens));
         if (node.facts)
             figures(node);
         copies(tree.identityOf(m_detail.node));

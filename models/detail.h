@@ -29,6 +29,7 @@ struct Detail {
     Content content;
     QString title;
     QString subtitle;
+    QString figures; ///< a call's model, tokens, cost and time
     std::string raw; ///< the record, as indented OTLP/JSON
     InspectorItem attributes;
     InspectorItem events;

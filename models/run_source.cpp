@@ -87,12 +87,13 @@ RunSource runSourceOf(const Store &store, const NodeKey &span, const Lens &lens)
     const int node = tree->find(span);
     if (node < 0)
         throw Error("the span is no longer in the data");
-    return runSourceOf(tree, node, shortTitle(lens.name(tree->nameOf(node))));
+    return runSourceOf(tree, node, lens);
 }
 
-RunSource runSourceOf(const std::shared_ptr<const SpanTree> &tree, int node, const QString &title)
+RunSource runSourceOf(const std::shared_ptr<const SpanTree> &tree, int node, const Lens &shownBy)
 {
-    return {title, RunSources::tr("Call · %1").arg(oneLine(describeCall((*tree)[node]))),
+    return {shortTitle(shownBy.name(tree->nameOf(node))),
+            RunSources::tr("Call · %1").arg(oneLine(describeCall((*tree)[node], shownBy))),
             [tree, node](const Lens &lens, const std::stop_token &) {
                 Run run;
                 addCall(run, *tree, node, lens.content(*tree, node));

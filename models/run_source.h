@@ -22,6 +22,6 @@ RunSource runSourceOf(const std::shared_ptr<Store> &store, const Subject &subjec
 /// The newest conversations that pass the filter, then those traces that are only a part of theirs.
 std::vector<RunSource> runSourcesOf(const FilteredData &data, const std::stop_token &stop);
 RunSource runSourceOf(const Store &store, const NodeKey &span, const Lens &lens);
-RunSource runSourceOf(const std::shared_ptr<const SpanTree> &tree, int node, const QString &title);
+RunSource runSourceOf(const std::shared_ptr<const SpanTree> &tree, int node, const Lens &shownBy);
 
 } // namespace spanreel

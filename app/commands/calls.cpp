@@ -22,7 +22,7 @@ void printCall(const SpanTree &tree, int node, HistoryCache &cache, bool json)
     for (const MessagePtr &message : content.input)
         print(toText(*message, "", 0));
     for (const MessagePtr &message : content.output)
-        print(toText(*message, dotted({describeCall(tree[node]), message->finishReason}), 0));
+        print(toText(*message, dotted({describeCall(tree[node], Lens()), message->finishReason}), 0));
     Message details{"details", content.cards};
     for (const auto &[title, value] :
          {std::pair("Arguments", &content.toolArguments), std::pair("Result", &content.toolResult)})

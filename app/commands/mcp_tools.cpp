@@ -151,7 +151,7 @@ Value getSpan(Store &store, const Lens &lens, const Value &arguments)
     return Value::object(
         {{"name", excerpt(lens.name(tree->nameOf(node)), 200)},
          {"conversation_id", excerpt(lens.name(tree->conversationOf(node)), 200)},
-         {"figures", excerpt(lens.name(describeCall((*tree)[node])), 400)},
+         {"figures", excerpt(describeCall((*tree)[node], lens), 400)},
          {"total_bytes", text.size()},
          {"next_offset", next < text.size() ? Value(next) : Value()},
          {piece.size() == text.size() ? "record" : "record_text", piece.size() == text.size() ? record : piece}});

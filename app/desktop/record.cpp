@@ -12,6 +12,7 @@
 
 #include <QApplication>
 
+#include <algorithm>
 #include <system_error>
 #include <utility>
 
@@ -29,6 +30,16 @@ constexpr const char *adviceForSilence =
     "  Node:   npm install @opentelemetry/api @opentelemetry/auto-instrumentations-node\n"
     "          spanreel record -- node --require @opentelemetry/auto-instrumentations-node/register app.js\n"
     "  An endpoint that is written in the code, or in Codex's config.toml, goes before the variables.";
+
+constexpr const char *adviceForGrpc =
+    "nothing arrived, since the command's exporter speaks gRPC and was given the HTTP port. Run\n"
+    "  OTEL_EXPORTER_OTLP_PROTOCOL=grpc spanreel record -- ...";
+
+const char *adviceFor(const IntakeStats &stats)
+{
+    const auto wasGrpc = [](const Rejection &rejection) { return contains(rejection.reason, "send gRPC to port"); };
+    return std::ranges::any_of(stats.latestRejections, wasGrpc) ? adviceForGrpc : adviceForSilence;
+}
 
 ListenOptions onFreePorts(const Options &options)
 {
@@ -111,7 +122,7 @@ int recordWithoutWindow(const Options &options, RecordedCommand &recording)
     const std::filesystem::path folder = receiving.listener().options().out;
     receiving.finish();
     if (isSilent(stats))
-        warn(adviceForSilence);
+        warn(adviceFor(stats));
     else
         printTotals(folder);
     print("capture " + folder.string() + "\n");
@@ -132,15 +143,16 @@ int recordInWindow(const Options &options, RecordedCommand &recording, MainWindo
     IntakeStats stats;
     QTimer watch;
     QObject::connect(&watch, &QTimer::timeout, &window, [&] {
-        if (const Listener *listener = session.workspace.listener(); listener && listener->stats().bytes > 0)
-            stats = listener->stats();
+        if (const Listener *listener = session.workspace.listener())
+            if (IntakeStats now = listener->stats(); now.bytes > 0 || now.rejected > 0)
+                stats = std::move(now);
         const std::optional<int> ended = recording.poll(stats, 0);
         if (ended && !status) {
             status = ended;
             const QString end = QObject::tr("The command has ended with status %1.").arg(*status);
             if (isSilent(stats)) {
-                warn(adviceForSilence);
-                emit session.failed(end + QObject::tr(" Nothing arrived; the terminal says what to install."));
+                warn(adviceFor(stats));
+                emit session.failed(end + QObject::tr(" Nothing arrived; the terminal says what to do."));
             } else {
                 warn("the command has ended; the capture is " + folder.string() +
                      ". Close the window, or press Ctrl+C");

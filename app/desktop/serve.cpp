@@ -31,7 +31,8 @@ int runServe(const Options &options)
         throw Error("nothing is served from a part of a recording");
     Cassette cassette(*data.store, options.ignoredPatterns);
     if (cassette.leftOut() > 0)
-        warn("the recording lacks the input of " + counted(cassette.leftOut(), "call") + ", which cannot be served");
+        warn("the recording lacks all or some of the input of " + counted(cassette.leftOut(), "call") +
+             ", which cannot be served");
 
     holdStopSignals(); // the threads that read have ended
     // A flood of messages could fill a pipe that nobody reads, and stop the server.

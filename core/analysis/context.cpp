@@ -64,6 +64,8 @@ public:
         const int node = m_story.call(call).node;
         const SentInput &content = *m_story.call(call).sent;
         Input input = inputOf(content);
+        const auto lacksRole = [](const MessagePtr &message) { return message->role == role::unknown; };
+        m_lacksRoles = m_lacksRoles || std::ranges::any_of(content.added, lacksRole);
         for (int choice = 0; choice < std::ssize(content.output); ++choice)
             if (const auto entry = m_answerEntries.find({call, choice}); entry != m_answerEntries.end())
                 m_entryOfAnswer.try_emplace(content.output[static_cast<std::size_t>(choice)]->fingerprint,
@@ -80,7 +82,8 @@ public:
         const Node &span = (*m_story.tree)[node];
         if (!span.isCall || span.kind() != Kind::Chat)
             return;
-        CallContext &result = m_context.calls.emplace_back(CallContext{.call = call, .node = node});
+        CallContext &result =
+            m_context.calls.emplace_back(CallContext{.call = call, .node = node, .lacksRoles = m_lacksRoles});
         for (const Ranges *ranges : {&input.system, &input.tools, &input.messages})
             append(result.pieces, *ranges);
         scaleTo(result, span.facts->usage.input, isWhole ? densestText : 1);
@@ -241,6 +244,7 @@ private:
     RunContext &m_context;
     const Story &m_story;
     int m_call = -1;
+    bool m_lacksRoles = false;
     const Message *m_lastReply = nullptr; ///< the assistant's last message in that call's input
     std::vector<Sent> m_lastInput;
     std::map<std::pair<int, int>, int> m_inputEntries;

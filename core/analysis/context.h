@@ -26,6 +26,7 @@ struct CallContext {
     int node = -1;
     std::vector<std::pair<int, int>> pieces{}; ///< ranges, since each call repeats most of the last
     bool isRecorded = false;                   ///< whether `tokens` was, or else is an estimate
+    bool lacksRoles = false;                   ///< of some message in the story so far
     std::int64_t tokens = 0;
     double scale = 1; ///< from estimates to tokens
     std::array<double, shareCount> shares{};

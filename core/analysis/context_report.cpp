@@ -92,8 +92,10 @@ std::string describeEstimate(const CallContext &call)
 {
     if (call.pieces.empty())
         return "This call's input was not recorded, so its parts are not known.";
-    return call.isRecorded ? "Shares are estimates, scaled to the recorded total."
-                           : "No token count was recorded. All figures are estimates, at four bytes a token.";
+    const std::string method = call.isRecorded
+                                   ? "Shares are estimates, scaled to the recorded total."
+                                   : "No token count was recorded. All figures are estimates, at four bytes a token.";
+    return method + (call.lacksRoles ? " Messages without a recorded role count as the user's." : "");
 }
 
 std::string describeLargest(const RunContext &context, std::span<const ContextPart> parts)

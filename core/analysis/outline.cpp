@@ -127,11 +127,14 @@ private:
             return;
         }
         const bool isUser = message.role == role::user;
-        // Coding CLIs add a reminder to each result, as a message of the user's.
+        // Coding CLIs add a reminder to each result or before a prompt, as a message of the user's.
         const auto isNote = [](const Part &part) { return isInsertedNote(part.content); };
         const bool followsTool =
             index > 0 && m_story.entry(index - 1).message && m_story.entry(index - 1).message->role == role::tool;
-        if (isUser && followsTool && std::ranges::all_of(message.parts, isNote))
+        const Message *next =
+            index + 1 < std::ssize(m_story.entries) ? m_story.entry(index + 1).message.get() : nullptr;
+        const bool precedesPrompt = next && next->role == role::user && !std::ranges::all_of(next->parts, isNote);
+        if (isUser && (followsTool || precedesPrompt) && std::ranges::all_of(message.parts, isNote))
             return;
         OutlineStep &step = add(isUser ? StepKind::User : StepKind::Assistant, index);
         step.name = isUser ? "User" : "";

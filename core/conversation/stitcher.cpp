@@ -116,6 +116,7 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
                     .finishReason = content.finishReason,
                     .cut = content.damaged,
                     .damaged = content.damaged || content.input.empty(),
+                    .isSideCall = content.isSideCall,
                     .sent = m_sent.add(content, isCall)};
     if (const auto &whole = passage.addition.wholeInput) {
         passage.call.inputSize = static_cast<int>(whole->messages);
@@ -131,7 +132,7 @@ Passage Stitcher::readPassage(const SpanTree &tree, const Plan::Speaker &speaker
     std::erase_if(notices, isDigit); // "cut after 2243 bytes" is no news after "cut after 1870 bytes"
     if (isCall && notices != std::exchange(m_lastNotices, notices))
         for (std::string &notice : content.notices)
-            entries.push_back({.type = Entry::Type::Note, .note = Note::Notice, .text = std::move(notice)});
+            entries.push_back(Entry::notice(std::move(notice)));
     return passage;
 }
 

@@ -3,6 +3,8 @@
 #include "core/calls/span_tree.h"
 #include "core/genai/content.h"
 
+#include <map>
+
 namespace spanreel {
 
 struct SentInput;
@@ -56,6 +58,10 @@ struct Entry {
 
     int end = 0;
 
+    static Entry notice(std::string text)
+    {
+        return {.type = Type::Note, .note = Note::Notice, .text = std::move(text)};
+    }
     bool isAnswer() const { return choice >= 0; }
     bool isFailure() const { return note == Note::Failed || note == Note::StepFailed; }
 };
@@ -65,14 +71,16 @@ struct StoryCall {
     int node = -1;
     int thread = 0;
     int previous = -1; ///< the call before it in its thread
+    int next = -1;
     int inputSize = 0;
     std::string error{};
     std::optional<Nanos> firstChunk{};
     std::shared_ptr<const ToolDefinitions> tools{};
     Value parameters{};
     std::string finishReason{};
-    bool cut = false;     ///< some of its record was cut or dropped
-    bool damaged = false; ///< that, or its input was not recorded
+    bool cut = false;        ///< some of its record was cut or dropped
+    bool damaged = false;    ///< that, or its input was not recorded
+    bool isSideCall = false; ///< the conversation goes on without its answer
     std::shared_ptr<const SentInput> sent{};
 };
 
@@ -84,6 +92,7 @@ struct ToolUse {
     int node = -1; ///< its execution span
     const ToolDefinition *definition = nullptr;
     bool failed = false;
+    bool resultWasNotSent = false; ///< its span has one, which the next call's input lacks
     std::string error{};
 };
 
@@ -103,9 +112,10 @@ struct Story {
     std::vector<Entry> entries;
     std::vector<StoryCall> calls; ///< by start time
     std::vector<ToolUse> tools;
-    bool complete = true;        ///< false while later calls are still being stitched
-    bool lostContent = false;    ///< to redaction, and with it perhaps roles, names and ids
-    std::vector<Remark> remarks; ///< none unless withRemarks put them in
+    bool complete = true;                           ///< false while later calls are still being stitched
+    bool lostContent = false;                       ///< to redaction, and with it perhaps roles, names and ids
+    std::vector<Remark> remarks;                    ///< none unless withRemarks put them in
+    std::map<std::string, std::string> shownModels; ///< by their names in the tree; empty unless it was redacted
 
     const Part &callOf(const ToolUse &use) const;
     /// Null if there is none.

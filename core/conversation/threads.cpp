@@ -112,8 +112,7 @@ void addAnswers(Context &context, const Turn &turn, Addition &addition)
     if (turn.failed)
         addition.entries.emplace_back(note(Note::Failed)).text = describeError(content);
     else if (context.failures > 0 && answers.empty() && !turn.loose) // or the story would seem to end in the failure
-        addition.entries.emplace_back(note(Note::Notice)).text =
-            "The next call succeeded; its answer was not recorded.";
+        addition.entries.push_back(Entry::notice("The next call succeeded; its answer was not recorded."));
     // What a failed call managed to say is not sent again.
     context.answered = !answers.empty() && !turn.failed;
     context.prefilled = nullptr;
@@ -162,11 +161,21 @@ void append(Context &context, const HistoryStep &step, const Turn &turn, Additio
     addition.wholeInput = {context.history.size(), context.tools};
 }
 
+/// Telemetry and history may wrap a prompt differently, so one need only hold the other.
+bool asksWhatWasSaid(const Context &context, const Content &content)
+{
+    const std::string prompt = content.input.empty() ? "" : content.input.back()->text();
+    return prompt.empty() || std::ranges::any_of(context.history, [&prompt](const MessagePtr &message) {
+               const std::string said = message->text();
+               return !said.empty() && (contains(said, prompt) || contains(prompt, said));
+           });
+}
+
 /// A history makes one call of all its attempts, while the program's telemetry has those that failed as well.
 bool isAttemptWithinStep(const Context &context, const Turn &turn)
 {
     return turn.failed && !turn.content.step && !context.historyId.empty() && context.scope == turn.scope &&
-           context.answered && turn.end <= context.end;
+           context.answered && turn.end <= context.end && asksWhatWasSaid(context, turn.content);
 }
 
 Addition earlierAttempt(const Context &context, const Turn &turn)
@@ -174,7 +183,7 @@ Addition earlierAttempt(const Context &context, const Turn &turn)
     Addition addition;
     addition.thread = context.thread;
     addition.entries.emplace_back(note(Note::Failed)).text = describeError(turn.content);
-    addition.entries.emplace_back(note(Note::Notice)).text = "That was an earlier attempt at the answer above.";
+    addition.entries.push_back(Entry::notice("That was an earlier attempt at the answer above."));
     return addition;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 namespace spanreel {
 namespace {
@@ -11,6 +12,7 @@ namespace {
 struct Chat {
     std::vector<int> entries;
     std::shared_ptr<const ToolDefinitions> tools;
+    bool lacksRuns = false;
 };
 
 class ChatFinder {
@@ -20,8 +22,8 @@ public:
         for (const Entry &entry : story.entries) {
             if (entry.type == Entry::Type::Message)
                 m_depth = std::min(m_depth, entry.depth);
-            if (entry.note == Note::SideCall || entry.note == Note::Failed)
-                (entry.note == Note::SideCall ? m_sideCalls : m_failedCalls).insert(entry.call);
+            if (entry.note == Note::Failed)
+                m_failedCalls.insert(entry.call);
             if (entry.note == Note::ContinuedChoice)
                 m_choiceOfCall[story.call(entry.call).previous] = entry.count - 1;
         }
@@ -32,7 +34,7 @@ public:
         std::vector<Chat> chats(1);
         for (int index = 0; index < std::ssize(m_story.entries); ++index) {
             const Entry &entry = m_story.entry(index);
-            if (entry.depth != m_depth || m_sideCalls.contains(entry.call))
+            if (entry.depth != m_depth || isOfSideCall(entry))
                 continue;
             if (entry.note == Note::Thread)
                 chats.emplace_back();
@@ -40,9 +42,13 @@ public:
             m_lastCall = entry.call >= 0 ? entry.call : m_lastCall;
             if (entry.note == Note::Branch)
                 setAside(chat, entry.count);
-            if (entry.type != Entry::Type::Message || (entry.isAnswer() && !wentOn(entry)) || isProgramsOwnRun(entry))
+            if (entry.type != Entry::Type::Message || (entry.isAnswer() && !wentOn(entry)))
                 continue;
-            chat.entries.push_back(index);
+            if (isProgramsOwnRun(entry)) {
+                chat.lacksRuns = true;
+                continue;
+            }
+            append(chat, index);
             if (entry.call >= 0 && m_story.call(entry.call).tools)
                 chat.tools = m_story.call(entry.call).tools;
         }
@@ -51,6 +57,25 @@ public:
     }
 
 private:
+    /// A result that is known from its span belongs to the call that asked for it.
+    bool isOfSideCall(const Entry &entry) const
+    {
+        int call = entry.call;
+        if (call < 0 && !entry.toolUses.empty() && entry.toolUses.front() >= 0)
+            call = m_story.entry(m_story.tool(entry.toolUses.front()).callEntry).call;
+        return call >= 0 && m_story.call(call).isSideCall;
+    }
+
+    /// A hand-off changes the system prompt between a tool call and its result, and the API wants those together.
+    void append(Chat &chat, int index) const
+    {
+        auto place = chat.entries.end();
+        if (m_story.entry(index).message->role == role::tool)
+            while (place - chat.entries.begin() > 1 && isSystem(m_story.entry(*std::prev(place)).message))
+                --place;
+        chat.entries.insert(place, index);
+    }
+
     bool wentOn(const Entry &answer)
     {
         return !m_failedCalls.contains(answer.call) && answer.choice == m_choiceOfCall[answer.call];
@@ -76,7 +101,6 @@ private:
     const Story &m_story;
     int m_depth = std::numeric_limits<int>::max();
     int m_lastCall = -1;
-    std::set<int> m_sideCalls;
     std::set<int> m_failedCalls;
     std::map<int, int> m_choiceOfCall;
 };
@@ -94,20 +118,30 @@ Message withToolIds(const Story &story, const Entry &entry)
     return message;
 }
 
-} // namespace
-
-std::size_t countChatsThatLackResults(const Story &story)
+std::set<std::string_view> flawsOf(const Story &story, const Chat &chat)
 {
-    const auto lacksResult = [&story](int use) { return use >= 0 && story.tool(use).resultEntry < 0; };
-    const auto callsInVain = [&](int entry) { return std::ranges::any_of(story.entry(entry).toolUses, lacksResult); };
-    return static_cast<std::size_t>(std::ranges::count_if(ChatFinder(story).find(), [&](const Chat &chat) {
-        return std::any_of(chat.entries.begin(), chat.entries.end() - 1, callsInVain);
-    }));
+    std::set<std::string_view> flaws;
+    if (chat.lacksRuns)
+        flaws.insert("tool runs are left out, since no tool call of the model's was recorded for them");
+    for (const int index : chat.entries) {
+        const Entry &entry = story.entry(index);
+        if (entry.message->role == role::unknown)
+            flaws.insert("a message's role was not recorded, and it is written as the user's");
+        for (const int use : entry.toolUses) {
+            if (use >= 0 && story.tool(use).resultEntry < 0 && index != chat.entries.back())
+                flaws.insert("a tool call has no recorded result, which an API would refuse");
+            if (use >= 0 && story.tool(use).resultWasNotSent)
+                flaws.insert("a tool's result is from its span, and the model may never have got it");
+        }
+    }
+    return flaws;
 }
 
-std::string toChatLines(const Story &story)
+} // namespace
+
+ChatLines toChatLines(const Story &story)
 {
-    std::string lines;
+    ChatLines lines;
     for (const Chat &chat : ChatFinder(story).find()) {
         Messages messages;
         for (const int entry : chat.entries)
@@ -119,7 +153,9 @@ std::string toChatLines(const Story &story)
         json.add("metadata", Value::object({{"conversation_id", story.shownId}}));
         if (!story.remarks.empty())
             json.slot("metadata").add("notes", remarksToValue(story));
-        lines += toJson(json) + "\n";
+        lines.text += toJson(json) + "\n";
+        for (const std::string_view flaw : flawsOf(story, chat))
+            lines.flaws.push_back(flaw);
     }
     return lines;
 }

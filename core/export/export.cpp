@@ -13,9 +13,8 @@ std::string ExportCounts::describeLosses() const
     std::string text;
     if (silentRuns > 0)
         text += "The export leaves out " + counted(silentRuns, "run") + " without recorded messages. ";
-    if (chatsThatLackResults > 0)
-        text += "In " + counted(chatsThatLackResults, "chat") +
-                " a tool call has no recorded result, which an API would refuse. ";
+    for (const auto &[flaw, count] : flawedChats)
+        text += "In " + counted(count, "chat") + " " + std::string(flaw) + ". ";
     if (lostFields > 0)
         text += counted(lostFields, "record") + " lost fields that Spanreel does not know. To keep them, export in the "
                                                 "encoding in which they were recorded.";

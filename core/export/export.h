@@ -4,6 +4,7 @@
 #include "core/privacy/lens.h"
 
 #include <filesystem>
+#include <map>
 #include <set>
 
 namespace spanreel {
@@ -21,8 +22,8 @@ struct ExportCounts {
     std::size_t spans = 0;
     std::size_t logs = 0;
     std::size_t chats = 0;
-    std::size_t silentRuns = 0; ///< those without recorded messages, which make no chat
-    std::size_t chatsThatLackResults = 0;
+    std::size_t silentRuns = 0;                            ///< those without recorded messages, which make no chat
+    std::map<std::string_view, std::size_t> flawedChats{}; ///< by ChatLines::flaws
     std::size_t lostFields = 0; ///< records whose unknown fields have no spelling in the export's encoding
 
     /// A sentence for the user; empty if nothing was lost.

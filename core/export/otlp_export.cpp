@@ -18,11 +18,14 @@ public:
     {
     }
 
-    void add(const SpanRow &row)
+    void add(const SpanRow &row, bool failedInOtherExport)
     {
         if (m_format.signal == Signal::Logs)
             return;
-        groupFor(row.place()).spans.push_back(fitted(m_lens.span(row), row.origin()));
+        Span span = m_lens.span(row);
+        if (failedInOtherExport) // that copy is not exported
+            span.status = statusError;
+        groupFor(row.place()).spans.push_back(fitted(std::move(span), row.origin()));
         ++m_counts.spans;
     }
 
@@ -147,7 +150,7 @@ ExportCounts exportOtlp(Store &store, const ExportScope &scope, ExportFormat for
             if (!belongs || (scope.spans && !scope.spans->contains(tree[node].key)))
                 continue;
             if (const SpanRow *row = tree[node].row)
-                writer.add(*row);
+                writer.add(*row, tree[node].failedInOtherExport);
             for (const PlacedNote &placed : notesInTrace(notes, trace.index))
                 if (placed.node == tree[node].key)
                     writer.add(toEvaluation(placed));

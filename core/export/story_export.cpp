@@ -23,10 +23,11 @@ ExportCounts exportChats(Store &store, const ExportScope &scope, const Lens &len
 {
     ExportCounts counts;
     const auto writeChats = [&](const std::shared_ptr<const Story> &story) {
-        const std::string lines = toChatLines(*story);
-        ++(lines.empty() ? counts.silentRuns : counts.chats);
-        counts.chatsThatLackResults += countChatsThatLackResults(*story);
-        write(lines);
+        const ChatLines lines = toChatLines(*story);
+        ++(lines.text.empty() ? counts.silentRuns : counts.chats);
+        for (const std::string_view flaw : lines.flaws)
+            ++counts.flawedChats[flaw];
+        write(lines.text);
     };
     forEachStory(store, scope, lens, writeChats, stop);
     return counts;

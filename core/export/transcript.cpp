@@ -4,6 +4,7 @@
 #include "core/base/text.h"
 #include "core/calls/figures.h"
 #include "core/genai/prices.h"
+#include "core/privacy/lens.h"
 
 #include <algorithm>
 
@@ -79,6 +80,21 @@ std::string entryToMarkdown(const Story &story, const Entry &entry)
     return out;
 }
 
+std::string figuresOf(const Node &node, const std::function<std::string(const std::string &)> &shown)
+{
+    if (!node.facts)
+        return formatTimeTaken(node.start, node.end);
+    const auto cost = costOf(*node.facts, node.start);
+    const std::string &asked = node.facts->model.text();
+    const std::string &answered = node.facts->responseModel.text();
+    std::string model = shown(asked);
+    // The model that answered sets the price. Mostly it is the requested one with a date.
+    if (!answered.empty() && !contains(answered, asked) && !contains(asked, answered))
+        model += " → " + shown(answered);
+    return dotted({model, formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
+                   node.duration() != 0 ? formatTimeTaken(node.start, node.end) : ""});
+}
+
 } // namespace
 
 std::string displayText(const Value &value)
@@ -112,18 +128,17 @@ std::string describeMedia(const Part &part)
          part.type == PartType::Blob ? formatBytes(part.content.size() / 4 * 3) : excerpt(part.content, 500)});
 }
 
-std::string describeCall(const Node &node)
+std::string describeCall(const Node &node, const Lens &lens)
 {
-    if (!node.facts)
-        return formatTimeTaken(node.start, node.end);
-    const auto cost = costOf(*node.facts, node.start);
-    std::string model = node.facts->model.text();
-    // The model that answered sets the price. Mostly it is the requested one with a date.
-    if (const std::string &answered = node.facts->responseModel.text();
-        !answered.empty() && !contains(answered, model) && !contains(model, answered))
-        model += " → " + answered;
-    return dotted({model, formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
-                   node.duration() != 0 ? formatTimeTaken(node.start, node.end) : ""});
+    return figuresOf(node, [&lens](const std::string &name) { return lens.name(name); });
+}
+
+std::string describeCall(const Story &story, int node)
+{
+    return figuresOf((*story.tree)[node], [&story](const std::string &name) {
+        const auto shown = story.shownModels.find(name);
+        return shown == story.shownModels.end() ? name : shown->second;
+    });
 }
 
 std::string describeEntry(const Story &story, const Entry &entry)
@@ -136,7 +151,7 @@ std::string describeEntry(const Story &story, const Entry &entry)
     }
     const std::string choice =
         entry.choices > 1 ? "choice " + std::to_string(entry.choice + 1) + " of " + std::to_string(entry.choices) : "";
-    return dotted({entry.message->name, entry.choice == 0 ? describeCall(node) : "", choice});
+    return dotted({entry.message->name, entry.choice == 0 ? describeCall(story, entry.node) : "", choice});
 }
 
 std::vector<std::string> toolFailures(const Story &story, int entry)

@@ -4,6 +4,8 @@
 
 namespace spanreel {
 
+class Lens;
+
 /// As `transcript --json` prints it.
 Value toValue(const Story &story);
 Value remarksToValue(const Story &story);
@@ -13,7 +15,8 @@ Value toValue(const Story &story, const Entry &entry);
 Value callToValue(const SpanTree &tree, int node, const Content &content);
 
 /// "gpt-4o · 1,204 in · 86 out · $0.0026 · 1.6 s".
-std::string describeCall(const Node &node);
+std::string describeCall(const Node &node, const Lens &lens);
+std::string describeCall(const Story &story, int node);
 /// What stands beside a message's role: the call's figures on an answer.
 std::string describeEntry(const Story &story, const Entry &entry);
 /// A sentence for each tool that this entry calls and that failed.
@@ -33,10 +36,13 @@ std::string toMarkdown(const Story &story);
 /// One page without scripts or remote references.
 std::string toHtml(std::span<const std::shared_ptr<const Story>> stories);
 
+struct ChatLines {
+    std::string text;
+    std::vector<std::string_view> flaws; ///< each once for every chat that has it; they go on from "In 2 chats "
+};
+
 /// A line of JSON with OpenAI's `messages` and `tools` for each chat of the outermost agents; most runs have one.
 /// Side calls, abandoned branches and what failed calls managed to say are left out.
-std::string toChatLines(const Story &story);
-/// Of those, the ones that go on after a tool call whose result was not recorded.
-std::size_t countChatsThatLackResults(const Story &story);
+ChatLines toChatLines(const Story &story);
 
 } // namespace spanreel

@@ -26,9 +26,10 @@ struct Content {
     std::shared_ptr<const ToolDefinitions> tools;
     std::vector<Part> cards;
     std::vector<std::string> notices;
-    bool damaged = false;    ///< something was cut or dropped, so the messages may be incomplete
-    bool compacted = false;  ///< the emitter says that the history was summarised
-    bool isSideCall = false; ///< the emitter says that the program made it for itself
+    bool damaged = false;       ///< something was cut or dropped, so the messages may be incomplete
+    bool lacksMessages = false; ///< the input is known to have had more
+    bool compacted = false;     ///< the emitter says that the history was summarised
+    bool isSideCall = false;    ///< the emitter says that the program made it for itself
     std::optional<HistoryStep> step;
     Missing missing = Missing::Nothing;
     std::string_view captureSwitch; ///< how its emitter is made to record content, if we know

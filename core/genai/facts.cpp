@@ -176,12 +176,16 @@ Nanos timeOf(const Log &log)
     return log.time != 0 ? log.time : parseIsoTime(Record(log)["event.timestamp"].text()).value_or(log.observedTime);
 }
 
-bool needsPayloads(const Facts &facts, std::string_view raw)
+bool needsPayloads(const Facts &facts, const Span &span, std::string_view raw)
 {
-    return facts.kind == Kind::Chat && facts.speaks &&
-           (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")) ||
-            (mayHaveDearerTokens(facts) &&
-             (contains(raw, "ephemeral_1h") || contains(raw, "_details") || contains(raw, "Details"))));
+    if (facts.kind != Kind::Chat || !facts.speaks)
+        return false;
+    if (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")))
+        return true;
+    if (!facts.usage.cacheRead && span.attributes.has("output.value") && countsCachedTokens(raw))
+        return true;
+    return mayHaveDearerTokens(facts) &&
+           (contains(raw, "ephemeral_1h") || contains(raw, "_details") || contains(raw, "Details"));
 }
 
 std::optional<Facts> summarise(const Span &span)
@@ -279,6 +283,8 @@ void complete(Facts &facts, const Facts &other)
     for (const auto name : {&Facts::operation, &Facts::provider, &Facts::model, &Facts::responseModel})
         if ((facts.*name).empty())
             facts.*name = other.*name;
+    if (facts.subject.empty() && facts.kind == Kind::Chat && other.kind == Kind::Chat)
+        facts.subject = other.subject;
     if (facts.conversation.empty())
         facts.conversation = other.conversation;
 }

@@ -131,7 +131,7 @@ bool hasFailed(const Span &span);
 /// When it happened, also if the record says so only in an attribute.
 Nanos timeOf(const Log &log);
 /// Whether the payloads in a span's bytes may hold what its facts lack. The index then needs a full decode.
-bool needsPayloads(const Facts &facts, std::string_view raw);
+bool needsPayloads(const Facts &facts, const Span &span, std::string_view raw);
 
 /// Corrects what only the name of the emitting library can tell.
 void applyEmitter(Facts &facts, const Scope &scope);

@@ -4,6 +4,9 @@
 #include "core/genai/payloads.h"
 #include "core/genai/summarising.h"
 
+#include <re2/re2.h>
+
+#include <algorithm>
 #include <array>
 
 namespace spanreel {
@@ -48,7 +51,23 @@ Value parsedPayload(const Value &payload)
     return trimmed(text.text()).starts_with('{') ? unfolded(text) : Value();
 }
 
+/// Equal counts show that the response is this call's, and that its input includes the cache.
+void takeCachedTokens(const Usage &raw, Facts &facts)
+{
+    if (raw.input != facts.usage.input || raw.output != facts.usage.output || !raw.cacheRead)
+        return;
+    facts.usage.cacheRead = raw.cacheRead;
+    facts.cacheAdded = true;
+}
+
 } // namespace
+
+bool countsCachedTokens(std::string_view text)
+{
+    static const RE2 count(
+        R"(cache(d_tokens|_read_input_tokens|d_content_token_count|dContentTokenCount)[\\"':= ]+[1-9])");
+    return !text.empty() && RE2::PartialMatch(re2::StringPiece(text.data(), text.size()), count);
+}
 
 Value findInResponse(const Value &json, std::initializer_list<std::string_view> keys)
 {
@@ -63,7 +82,11 @@ bool mayHaveDearerTokens(const Facts &facts)
 
 void recoverFromPayloads(const FieldSet &fields, Facts &facts)
 {
-    if (facts.kind != Kind::Chat || (facts.usage.total() > 0 && !facts.model.empty() && !mayHaveDearerTokens(facts)))
+    if (facts.kind != Kind::Chat)
+        return;
+    const auto mayTellOfCache = [](const Value *payload) { return countsCachedTokens(payload->text()); };
+    const bool lacksCache = !facts.usage.cacheRead && std::ranges::any_of(fields.all(Field::Output), mayTellOfCache);
+    if (facts.usage.total() > 0 && !facts.model.empty() && !mayHaveDearerTokens(facts) && !lacksCache)
         return;
     // A request has no usage, and may be long.
     for (const Value *payload : facts.model.empty() ? fields.all(Field::Input) : std::vector<const Value *>())
@@ -78,6 +101,8 @@ void recoverFromPayloads(const FieldSet &fields, Facts &facts)
             readBilling(Value::object({{"usage", usage}, {"service_tier", findInResponse(json, {"service_tier"})}})));
         if (usage.isObject() && facts.usage.total() == 0)
             facts.usage = readUsage(usage, &facts.cacheAdded);
+        else if (lacksCache) // a framework's own `token_usage` would lack it too
+            takeCachedTokens(readUsage(findInResponse(json, {"usage", "usage_metadata", "usageMetadata"})), facts);
     }
 }
 

@@ -58,6 +58,13 @@ bool isStructure(std::string_view key)
                     "mediaType",    "format",      "model",    "status"});
 }
 
+bool staysAsStructure(std::string_view key, std::string_view text)
+{
+    const std::string_view last = key.substr(key.rfind('.') + 1);
+    const bool isVerdict = isOneOf(last, {"finish_reason", "finishReason", "stop_reason", "status"});
+    return isStructure(key) && !(isVerdict && contains(trimmed(text), " "));
+}
+
 bool isChatObject(const Value &object, std::string_view key)
 {
     const std::string_view last = key.substr(key.rfind('.') + 1);
@@ -98,6 +105,11 @@ bool isNumeric(const Value &value)
     return type == Value::Type::Int || type == Value::Type::Double || type == Value::Type::BigNumber;
 }
 
+bool isFigure(const Value &value)
+{
+    return value.type() == Value::Type::Bool || (!value.isArray() && isNumeric(value));
+}
+
 std::string_view keyOfMember(const Value &object, bool isChat, const Value::Member &member)
 {
     const std::string &name = member.key;
@@ -105,6 +117,7 @@ std::string_view keyOfMember(const Value &object, bool isChat, const Value::Memb
         return "message";
     const bool isToolInput = isOneOf(name, {"input", "output"}) && !object.first({"name", "toolName"}).isNull();
     const bool isPlain = isOneOf(name, {"role", "type", "id", "name", "ref", "format", "model", "status"}) ||
+                         member.value.type() == Value::Type::Bool ||
                          (isNumeric(member.value) && !contains(asciiLower(name), "token"));
     // What only holds messages may be named by anything: CrewAI names a task by its prompt.
     const bool namesHolder = name == "name" && object.has("messages") && !object.has("role");

@@ -20,6 +20,8 @@ std::optional<double> readCost(const FieldSet &fields);
 
 /// Whether the provider's own response may say that some of its tokens cost more: audio, images, or a long-lived cache.
 bool mayHaveDearerTokens(const Facts &facts);
+/// Whether it says something like `cached_tokens=512`, in JSON or a repr, however deeply that is quoted.
+bool countsCachedTokens(std::string_view text);
 /// Where an emitter only dumps the provider's request and response, they are what names the model and the tokens.
 void recoverFromPayloads(const FieldSet &fields, Facts &facts);
 

@@ -186,7 +186,7 @@ void Indexer::span(Span &&span, std::string_view raw)
     traits.failed = hasFailed(span);
     if (facts) {
         traits.facts = &m_batch.facts.emplace_back(std::move(*facts));
-        if (needsPayloads(*traits.facts, raw))
+        if (needsPayloads(*traits.facts, span, raw))
             m_incomplete.emplace_back(m_spans.size() - 1, &m_batch.facts.back());
     }
     if (!traits.facts || !traits.facts->speaks)

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <random>
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -40,7 +41,7 @@ constexpr int stride = 16;
 #endif
 }
 
-/// Reads the object that its text starts with. After a surprise it stays where it is, and what it gave means nothing.
+/// Reads the object that its text starts with. After a surprise, what it gave means nothing.
 /// It may look past the end of the text by less than `jsonPadding`.
 class CompactCursor {
 public:
@@ -232,9 +233,10 @@ private:
         } else if (take(R"("intValue":)")) {
             integer();
             expect("}");
+        } else if (use == KeyUse::Check) {
+            boolean();
+            expect("}");
         } else {
-            require(use != KeyUse::Check || take(R"("boolValue":true)") || take(R"("boolValue":false)"));
-            require(use != KeyUse::Check || *m_at == '}');
             skipToClosingBrace();
         }
         expect("}");
@@ -254,6 +256,11 @@ private:
             return textWithoutEscapes();
         if (take(R"("intValue":)"))
             return integer();
+        return boolean();
+    }
+
+    bool boolean()
+    {
         const bool isTrue = take(R"("boolValue":true)");
         require(isTrue || take(R"("boolValue":false)"));
         return isTrue;
@@ -264,6 +271,13 @@ private:
     const char *m_end;
     bool m_isSurprised = false;
 };
+
+/// Random, so that no span in the input can pass for the stand-in of a list.
+SpanId idOfStandIn(std::size_t list)
+{
+    static const std::uint64_t first = std::uint64_t{std::random_device()()} << 31;
+    return first + list;
+}
 
 /// A request's spans, and the request without them.
 class SpanTaker {
@@ -283,7 +297,7 @@ public:
             if (!takeList())
                 return false;
             m_listEnds.push_back(m_spans.size());
-            m_envelope += R"({"flags":)" + std::to_string(m_listEnds.size()) + "}";
+            m_envelope += R"({"spanId":")" + toHex(idOfStandIn(m_listEnds.size())) + "\"}";
         }
         if (m_rest.size() > longestSmallSpan)
             return false;
@@ -299,7 +313,7 @@ public:
         for (const ResourceGroup &resource : decoded.request) {
             for (const ScopeGroup &scope : resource.scopes) {
                 ++lists;
-                if (scope.spans.size() != 1 || scope.spans.front().flags != lists || scope.spans.front().spanId != 0)
+                if (scope.spans.size() != 1 || scope.spans.front().spanId != idOfStandIn(lists))
                     return std::nullopt;
             }
         }
@@ -359,7 +373,7 @@ private:
 
     std::string_view m_rest;
     KeyFilter m_filter;
-    std::string m_envelope; ///< in place of each list of spans it has one span, whose flags are the list's number
+    std::string m_envelope; ///< in place of each list of spans it has one span, a stand-in
     std::vector<Taken> m_spans;
     std::vector<std::size_t> m_listEnds;
     std::ptrdiff_t m_bytesToSpare = 2 << 10; ///< an unusual span is read twice, which pays only among usual ones

@@ -334,10 +334,16 @@ void walkResource(std::string_view bytes, Signal signal, RequestVisitor &visitor
     visitor.endResource(std::move(resource));
 }
 
+bool isPlainText(std::string_view bytes)
+{
+    return !bytes.empty() && std::ranges::all_of(bytes, [](char c) { return c >= ' ' && c <= '~'; });
+}
+
 Signal signalOfRecord(std::string_view bytes)
 {
     std::string_view first;
     std::size_t secondSize = 0;
+    bool isNamedSpan = false;
     for (Fields field(bytes); field.next();) {
         const bool delimited = field.type() == Wire::length_delimited;
         if (field.number() == wire::span::start && field.type() == Wire::fixed64)
@@ -345,14 +351,19 @@ Signal signalOfRecord(std::string_view bytes)
         if ((field.number() == wire::log::time || field.number() == wire::log::observedTime) &&
             field.type() == Wire::fixed64)
             return Signal::Logs;
+        // Under this number a log has its attributes, and a metric nothing.
+        if (field.number() == wire::span::kind && field.type() == Wire::varint)
+            return Signal::Traces;
+        if (delimited && field.number() == wire::span::name)
+            isNamedSpan = isPlainText(field.bytes());
         if (delimited && field.number() == wire::span::traceId)
             first = field.bytes();
         else if (delimited && field.number() == wire::span::spanId)
             secondSize = field.bytes().size();
     }
     // A record without times: a span starts with its two ids, a metric with its name.
-    const bool isName = std::ranges::all_of(first, [](char c) { return c >= ' ' && c <= '~'; });
-    if (first.size() == 16 && secondSize == 8 && !isName)
+    // Where a span has its name, a log has its body and a metric its gauge, which are no plain text.
+    if (isNamedSpan || (first.size() == 16 && secondSize == 8 && !isPlainText(first)))
         return Signal::Traces;
     return first.empty() ? Signal::Logs : Signal::Metrics;
 }

@@ -41,6 +41,14 @@ Value Lens::attribute(const std::string &key, const Value &value) const
     return seen(std::move(holder)).attributes.members().front().value;
 }
 
+Messages Lens::messages(Messages messages) const
+{
+    if (m_redactor)
+        for (MessagePtr &message : messages)
+            message = m_redactor->redacted(message);
+    return messages;
+}
+
 PlacedNotes Lens::notes(PlacedNotes notes) const
 {
     for (PlacedNote &placed : notes) {

@@ -37,6 +37,7 @@ public:
     std::string words(std::string_view text) const;
 
     Value attribute(const std::string &key, const Value &value) const;
+    Messages messages(Messages messages) const;
     PlacedNotes notes(PlacedNotes notes) const;
 
     // These read from disk, and throw Error if the record has changed there.

@@ -12,6 +12,30 @@
 #include <map>
 
 namespace spanreel {
+namespace {
+
+/// JavaScript writes a Buffer as {"type": "Buffer", "data": [137, 80]}, and a Uint8Array as {"0": 137, "1": 80}.
+std::optional<std::string> bytesOfJavaScript(const Value &object)
+{
+    constexpr std::size_t shortestArray = 64; // a shorter one may be a table of counts
+    std::string bytes;
+    const auto append = [&bytes](const Value &number) {
+        const std::int64_t byte = number.type() == Value::Type::Int ? number.toInt().value_or(-1) : -1;
+        if (byte >= 0 && byte <= 255)
+            bytes += static_cast<char>(byte);
+    };
+    std::size_t expected = 0;
+    if (object["type"].text() == "Buffer") {
+        expected = object["data"].items().size();
+        std::ranges::for_each(object["data"].items(), append);
+    } else if (object.members().size() >= shortestArray && object.members().front().key == "0") {
+        expected = object.members().size();
+        std::ranges::for_each(object.members(), append, &Value::Member::value);
+    }
+    return expected > 0 && bytes.size() == expected ? std::optional(std::move(bytes)) : std::nullopt;
+}
+
+} // namespace
 
 RedactionOptions stricter(RedactionOptions options, const RedactionOptions &other)
 {
@@ -155,10 +179,12 @@ std::string Redactor::string(std::string_view text, std::string_view key, Reach 
         const Salvage json = strict ? Salvage{std::move(*strict), true} : salvageJson(text);
         if (json.complete || (json.stoppedAt == text.size() && !json.value.isEmpty())) {
             const Value clean = value(json.value, key, reach, layers - 1);
-            return clean == json.value ? (json.complete ? std::string(text) : replaceMatches(text)) : toJson(clean);
+            if (clean != json.value)
+                return toJson(clean);
+            return json.complete ? std::string(text) : replaceMatches(text);
         }
     }
-    return reach != Reach::Patterns && !isStructure(key) ? placeholder("TEXT", text) : replaceMatches(text);
+    return reach != Reach::Patterns && !staysAsStructure(key, text) ? placeholder("TEXT", text) : replaceMatches(text);
 }
 
 Value Redactor::value(const Value &original, std::string_view key, Reach reach, int layers)
@@ -176,10 +202,19 @@ Value Redactor::value(const Value &original, std::string_view key, Reach reach, 
         return m_options.media || reach == Reach::Content ? Value(placeholder("MEDIA", encodeBase64(original.text())))
                                                           : original;
     case Value::Type::Array:
+        if (reach == Reach::Content && std::ranges::any_of(original.items(), isFigure))
+            return placeholder("TEXT", original.toString());
         for (const Value &item : original.items())
             result.push(value(item, key, reach, layers));
         return result;
     case Value::Type::Object: {
+        if (auto bytes = bytesOfJavaScript(original)) {
+            if (looksLikeText(*bytes) && m_options.media)
+                return placeholder("MEDIA", encodeBase64(*bytes));
+            const Value decoded = Value::Bytes{std::move(*bytes)};
+            const Value clean = value(decoded, key, reach, layers);
+            return clean == decoded ? original : Value(clean.text());
+        }
         const bool isChat = reach == Reach::Content && isChatObject(original, key);
         for (const Value::Member &member : original.members())
             result.add(replaceMatches(member.key),
@@ -221,12 +256,14 @@ void Redactor::attributes(Attributed &owner, bool allAreContent)
     for (auto &[key, member] : owner.attributes.editMembers()) {
         // With all content, only what is known to be structure stays. An unknown number is let be: it is a count.
         const bool isContent = allAreContent || holdsContent(key);
-        const bool isFigure = !isContent && !member.isString() && !member.isBytes() && !member.isObject() &&
-                              (!member.isArray() || isNumeric(member));
+        const bool isCount = !isContent && !member.isString() && !member.isBytes() && !member.isObject() &&
+                             (!member.isArray() || isNumeric(member));
         if (!m_options.conversationSuffix.empty() && !allAreContent && member.isString() && namesConversation(key))
             member = conversationId(member.text());
-        else if (!m_options.allContent || isFigure || (!allAreContent && isStructuralAttribute(key)))
+        else if (!m_options.allContent || isCount || (!allAreContent && isStructuralAttribute(key)))
             member = value(member, key, Reach::Patterns);
+        else if (isFigure(member) && holdsContent(key) && !holdsFact(key))
+            member = placeholder("TEXT", member.toString());
         else if (holdsSettings(key))
             member = value(member, "", Reach::Settings);
         else
@@ -248,6 +285,8 @@ void Redactor::redact(Resource &resource)
 void Redactor::redact(Scope &scope)
 {
     dropUnknownFields(scope);
+    scope.name = text(scope.name);
+    scope.version = text(scope.version);
     attributes(scope, false);
 }
 
@@ -278,6 +317,7 @@ void Redactor::redact(Log &log)
         log.body = value(log.body, isMessageEvent(log.name()) ? "message" : "", contentReach());
     attributes(log, false);
     log.eventName = text(log.eventName);
+    log.severityText = text(log.severityText);
 }
 
 Part Redactor::redacted(const Part &part)
@@ -288,6 +328,7 @@ Part Redactor::redacted(const Part &part)
     clean.seal = nullptr; // it may be the reasoning itself, encrypted
     clean.content = part.type == PartType::Blob ? attachment(part.content) : content(part.content);
     clean.name = text(part.name);
+    clean.id = replaceMatches(part.id);
     clean.data = value(part.data, part.type == PartType::Other ? "" : "result", contentReach());
     return clean;
 }
@@ -338,11 +379,17 @@ std::shared_ptr<const Story> Redactor::redacted(const Story &story)
         entry.previous = redacted(entry.previous);
         entry.text = entry.isFailure() ? content(entry.text) : text(entry.text);
         entry.name = text(entry.name);
+        if (const Facts *facts = (*story.tree)[entry.node].facts)
+            for (const Symbol &model : {facts->model, facts->responseModel})
+                if (!clean->shownModels.contains(model.text()))
+                    clean->shownModels[model.text()] = text(model.text());
     }
     std::map<const ToolDefinitions *, std::shared_ptr<const ToolDefinitions>> tools;
     for (StoryCall &call : clean->calls) {
         auto &known = tools[call.tools.get()];
-        call.tools = known = known ? known : redacted(call.tools);
+        if (!known)
+            known = redacted(call.tools);
+        call.tools = known;
         call.error = content(call.error);
         call.parameters = value(call.parameters, "", settingsReach());
     }

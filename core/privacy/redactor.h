@@ -30,6 +30,7 @@ public:
     void redact(Resource &resource);
     void redact(Scope &scope);
     void redact(Content &content);
+    MessagePtr redacted(const MessagePtr &message);
     std::shared_ptr<const Story> redacted(const Story &story);
 
     std::vector<Redacted> found() const;
@@ -51,7 +52,6 @@ private:
     std::string conversationId(std::string_view id);
     void attributes(Attributed &owner, bool allAreContent);
     Part redacted(const Part &part);
-    MessagePtr redacted(const MessagePtr &message);
     std::shared_ptr<const ToolDefinitions> redacted(const std::shared_ptr<const ToolDefinitions> &tools);
     Reach contentReach() const { return m_options.allContent ? Reach::Content : Reach::Patterns; }
     Reach settingsReach() const { return m_options.allContent ? Reach::Settings : Reach::Patterns; }

@@ -39,6 +39,18 @@ struct Group {
     }
 };
 
+/// Claude Code's sub-agents have no span: their calls lie beneath a tool, and name them.
+bool isSubAgentsCall(const SpanTree &tree, int call, int agentAbove)
+{
+    const Symbol &named = tree[call].facts->subject;
+    if (!tree[call].isCall || named.empty() || agentAbove < 0 || named == tree[agentAbove].facts->subject)
+        return false;
+    int above = tree[call].parent;
+    while (above > agentAbove && tree[above].kind() != Kind::Tool)
+        above = tree[above].parent;
+    return above > agentAbove;
+}
+
 std::string groupOf(const SpanTree &tree, int index, Grouping grouping, int owner)
 {
     const Facts &facts = *tree[index].facts;
@@ -47,8 +59,10 @@ std::string groupOf(const SpanTree &tree, int index, Grouping grouping, int owne
     case Grouping::Provider: return facts.provider.text();
     case Grouping::Service: return tree.originOf(index)->service;
     case Grouping::Conversation: return tree.conversationOf(index);
-    default: return owner < 0 ? facts.subject.text() : tree[owner].facts->subject.text();
+    default: break;
     }
+    const bool namesItsOwn = grouping == Grouping::Agent && isSubAgentsCall(tree, index, owner);
+    return owner < 0 || namesItsOwn ? facts.subject.text() : tree[owner].facts->subject.text();
 }
 
 /// Looks an attribute up from a node upwards, and reads each node of a tree at most once.
@@ -186,7 +200,8 @@ Value toValue(const UsageRow &row, Grouping grouping)
                           {"cost_usd", totals.roundedCost()},
                           {"unpriced_calls", std::size_t{totals.unpriced}},
                           {"p50_ms", milliseconds(row.p50)},
-                          {"p95_ms", milliseconds(row.p95)}});
+                          {"p95_ms", milliseconds(row.p95)},
+                          {"calls_without_tokens", std::size_t{totals.unmetered}}});
 }
 
 } // namespace spanreel

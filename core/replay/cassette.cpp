@@ -80,10 +80,12 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
             return;
         Content content = readContent(*tree, node, &cache);
         filler.complete(content);
-        if (std::ranges::none_of(content.input, hasContent)) {
+        if (std::ranges::none_of(content.input, hasContent) || content.lacksMessages) {
             ++m_leftOut;
             continue;
         }
+        if (lacksItsToolCalls(content))
+            content.output.clear(); // its words alone would end the agent's turn
         if (const std::string &model = (*tree)[node].facts->model.text();
             !model.empty() && std::ranges::count(m_models, model) == 0)
             m_models.push_back(model);

@@ -34,7 +34,7 @@ public:
 
     /// Those that can be served, by start time.
     const std::vector<Call> &calls() const { return m_calls; }
-    /// How many more there are, whose input was not recorded.
+    /// How many more there are, whose input was not recorded, or not all of its messages.
     std::size_t leftOut() const { return m_leftOut; }
     const std::vector<std::string> &models() const { return m_models; }
 

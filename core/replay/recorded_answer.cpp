@@ -30,6 +30,16 @@ MessagePtr withOwnIds(const MessagePtr &message, const std::string &stem)
 
 } // namespace
 
+bool callsTools(const Content &content)
+{
+    return std::ranges::any_of(content.output, [](const MessagePtr &one) { return one->has(PartType::ToolCall); });
+}
+
+bool lacksItsToolCalls(const Content &content)
+{
+    return content.finishReason == "tool_call" && !callsTools(content);
+}
+
 RecordedAnswer recordedAnswerOf(const SpanTree &tree, int node, const Content &content)
 {
     const Node &call = tree[node];

@@ -19,6 +19,10 @@ struct RecordedAnswer {
     bool isKnown() const { return failed || !answer.choices.empty(); }
 };
 
+bool callsTools(const Content &content);
+/// The call stopped for a tool, but its record has no tool call.
+bool lacksItsToolCalls(const Content &content);
+
 /// It makes up the ids that the recording lacks.
 RecordedAnswer recordedAnswerOf(const SpanTree &tree, int node, const Content &content);
 

@@ -49,6 +49,13 @@ std::string withoutKey(std::string text, const std::string &key)
     return withoutSecret(std::move(text), key, "[key]");
 }
 
+/// A local server takes any key, and one such as "anything" may well be a word of the answer.
+bool isStandIn(const std::string &key)
+{
+    constexpr std::size_t longestWord = 12;
+    return key.size() <= longestWord && std::ranges::all_of(key, isAsciiLetter);
+}
+
 class Exchange {
 public:
     Exchange(const ModelDestination &destination, const std::function<void(const Attempt &)> &progress)
@@ -126,7 +133,9 @@ private:
     bool readAnswer(const std::string &json)
     {
         m_attempt.duration = m_clock.nsecsElapsed();
-        auto answer = readReply(parseJson(withoutKey(json, m_destination.key)).value_or(Value()), m_destination.api);
+        const std::string &key = m_destination.key;
+        auto answer =
+            readReply(parseJson(isStandIn(key) ? json : withoutKey(json, key)).value_or(Value()), m_destination.api);
         if (answer)
             m_attempt.answer = std::move(*answer);
         return answer.has_value();

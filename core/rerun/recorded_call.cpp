@@ -58,6 +58,21 @@ void fillHistory(Content &content, const SpanTree &tree, std::span<const int> ea
     filler.complete(content);
 }
 
+bool mayLackItsToolCalls(const Content &content)
+{
+    return lacksItsToolCalls(content) || (content.finishReason.empty() && !callsTools(content));
+}
+
+/// The story also has what only the tools' spans or the next request tell of an answer.
+void takeAnswerFromStory(Content &content, const Story &story, const NodeKey &call)
+{
+    const auto isItsAnswer = [&](const Entry &entry) {
+        return entry.choices == 1 && (*story.tree)[entry.node].key == call;
+    };
+    if (const auto answer = std::ranges::find_if(story.entries, isItsAnswer); answer != story.entries.end())
+        content.output = {answer->message};
+}
+
 Gaps gapsOf(const Content &content, const Lens &lens)
 {
     Gaps gaps;
@@ -67,6 +82,8 @@ Gaps gapsOf(const Content &content, const Lens &lens)
         gaps.add(describeMissing(Missing::Input));
     if (content.step && std::ranges::none_of(content.input, isSystem))
         gaps.add("A history file does not record the system prompt, so none is sent.");
+    if (lacksItsToolCalls(content))
+        gaps.add("The call stopped for a tool, but which one was not recorded, so an answer that calls one differs.");
     // These say where the record was cut, or how its messages had to be guessed.
     if (content.damaged)
         gaps.add("The record was cut or damaged, so the request may be incomplete.");
@@ -84,7 +101,8 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
     const auto tree = conversation ? store.tree(*conversation) : store.tree({&key.trace, 1});
     const int node = tree->find(key);
     if (node < 0 || (*tree)[node].kind() != Kind::Chat)
-        throw Error("span " + toHex(key.span) + " is not a chat call; `spanreel calls` lists those that are");
+        throw Error("span " + toHex(key.span) +
+                    " is not a chat call; `spanreel search kind:chat` lists those that are");
     const Facts &facts = *(*tree)[node].facts;
     std::vector<int> earlier = chatCallsOf(*tree);
     const auto isLater = [&](int other) { return other == node || (*tree)[other].start > (*tree)[node].start; };
@@ -93,6 +111,8 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
     Content content = lens.content(*tree, node);
     if (content.step || !content.previousResponse.empty())
         fillHistory(content, *tree, earlier, lens);
+    if (conversation && mayLackItsToolCalls(content))
+        takeAnswerFromStory(content, *lens.story(store, *conversation), key);
     RecordedCall call{
         .request = {.model = lens.name(facts.model.empty() ? facts.responseModel.text() : facts.model.text()),
                     .messages = content.input,
@@ -101,12 +121,13 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
                     .previousResponse = content.previousResponse,
                     .payloads = payloadsOf(*tree, node, lens),
                     .gaps = gapsOf(content, lens),
-                    .answerCallsTools = !content.output.empty() && content.output.front()->has(PartType::ToolCall)},
+                    .answerCallsTools = callsTools(content) || lacksItsToolCalls(content)},
         .outcome = recordedAnswerOf(*tree, node, content),
         .trace = tree->traceOf(node).id,
         .provider = facts.provider.text(),
         .number = earlier.size() + 1,
-        .toolResults = {}};
+        .toolResults = {},
+        .lens = lens};
     call.outcome.answer.model = lens.name(call.outcome.answer.model);
     return call;
 }

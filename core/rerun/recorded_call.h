@@ -15,6 +15,7 @@ struct RecordedCall {
     std::size_t number = 0; ///< among the chat calls of its conversation, from 1
     /// What the application answered to the recorded tool calls, as pairs of a call and its result.
     std::vector<std::pair<Part, Part>> toolResults;
+    Lens lens; ///< through which all this was read
 
     /// The result of a recorded call of that tool with the same arguments, if there is one.
     const Part *resultFor(const Part &call) const;

@@ -85,14 +85,15 @@ Span spanOf(const RecordedCall &original, const ModelDestination &destination, c
     return span;
 }
 
-bool differs(const RecordedAnswer &recorded, const Attempt &attempt, Api api)
+bool differs(const RecordedCall &original, const Attempt &attempt, Api api)
 {
+    const RecordedAnswer &recorded = original.outcome;
     if (recorded.failed || !attempt.error.empty())
         return recorded.failed == attempt.error.empty();
     Messages expected = recorded.answer.choices;
     if (api != Api::OpenAiChat && expected.size() > 1)
         expected.resize(1); // only the chat API has choices
-    return !saysTheSame(expected, attempt.answer.choices);
+    return !saysTheSame(expected, original.lens.messages(attempt.answer.choices));
 }
 
 } // namespace
@@ -117,7 +118,7 @@ Try TryLog::add(const RecordedCall &original, const ModelDestination &destinatio
     const Span &span = group.spans.emplace_back(spanOf(original, destination, body, attempt));
     m_capture->append(Signal::Traces, Encoding::Json, encodeRequest(request, Signal::Traces, Encoding::Json));
     const std::optional<Facts> facts = summarise(span);
-    const bool isDifferent = differs(original.outcome, attempt, destination.api);
+    const bool isDifferent = differs(original, attempt, destination.api);
     return {std::move(attempt), span.spanId, facts ? costOf(*facts, span.start) : std::nullopt, isDifferent};
 }
 

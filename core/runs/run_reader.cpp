@@ -65,28 +65,25 @@ RunIndex::gistOf(const Overview &overview, const ConversationSummary &conversati
     gist->signature = signature;
     LastAnswer last;
     std::map<TraceIndex, LastAnswer> lastOfTrace;
-    std::set<int> sideCalls;
+    const bool hasTurns = conversation.traces.size() > 1;
     for (const Entry &entry : story->entries) {
-        if (entry.note == Note::SideCall)
-            sideCalls.insert(entry.call);
-        if (entry.type != Entry::Type::Message || entry.choice > 0 || sideCalls.contains(entry.call))
+        if (entry.type != Entry::Type::Message || entry.call < 0 || entry.choice > 0 ||
+            story->call(entry.call).isSideCall)
             continue;
-        const bool endsInToolCall =
-            entry.message->has(PartType::ToolCall) && entry.call + 1 == std::ssize(story->calls);
+        const bool endsInToolCall = entry.message->has(PartType::ToolCall) && story->call(entry.call).next < 0;
         if (!entry.message->has(PartType::Text) && !endsInToolCall)
             continue;
         const TraceIndex trace = (*story->tree)[entry.node].key.trace;
         if (entry.isAnswer()) {
             last.offer(entry);
             lastOfTrace[trace].offer(entry);
-        } else if (entry.message->role == role::user && conversation.traces.size() > 1 &&
-                   !gist->turns.contains(trace)) {
+        } else if (entry.message->role == role::user && hasTurns && !gist->turns.contains(trace)) {
             gist->turns[trace].question = shortened(entry.message->text());
         }
     }
     gist->whole = {m_lens.words(story->title), shortened(last.text(m_lens))};
-    for (const auto &[trace, answer] : lastOfTrace)
-        if (conversation.traces.size() > 1)
+    if (hasTurns)
+        for (const auto &[trace, answer] : lastOfTrace)
             gist->turns[trace].answer = shortened(answer.text(m_lens));
     for (const Finding &finding : findings) {
         const Finding shown{finding.rule, -1, -1, "", m_lens.name(finding.subject), m_lens.words(finding.error)};

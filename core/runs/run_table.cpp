@@ -121,7 +121,8 @@ Value describeRun(const std::string &id, const std::string &title, const Totals 
                           {"failed", totals.failures > 0},
                           {"findings", digest.findings.size()},
                           {"trouble", Value::orNull(trouble)},
-                          {"last_answer", Value::orNull(digest.answer)}});
+                          {"last_answer", Value::orNull(digest.answer)},
+                          {"calls_without_tokens", std::size_t{totals.unmetered}}});
 }
 
 /// An attribute may have the name of a fixed key, such as "id".

@@ -301,7 +301,7 @@ private slots:
         UsageReport report;
         for (const char *name : {"=1+1", " @x", "a,\"b\""})
             report.rows.push_back({name, name});
-        CHECK_HAS(toCsv(report), "p95_ms\r\n'=1+1,0,0,,,,,,,0,,\r\n' @x,0,0,,,,,,,0,,\r\n\"a,\"\"b\"\"\",0,");
+        CHECK_HAS(toCsv(report), "tokens\r\n'=1+1,0,0,,,,,,,0,,,0\r\n' @x,0,0,,,,,,,0,,,0\r\n\"a,\"\"b\"\"\",0,");
     }
 
     void neverWritesOverAnInput()
@@ -312,6 +312,73 @@ private slots:
         QVERIFY_THROWS_EXCEPTION(Error, refuseToOverwrite(folder + "/alias", std::vector{folder + "/file0"}));
         QVERIFY_THROWS_EXCEPTION(Error, refuseToOverwrite(folder + "/file0", std::vector{folder}));
         QVERIFY_THROWS_NO_EXCEPTION(refuseToOverwrite(folder + "/new", std::vector{folder}));
+    }
+
+    void bytesThatJavaScriptWroteAsNumbersAreMedia()
+    {
+        Value buffer = json("{'type': 'Buffer', 'data': [137, 80, 78, 71, 0, 0]}");
+        Value typed, counts;
+        for (int index = 0; index < 64; ++index) {
+            typed.add(std::to_string(index), index * 3);
+            counts.add(std::to_string(index), index * 30);
+        }
+        Redactor ofMedia({.media = true});
+        for (const Value &bytes : {buffer, typed}) {
+            CHECK_HAS(ofMedia.text(toJson(bytes)), "[MEDIA-");
+            CHECK_TEXT(Redactor({}).text(toJson(bytes)), toJson(bytes));
+        }
+        CHECK_TEXT(ofMedia.text(toJson(counts)), toJson(counts));
+        buffer.slot("data") = json("[97, 64, 98, 46, 99, 111]");
+        CHECK_HAS(Redactor({}).text(toJson(buffer)), "[EMAIL-1]");
+    }
+
+    void figuresAndSentencesWithinContentGoWithIt()
+    {
+        Telemetry made;
+        made.span("step", 0, json(R"({'input.value': '[91234, 88765]', 'output.value': 77123, 'retries': 55123})"));
+        made.span("step", 0, json(R"({'output.value': '{"pregnant": true, "stop_reason": "Text walnut mentioned"}'})"));
+        made.chat({}, {}, 0, json(R"({'output.value': '{"role": "assistant", "stop_reason": "end_turn"}'})"));
+        const std::string text = exported(Loaded(made), {}, Encoding::Json, Lens({.allContent = true}));
+        for (const char *gone : {"91234", "77123", R"(pregnant\":true)", "walnut"})
+            CHECK_LACKS(text, gone);
+        for (const char *kept : {"55123", "end_turn"})
+            CHECK_HAS(text, kept);
+    }
+
+    void patternsReachModelsScopesSeveritiesAndIds()
+    {
+        Telemetry made;
+        made.scope = "acme.tracer";
+        made.chat({say("user", "q")}, {callTool("acme-1", "f", 1)}, 0, json("{'gen_ai.request.model': 'ft:acme:1'}"));
+        made.log(1, "", "x").severityText = "acme";
+        const Loaded loaded(made);
+        const Lens lens({.patterns = {"acme"}});
+        const auto story = lens.story(*loaded.store, loaded.overview->conversations.front());
+        CHECK_HAS(toText(*story), "ft:[PATTERN-1]:1");
+        CHECK_LACKS(exported(loaded, {}, Encoding::Json, lens) + toText(*story) + toMarkdown(*story) +
+                        toHtml({&story, 1}) + toChatLines(*story).text + describeCall((*story->tree)[0], lens),
+                    "acme");
+    }
+
+    void aSpanWithoutIdsOrTimesReopensFromProtobuf()
+    {
+        for (const int kind : {0, 1}) {
+            Telemetry made;
+            made.trace = {};
+            Span &span = made.span(kind == 0 ? "work" : "");
+            span.spanId = 0;
+            span.start = span.end = 0;
+            span.kind = kind;
+            QCOMPARE(Loaded(Files{exported(Loaded(made), {}, Encoding::Protobuf)}).overview->totals.spans, 1U);
+        }
+    }
+
+    void aFailureThatOnlyAnotherStoreKeptIsExported()
+    {
+        Telemetry fuller, failing;
+        fuller.span("job", 0, json("{'a': 1, 'b': 2}"));
+        failing.span("job").status = statusError;
+        QVERIFY((*Loaded(Files{exported(Loaded(filesOf({&fuller, &failing})))}).tree())[0].failed());
     }
 };
 

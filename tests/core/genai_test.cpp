@@ -249,7 +249,7 @@ private slots:
         for (const auto &[answered, shown] : {std::pair("m1-2026-01-01", "m1 · "), {"other", "m1 → other · "}}) {
             Telemetry made;
             made.chat({say("user", "q")}, {}, 0, Value::object({{"gen_ai.response.model", answered}}));
-            CHECK_HAS(describeCall((*Loaded(made).tree())[0]), shown);
+            CHECK_HAS(describeCall((*Loaded(made).tree())[0], Lens()), shown);
         }
     }
 

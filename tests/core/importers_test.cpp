@@ -140,7 +140,7 @@ private slots:
         const int node = story->call(0).node;
         const Value call = callToValue(*story->tree, node, {});
         QVERIFY(call["start"].isNull() && call["duration_ms"].isNull() && call["input_tokens"].isNull());
-        CHECK_TEXT(describeCall((*story->tree)[node]), "");
+        CHECK_TEXT(describeCall(*story, node), "");
     }
 
     void derivedIdsAreStableAndTheOriginalsCanBeFound()

@@ -113,6 +113,12 @@ private slots:
         made.chat({user("<task>Go</task>"), call, toolResult("1", "ok"), user("<reminder>Be brief</reminder>")},
                   {model("Done")});
         CHECK_TEXT(foldedOutline(made), "<task>Go</task>|read a|Done|");
+        for (const auto &[prompt, told] :
+             {std::pair("Go", "Go|Done|"), {"<b>Go</b>", "<os>Linux</os>|<b>Go</b>|Done|"}}) {
+            Telemetry opening;
+            opening.chat({user("<os>Linux</os>"), user(prompt)}, {model("Done")});
+            CHECK_TEXT(foldedOutline(opening), told);
+        }
     }
 
     void aFindingDoesNotFoldAway()

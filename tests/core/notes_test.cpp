@@ -105,7 +105,7 @@ private slots:
             std::string texts;
             exportOtlp(*loaded.store, scope, {}, lens, [&](std::string_view bytes) { otlp += bytes; });
             forEachStory(*loaded.store, scope, lens, [&](const std::shared_ptr<const Story> &story) {
-                texts += toHtml({&story, 1}) + toChatLines(*story);
+                texts += toHtml({&story, 1}) + toChatLines(*story).text;
             });
             return std::pair(otlp, texts);
         };

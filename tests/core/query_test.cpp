@@ -141,7 +141,7 @@ private slots:
         CHECK_TEXT(
             toValue(report.rows.at(1), Grouping::Model).toString(),
             R"({"model":"m1","calls":20,"errors":2,"input_tokens":2000,"cache_read_tokens":null,"cache_write_tokens":null,"output_tokens":200,"reasoning_tokens":null,)"
-            R"("cost_usd":null,"unpriced_calls":20,"p50_ms":100.0,"p95_ms":190.0})");
+            R"("cost_usd":null,"unpriced_calls":20,"p50_ms":100.0,"p95_ms":190.0,"calls_without_tokens":0})");
         QCOMPARE(report.total.totals.cost.value_or(0), (3000 * 2.5 + 10 * 10 + 100 * 0.15 + 10 * 0.6) / 1e6);
         Totals overTime;
         for (const Totals &bucket : report.buckets)

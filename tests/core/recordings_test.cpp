@@ -1,4 +1,5 @@
 // Recordings of real programs, against what their scripted model really received and answered.
+#include "core/analysis/context_report.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/calls/figures.h"
@@ -8,6 +9,8 @@
 #include "core/export/transcript.h"
 #include "core/export/usage_table.h"
 #include "core/genai/dialect.h"
+#include "core/replay/cassette.h"
+#include "core/rerun/recorded_call.h"
 #include "tests/support/canaries.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -180,8 +183,8 @@ private slots:
              {std::pair("opencode", "Generate a title"), {"qwen-code", "Invented built-in instructions 8f42"}}) {
             const auto story = Loaded(Files{testData("programs/" + std::string(program) + ".jsonl")}).story();
             CHECK_HAS(toText(*story), words);
-            CHECK_LACKS(toChatLines(*story), words);
-            CHECK_HAS(toChatLines(*story), "That makes 42 bulbs");
+            CHECK_LACKS(toChatLines(*story).text, words);
+            CHECK_HAS(toChatLines(*story).text, "That makes 42 bulbs");
         }
     }
 
@@ -221,6 +224,45 @@ private slots:
         }
         for (const Dialect *dialect : dialects())
             QVERIFY2(met.contains(dialect->name), dialect->name.data());
+    }
+
+    void aFailedCallIsAnAttemptAtAHistorysStepOnlyIfItAsksTheSame()
+    {
+        const std::string history = testData("imports/gemini-cli-history.jsonl");
+        const auto alone = Loaded(Files{history}).story();
+        const Node &step = (*alone->tree)[alone->calls.front().node];
+        for (const auto &[prompt, isAttempt] : {std::pair(alone->title, true), {"Something else", false}}) {
+            Telemetry made;
+            Span &failed =
+                made.chat({say("user", prompt)}, {}, 0, Value::object({{"gen_ai.conversation.id", alone->id}}));
+            failed.status = statusError;
+            failed.start = failed.end = step.start + 1;
+            CHECK_FOUND(outline(*Loaded(Files{history, made.jsonLines()}).story()), "earlier attempt", isAttempt);
+        }
+    }
+
+    void aSubAgentWithoutASpanHasItsOwnUsage()
+    {
+        const Loaded loaded = Loaded::fixture("programs/claude-code-traces-agent.jsonl");
+        const UsageReport report = reportUsage(*loaded.store, {.grouping = Grouping::Agent});
+        CHECK_TEXT(report.rows.at(1).name, "general-purpose");
+        QCOMPARE(std::pair(report.rows[0].totals.calls, report.rows[1].totals.calls), std::pair(6U, 2U));
+    }
+
+    void aCallThatListsNoToolCallsIsRunAgainWithThoseOfItsSpansButNotServed()
+    {
+        const Loaded loaded = Loaded::fixture("programs/spring-ai.jsonl");
+        const auto story = loaded.story();
+        const RecordedCall call = readRecordedCall(*loaded.store, {}, (*story->tree)[story->call(0).node].key);
+        CHECK_HAS(outline(call.outcome.answer.choices), "readFile(");
+        const WrittenRequest written = writeRequest(call.request, Api::OpenAiChat);
+        QVERIFY(std::ranges::any_of(written.gaps.sentences(),
+                                    [](const std::string &gap) { return contains(gap, "no tool definitions"); }));
+        Cassette cassette(*loaded.store, {});
+        QCOMPARE(cassette.leftOut(), std::size_t{2});
+        CHECK_HAS(cassette.take(written.body, Api::OpenAiChat).refusal, "answer was not recorded");
+        const RunContext context = readContext(story);
+        CHECK_HAS(describeEstimate(context.calls.front()), "without a recorded role");
     }
 };
 

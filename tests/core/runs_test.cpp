@@ -231,38 +231,14 @@ private slots:
                  std::tuple(std::size_t{1}, 2U, 1U));
     }
 
-    void aChatHasOnlyToolCallsThatTheModelMadeAndCountsThoseWithoutResults()
+    void aLastAnswerThatIsAToolCallOutlastsTheCallsBeneathIt()
     {
-        for (const bool modelCalls : {true, false}) {
-            Telemetry made;
-            const Value first = modelCalls ? callTool("k", "look", json("{}")) : say("assistant", "Action: look");
-            made.chat({say("user", "q")}, {first});
-            if (!modelCalls)
-                made.tool("look", "k", "tide");
-            made.chat({say("user", "q"), first, say("user", "Observation: tide")}, {say("assistant", "a")});
-            const auto story = Loaded(made).story();
-            CHECK_FOUND(toChatLines(*story), "tool_calls", modelCalls);
-            QCOMPARE(countChatsThatLackResults(*story), modelCalls ? 1U : 0U);
-        }
-    }
-
-    void aChatHasEachMessageOnceAndNoAbandonedAnswer()
-    {
-        const Value chat = json(toChatLines(*Loaded(manyRuns(2)).story(1)));
-        std::string roles;
-        for (const Value &message : chat["messages"].items())
-            roles += std::string(message["role"].text()) + " ";
-        CHECK_TEXT(roles, "user assistant tool assistant ");
-        CHECK_TEXT(chat["messages"].at(2)["tool_call_id"].text(), "call_1");
-
         Telemetry made;
-        const Value::Array start{say("user", "Hi"), say("assistant", "Hello")};
-        made.chat({start[0]}, {start[1]});
-        made.chat({start[0], start[1], say("user", "Tea?")}, {say("assistant", "No tea")});
-        made.chat({start[0], start[1], say("user", "Coffee?")}, {say("assistant", "Yes")});
-        const std::string lines = toChatLines(*Loaded(made).story());
-        CHECK_HAS(lines, "Coffee?");
-        CHECK_LACKS(lines, "No tea");
+        made.chat({say("user", "q")}, {say("assistant", "Let me see")});
+        made.chat({say("user", "q"), say("assistant", "Let me see"), say("user", "Go")},
+                  {callTool("k", "final_answer", json("{'answer': '42'}"))});
+        made.chat({say("user", "Name it")}, {say("assistant", "Title")}, made.tool("final_answer", "k", "42").spanId);
+        CHECK_TEXT(Runs(made).table("").digest(0).answer, "final_answer(42)");
     }
 };
 

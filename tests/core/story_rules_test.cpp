@@ -281,13 +281,53 @@ private slots:
 
     void aResultThatTheNextCallWasNotSentIsMarked()
     {
-        for (const auto &[sent, isMarked] : {std::pair("Error: another tool failed", true), {"It said sunny", false}}) {
+        for (const auto &[sent, isMarked] : {std::pair("Error: HTTP 404", true), {"It said 4.", false}}) {
             Telemetry made;
             const Value call = callTool("k", "forecast", json("{}"));
             made.chat({say("user", "q")}, {call});
-            made.tool("forecast", "k", "sunny");
+            made.tool("forecast", "k", "4");
             made.chat({say("user", "q"), call, say("user", sent)}, {say("assistant", "a")});
             CHECK_FOUND(outline(*Loaded(made).story()), "not found in the next call's input", isMarked);
+        }
+    }
+
+    void argumentsThatOnlyTheRunHasAreShownBesideTheCall()
+    {
+        for (const auto &[asked, ran, isShown] : {std::tuple("{}", "{'city': 'Bern'}", true),
+                                                  {"{}", "{'args': [], 'kwargs': {}}", false},
+                                                  {"{'city': 'Bern'}", "{'city': 'Bern', 'days': 1}", false}}) {
+            Telemetry made;
+            made.chat({user("q")}, {callTool("k", "forecast", json(asked))});
+            made.tool("forecast", "k", "sunny").attributes.add("gen_ai.tool.call.arguments", toJson(json(ran)));
+            CHECK_FOUND(toText(*Loaded(made).story()), "forecast ran with", isShown);
+        }
+    }
+
+    void aToolRunJoinsNeitherOfTwoCallsThatRanSideBySide()
+    {
+        for (const bool overlap : {true, false}) {
+            Telemetry made;
+            const Value stoppedForTool = json("{'gen_ai.response.finish_reasons': ['tool_calls']}");
+            made.chat({user("one")}, {model("a")}, 0, stoppedForTool).end += overlap ? second : 0;
+            made.chat({user("two")}, {model("b")}, 0, stoppedForTool);
+            made.tool("read", "t", "found");
+            const auto story = Loaded(made).story();
+            QCOMPARE(story->entry(story->tools.at(0).callEntry).isAnswer(), !overlap);
+        }
+    }
+
+    void cachedTokensAreTakenFromAResponseWithTheSameCounts()
+    {
+        for (const auto &[prompt, cached] : {std::pair(100, Count(64)), {999, Count()}}) {
+            Telemetry made;
+            const std::string raw =
+                "ChatCompletion(id='c', usage=CompletionUsage(completion_tokens=10, prompt_tokens=" +
+                std::to_string(prompt) + ", prompt_tokens_details=Details(cached_tokens=64)))";
+            Value response = json("{'role': 'assistant', 'content': 'a', 'token_usage': {'input_tokens': 100}}");
+            response.add("raw", raw);
+            made.chat({user("q")}, {}, 0, Value::object({{"output.value", toJson(response)}}));
+            const Usage usage = Loaded(made).overview->totals.usage;
+            QVERIFY(usage.input == 100 && usage.cacheRead == cached);
         }
     }
 };

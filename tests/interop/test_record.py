@@ -55,6 +55,22 @@ def test_the_command_keeps_its_input_arguments_and_status(tmp_path):
     assert "socket" not in run(record(tmp_path, "ls", "-l", "/proc/self/fd")).stdout
 
 
+GRPC_EXPORTER = """
+from opentelemetry.exporter.otlp.proto.grpc.trace_exporter import OTLPSpanExporter
+from opentelemetry.sdk.trace import TracerProvider
+from opentelemetry.sdk.trace.export import SimpleSpanProcessor
+provider = TracerProvider()
+provider.add_span_processor(SimpleSpanProcessor(OTLPSpanExporter(timeout=1)))
+provider.get_tracer("test").start_span("work").end()
+"""
+
+
+def test_an_exporter_that_only_speaks_grpc_is_told_what_to_set(tmp_path):
+    command = record(tmp_path, sys.executable, "-c", GRPC_EXPORTER)
+    assert "OTEL_EXPORTER_OTLP_PROTOCOL=grpc" in run(command).stderr
+    assert "recorded 1 span" in run(command, OTEL_EXPORTER_OTLP_PROTOCOL="grpc").stdout
+
+
 WAITING = """
 import os, signal, sys
 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])

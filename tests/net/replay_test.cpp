@@ -175,6 +175,35 @@ private slots:
             QVERIFY_THROWS_EXCEPTION(Error, hostOf(url));
         CHECK_TEXT(hostOf("https://example.org/v1?api-version=1").shown(), "example.org");
     }
+
+    void aKeyIsTakenOutOfAnAnswerUnlessItIsAPlainWord()
+    {
+        for (const auto &[given, shown] :
+             {std::pair<std::string, std::string>("anything", "anything"), {key, "[key]"}}) {
+            const std::string reply = WebServer::reply(
+                200, toJson(json("{'choices': [{'message': {'role': 'assistant', 'content': '" + given + "'}}]}")));
+            const WebServer server(
+                [&reply](const std::string &received) { return received.ends_with('}') ? reply : ""; });
+            CHECK_TEXT(outline(sendRequest({Api::OpenAiChat, server.url(), given}, request()).answer.choices),
+                       "assistant: " + shown);
+        }
+    }
+
+    void anAnswerIsComparedWithARedactedRecordingAsRedacted()
+    {
+        Telemetry made;
+        made.chat({user("q")}, {model("Mail jo@example.org")});
+        const Loaded loaded(made);
+        const RecordedCall call =
+            readRecordedCall(*loaded.store, Lens(RedactionOptions()), loaded.store->findSpan(1).value());
+        const QTemporaryDir folder;
+        const TryLog log(folder.path().toStdString());
+        for (const auto &[words, differs] : {std::pair("Mail jo@example.org", false), {"Mail al@example.org", true}}) {
+            Attempt attempt;
+            attempt.answer.choices = {share({"assistant", {{.content = words}}})};
+            QCOMPARE(log.add(call, {Api::OpenAiChat, "http://127.0.0.1/v1"}, request(), attempt).differs, differs);
+        }
+    }
 };
 
 SUITE(ReplayTest)

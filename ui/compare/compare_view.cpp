@@ -89,7 +89,7 @@ std::optional<RunSource> CompareView::selectedCall() const
     const int node = selection.nodeIndex();
     if (node < 0 || (*selection.tree())[node].kind() == Kind::Other)
         return std::nullopt;
-    return runSourceOf(selection.tree(), node, m_session.workspace.shown(selection.tree()->nameOf(node)));
+    return runSourceOf(selection.tree(), node, m_session.workspace.lens());
 }
 
 /// The earlier run is A.

@@ -24,7 +24,7 @@ class CallWriter {
 public:
     CallWriter(BlockWriter &writer, const Detail &detail, const Story *story)
         : m_writer(writer), m_content(detail.content), m_node((*detail.tree)[detail.node]), m_story(story),
-          m_storyNode(story ? story->tree->find(m_node.key) : -1)
+          m_storyNode(story ? story->tree->find(m_node.key) : -1), m_figures(detail.figures)
     {
     }
 
@@ -220,7 +220,7 @@ private:
             choices;
         begin(2, static_cast<std::size_t>(choice));
         message({.message = m_content.output[static_cast<std::size_t>(choice)],
-                 .meta = oneLine(describeCall(m_node)),
+                 .meta = m_figures,
                  .isAnswer = true,
                  .choice = choice,
                  .choices = choices,
@@ -263,6 +263,7 @@ private:
     const Node &m_node;
     const Story *m_story;
     int m_storyNode;
+    QString m_figures;
     std::unordered_map<const Part *, Linked> m_linked;
 };
 

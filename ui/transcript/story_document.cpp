@@ -94,8 +94,10 @@ private:
             std::any_of(m_story.entries.begin() + index, m_story.entries.begin() + entry.end,
                         [this](const Entry &inner) { return inner.message && hasMatch(m_writer, *inner.message); });
         const bool open = m_writer.isOpen(entry.key, holdsMatch || m_replaying);
-        const QString title = (m_tree[entry.node].kind() == Kind::Agent ? tr("Agent %1") : tr("Within the tool %1"))
-                                  .arg(oneLine(entry.text, 80));
+        const Node &node = m_tree[entry.node];
+        const bool isNamedAfterTool = node.kind() == Kind::Tool && entry.text == node.facts->subject.text();
+        const QString title =
+            (isNamedAfterTool ? tr("Within the tool %1") : tr("Agent %1")).arg(oneLine(entry.text, 80));
         m_writer.gap(10);
         m_writer
             .foldRow(entry.key, open, title, &Theme::agent,
@@ -149,7 +151,7 @@ private:
         const bool wasResent =
             entry.inputIndex >= 0 && entry.message->role != role::user && node.kind() != Kind::Message;
         if (entry.isAnswer() && node.isCall)
-            view.meta = oneLine(describeCall(node));
+            view.meta = oneLine(describeCall(m_story, entry.node));
         else if (!isOwnCard)
             view.meta = wasResent ? tr("from the history") : clockTime(entry.time);
         view.completeCard = [&](std::size_t part, ToolCard &card) {
@@ -173,7 +175,8 @@ private:
             gist = isSpoken ? excerpt(aside.parts.back().data.toString(), 120) : counted(aside.parts.size(), "item");
         m_writer.gap(8);
         m_writer
-            .foldRow(entry.key, open, title, &Theme::retrieval, oneLine(dotted({aside.name, describeCall(node), gist})))
+            .foldRow(entry.key, open, title, &Theme::retrieval,
+                     oneLine(dotted({aside.name, describeCall(m_story, entry.node), gist})))
             .marksNode = true;
         return open && !aside.parts.empty();
     }

@@ -56,9 +56,11 @@ void readPrompt(std::string_view log, Reading &reading)
             messages.push_back({.role = std::string(role::unknown), .parts = {{.content = std::string(text)}}});
     if (!messages.empty() && !texts.back().empty())
         messages.back().role = role::user;
-    if (const std::size_t empty = texts.size() - messages.size(); empty > 0)
+    if (const std::size_t empty = texts.size() - messages.size(); empty > 0) {
+        reading.content.lacksMessages = true;
         reading.notice("The input lacks " + counted(empty, "message") +
                        " that Spring AI logs without content: tool calls and their results.");
+    }
     reading.messages(Side::Input, std::move(messages));
 }
 
