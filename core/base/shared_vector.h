@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/base/prefetch.h"
+
 #include <cassert>
 #include <cstdint>
 #include <functional>
@@ -138,12 +140,10 @@ public:
     }
 
     /// Says that this id will soon be looked for. The table may be larger than the processor's caches.
-    void prefetch([[maybe_unused]] std::string_view id) const
+    void prefetch(std::string_view id) const
     {
-#ifdef __GNUC__
         if (!m_slots.empty())
-            __builtin_prefetch(&m_slots[hashOf(id) & (m_slots.size() - 1)]);
-#endif
+            spanreel::prefetch(&m_slots[hashOf(id) & (m_slots.size() - 1)]);
     }
 
     /// Returns its index.

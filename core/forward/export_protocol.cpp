@@ -81,12 +81,12 @@ std::chrono::milliseconds waitOf(const std::string &retryAfter)
 
 } // namespace
 
-std::string toProtobuf(const Backlog::Record &record, const Lens &lens)
+std::optional<std::string> toProtobuf(const Backlog::Record &record, const Lens &lens)
 {
     if (record.encoding == Encoding::Protobuf && !lens.hides())
         return record.bytes;
     if (record.signal == Signal::Metrics)
-        return lens.hides() ? "" : metricsToProtobuf(record.bytes);
+        return lens.hides() ? std::nullopt : std::optional(metricsToProtobuf(record.bytes));
     return encodeRequest(lens.request(decodeRequest(record.bytes, record.encoding, record.signal).request),
                          record.signal, Encoding::Protobuf);
 }

@@ -8,9 +8,9 @@
 
 namespace spanreel {
 
-/// Empty if nothing of it may be sent: metrics are not redacted, so they stay behind while the lens hides. Throws
+/// Nothing if none of it may be sent: metrics are not redacted, so they stay behind while the lens hides. Throws
 /// Error.
-std::string toProtobuf(const Backlog::Record &record, const Lens &lens);
+std::optional<std::string> toProtobuf(const Backlog::Record &record, const Lens &lens);
 
 struct ExportVerdict {
     /// `Halt` is for a refusal that every request would get, such as a wrong token.

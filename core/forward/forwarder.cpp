@@ -167,17 +167,17 @@ struct Forwarder::State {
                           const std::stop_token &stop)
     {
         const std::string signal(signalName(record.signal));
-        std::string body;
+        std::optional<std::string> body;
         try {
             body = toProtobuf(record, lens);
         } catch (const Error &error) {
             report("a request in " + record.file + " was not forwarded: " + error.what());
             return {ExportVerdict::Type::Drop};
         }
-        if (body.empty())
+        if (!body || body->empty())
             return {ExportVerdict::Type::Withheld};
         for (auto pause = firstPause;; pause = std::min(2 * pause, 40 * firstPause)) {
-            const ExportVerdict verdict = judge(client.post(base + "/v1/" + signal, "application/x-protobuf", body));
+            const ExportVerdict verdict = judge(client.post(base + "/v1/" + signal, "application/x-protobuf", *body));
             if (stop.stop_requested() && verdict.type == ExportVerdict::Type::Retry)
                 return verdict;
             if (verdict.type == ExportVerdict::Type::Halt)

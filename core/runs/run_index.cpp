@@ -1,5 +1,6 @@
 #include "core/runs/run_index.h"
 
+#include "core/base/prefetch.h"
 #include "core/base/text.h"
 #include "core/genai/dialect.h"
 #include "core/runs/run_index_state.h"
@@ -10,13 +11,6 @@
 
 namespace spanreel {
 namespace {
-
-void prefetch([[maybe_unused]] const void *address)
-{
-#ifdef __GNUC__
-    __builtin_prefetch(address);
-#endif
-}
 
 std::size_t slotOf(RunUnit unit)
 {

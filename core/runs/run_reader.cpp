@@ -240,8 +240,11 @@ DigestPtr RunIndex::Reader::read(const RunRow &row, RunDigest::Depth depth)
     RunDigest digest = known ? *known : RunDigest();
     if (digest.signature != row.signature) {
         // Its words and findings stand until they are read again, so that a growing run does not flicker.
-        digest = {row.signature,           0, false, 0, {}, std::move(digest.findings), std::move(digest.question),
-                  std::move(digest.answer)};
+        digest = {.signature = row.signature,
+                  .tags = {},
+                  .findings = std::move(digest.findings),
+                  .question = std::move(digest.question),
+                  .answer = std::move(digest.answer)};
         readNames(row, digest);
     }
     if (depth >= Depth::Attributes && !digest.hasScores)

@@ -1,5 +1,6 @@
 #include "core/store/store.h"
 
+#include "core/base/prefetch.h"
 #include "core/base/text.h"
 #include "core/calls/ledger.h"
 #include "core/calls/trace_judge.h"
@@ -14,20 +15,18 @@ namespace spanreel {
 namespace {
 
 /// Rows that were read long ago have left the caches. Asked for in one loop, they arrive side by side.
-void prefetchFacts([[maybe_unused]] std::span<const TraceRows> traces)
+void prefetchFacts(std::span<const TraceRows> traces)
 {
-#ifdef __GNUC__
     constexpr std::size_t fitInCache = 64;
     for (const TraceRows &trace : traces) {
         for (const SpanRow *row : std::span(trace.spans).first(std::min(trace.spans.size(), fitInCache))) {
             if (const Facts *facts = row->facts()) {
-                __builtin_prefetch(facts);
-                __builtin_prefetch(&facts->id);
-                __builtin_prefetch(&facts->conversation);
+                prefetch(facts);
+                prefetch(&facts->id);
+                prefetch(&facts->conversation);
             }
         }
     }
-#endif
 }
 
 } // namespace

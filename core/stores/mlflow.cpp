@@ -52,7 +52,7 @@ public:
         std::vector<TraceId> listed; // MLflow leaves out those that it cannot find, without a word
         for (const std::string &trace : traces)
             if (!id.isValid())
-                listed.push_back(traceIdFor(std::string_view(trace).substr(trace.starts_with("tr-") ? 3 : 0)));
+                listed.push_back(traceIdFor(withoutPrefix(trace)));
         Fetched result = harvest.finish(listed);
         result.reachedLimit = hasMore;
         return result;

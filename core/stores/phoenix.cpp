@@ -67,13 +67,15 @@ private:
     /// A slash cannot be part of a path, even encoded, so such a project goes by its id.
     std::string identifierOf(const std::string &project)
     {
-        std::string identifier = project;
-        if (contains(project, "/"))
-            forEachItem("/v1/projects", {}, [&](const Value &one) {
-                identifier = one["name"].text() == project ? one["id"].toString() : identifier;
-                return identifier == project;
-            });
-        return identifier;
+        if (!contains(project, "/"))
+            return project;
+        std::optional<std::string> id;
+        forEachItem("/v1/projects", {}, [&](const Value &one) {
+            if (one["name"].text() == project)
+                id = one["id"].toString();
+            return !id;
+        });
+        return id.value_or(project);
     }
 
     /// Empty if Phoenix has no such trace. The REST API cannot tell.

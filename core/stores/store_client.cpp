@@ -108,9 +108,14 @@ Value StoreClient::jsonOf(const WebReply &reply) const
     return json;
 }
 
+std::string_view StoreClient::withoutPrefix(std::string_view traceId)
+{
+    return traceId.substr(traceId.starts_with("tr-") ? 3 : 0);
+}
+
 TraceId StoreClient::traceIdOf(const StoreQuery &query)
 {
-    const auto id = parseTraceId(std::string_view(query.traceId).substr(query.traceId.starts_with("tr-") ? 3 : 0));
+    const auto id = parseTraceId(withoutPrefix(query.traceId));
     if (!id || (!id->isValid() && !query.traceId.empty()))
         throw Error("\"" + query.traceId + "\" is not a trace id");
     return *id;

@@ -28,6 +28,8 @@ protected:
 
     /// The zero id for a search. Throws Error.
     static TraceId traceIdOf(const StoreQuery &query);
+    /// MLflow puts "tr-" before its ids.
+    static std::string_view withoutPrefix(std::string_view traceId);
     static std::string encoded(const std::string &text);
 
 private:

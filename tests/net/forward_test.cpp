@@ -151,13 +151,13 @@ private slots:
         made.chat({user("Write to jo@example.org")}, {});
         const Backlog::Record spans{Signal::Traces, Encoding::Protobuf,
                                     encodeRequest(made.request(), Signal::Traces, Encoding::Protobuf)};
-        CHECK_HAS(toProtobuf(spans, {}), "jo@example.org");
-        CHECK_HAS(toProtobuf(spans, Lens(RedactionOptions{})), "Write to [EMAIL-1]");
+        CHECK_HAS(toProtobuf(spans, {}).value(), "jo@example.org");
+        CHECK_HAS(toProtobuf(spans, Lens(RedactionOptions{})).value(), "Write to [EMAIL-1]");
         const Backlog::Record metrics{Signal::Metrics, Encoding::Json,
                                       toJson(json(R"({'resourceMetrics': [{'scopeMetrics': [{'metrics': [
             {'name': 'tokens', 'sum': {'dataPoints': [{'asInt': '7', 'exemplars': [{'spanId': '6162636465666768'}]}]}}]}]}]})"))};
-        CHECK_HAS(toProtobuf(metrics, {}), "abcdefgh");
-        CHECK_TEXT(toProtobuf(metrics, Lens(RedactionOptions{})), "");
+        CHECK_HAS(toProtobuf(metrics, {}).value(), "abcdefgh");
+        QVERIFY(!toProtobuf(metrics, Lens(RedactionOptions{})));
     }
 
     void aTokenLongerThanTheExcerptIsStillHidden()
