@@ -16,7 +16,7 @@ bool isWordByte(char c)
 bool isHttpStatus(std::string_view word, std::string_view before)
 {
     static const RE2 status(R"([45]\d\d)");
-    static const RE2 leadsUp(R"((?i)^\W*$|\b(status|code|status_code|statuscode|http|error)\W{1,4}$)");
+    static const RE2 leadsUp(R"((?i)^\W*$|\b(status|code|status_code|statuscode|http|\w*error)\W{1,4}$)");
     return RE2::FullMatch(std::string(word), status) && RE2::PartialMatch(std::string(before), leadsUp);
 }
 

@@ -121,7 +121,7 @@ private:
             const Part &result = message.parts.front();
             OutlineStep &step = add(StepKind::Tool, index);
             step.name = result.name.empty() ? "Result" : excerpt(result.name, longestText);
-            step.text = "(its call was not recorded)";
+            step.text = "(not linked to a call)";
             step.outcome = describeResult(result.data);
             step.failed = result.failed;
             return;
@@ -185,7 +185,8 @@ private:
             if (step.kind == StepKind::Assistant)
                 lastWords = step.text;
         }
-        agent.outcome = counted(m_tree.subtreeTotals(agent.node).calls, "call");
+        const std::uint32_t calls = m_tree.subtreeTotals(agent.node).calls;
+        agent.outcome = calls > 0 ? counted(calls, "call") : "no call recorded";
         agent.outcome += lastWords.empty() ? "" : " · " + lastWords;
     }
 

@@ -144,7 +144,7 @@ private:
         }
     }
 
-    /// Of several that fit, one that nothing has gone on from yet may still be the only one.
+    /// Of several that fit, one may still be the only one that nothing has gone on from, or the only one in its file.
     const Sighting *onlyFit(const Sighting &call, std::span<const Sighting *const> candidates)
     {
         Sightings fits;
@@ -155,6 +155,11 @@ private:
                 fits.push_back(earlier);
         if (!areOneConversation(fits))
             std::erase_if(fits, [this](const Sighting *earlier) { return m_continued.contains(earlier); });
+        const auto isOfOtherFile = [&call](const Sighting *earlier) {
+            return earlier->recording.origin().label != call.recording.origin().label;
+        };
+        if (!areOneConversation(fits))
+            std::erase_if(fits, isOfOtherFile);
         return !fits.empty() && areOneConversation(fits) ? fits.back() : nullptr;
     }
 

@@ -143,14 +143,25 @@ private:
         std::ranges::sort(m_parts, {}, placeInTime);
         std::ranges::sort(m_calls, {}, placeInTime);
         for (const Sighting *part : m_parts) {
-            const Sighting *call = callWithIdOf(*part);
-            if (!call && part->facts->role != RecordRole::Supplement)
-                call = nearestCall(*part);
+            const Sighting *call = callOf(*part);
             if (call)
                 addTie(*call, *part, m_ties);
             if (call && !hasSuchAnswer(*call, *part))
                 groupOf(call, reasonForPart(*part)).emplace_back(part, reasonForPart(*part));
         }
+    }
+
+    /// A served or scripted model repeats its ids, so a span's own trace goes before an id in another.
+    const Sighting *callOf(const Sighting &part)
+    {
+        const auto isInItsTrace = [&part](const Sighting *call) {
+            return call && call->recording.key.trace == part.recording.key.trace;
+        };
+        const Sighting *named = callWithIdOf(part);
+        if (part.facts->role == RecordRole::Supplement || (named && (part.isLog() || isInItsTrace(named))))
+            return named;
+        const Sighting *nearest = nearestCall(part);
+        return !named || isInItsTrace(nearest) ? nearest : named;
     }
 
     const Sighting *callWithIdOf(const Sighting &part) const

@@ -46,6 +46,7 @@ private:
     void addPassage(const Plan::Speaker &speaker, const Passage &passage, const std::string &missing);
     std::string nameOfAgent(int node) const;
     bool isResultOfRunAround(const Entry &one, int node) const;
+    bool putBesideLaterCall(const Plan::Placed &section, int header);
     void addSection(const Plan::Placed &section);
     void addFailedStep(int node);
     void tellOfLostContent();
@@ -77,6 +78,7 @@ private:
     bool m_hasSaidEvents = false;
     std::set<int> m_completedAnswers; ///< entries whose tool calls are known only from their runs
     std::unordered_map<int, int> m_lastCallOfThread;
+    std::unordered_map<int, int> m_useOfRun;     ///< for the runs that a recorded tool call asked for
     std::unordered_map<int, Section> m_sections; ///< by node; -1 is the top
 };
 

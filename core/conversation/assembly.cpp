@@ -128,6 +128,9 @@ std::vector<int> &Assembler::placeAt(int scope, Nanos time)
 std::string Assembler::nameOfAgent(int node) const
 {
     int run = node; // the section may be an inner span of it
+    if (const int above = m_tree[node].parent;
+        above >= 0 && m_tree[above].isToolRun && m_tree[above].facts->subject == m_tree[node].facts->subject)
+        run = above; // the agent is only named after the tool
     while (run >= 0 && m_tree[run].kind() == Kind::Tool && !m_tree[run].isToolRun)
         run = m_tree[run].parent;
     const Value arguments = run >= 0 && m_tree[run].isToolRun ? essenceOf(m_toolContent(run).toolArguments) : Value();
@@ -135,11 +138,33 @@ std::string Assembler::nameOfAgent(int node) const
     return named.empty() ? m_tree[node].facts->subject.text() : std::string(named);
 }
 
+/// An agent that speaks for its calls tells all its turns as it ends, and so after its sub-agents began.
+bool Assembler::putBesideLaterCall(const Plan::Placed &section, int header)
+{
+    int run = section.node;
+    while (run >= 0 && !m_tree[run].isToolRun)
+        run = m_tree[run].parent;
+    const auto found = m_useOfRun.find(run);
+    if (found == m_useOfRun.end())
+        return false;
+    const ToolUse &use = m_story.tool(found->second);
+    const int call = entry(use.callEntry).call;
+    if (stopAt(call).time <= m_tree[section.node].start ||
+        !std::ranges::binary_search(m_sections[section.scope].stops, call))
+        return false;
+    std::vector<int> &entries = stopAt(call).entries;
+    const auto result = std::ranges::find(entries, use.resultEntry);
+    entries.insert(result != entries.end() ? result : std::ranges::find(entries, use.callEntry) + 1, header);
+    return true;
+}
+
 void Assembler::addSection(const Plan::Placed &section)
 {
     const Node &node = m_tree[section.node];
     const int header =
         add({.type = Entry::Type::Section, .text = nameOfAgent(section.node)}, section.node, node.start, 0);
+    if (putBesideLaterCall(section, header))
+        return;
     // Where a call's span lasts through the tool that it then sends the result of, the section goes between them.
     if (const std::span<const int> stops = stopsBy(section.scope, node.start); !stops.empty()) {
         std::vector<int> &entries = stopAt(stops.back()).entries;

@@ -38,6 +38,7 @@ void Assembler::addToolRuns(std::span<const Plan::Placed> runs)
     for (int use = 0; use < std::ssize(m_story.tools); ++use) {
         if (m_story.tool(use).node < 0)
             continue;
+        m_useOfRun.emplace(m_story.tool(use).node, use);
         tellOfArguments(use);
         if (m_story.tool(use).resultEntry < 0)
             addResultToItsCall(use);

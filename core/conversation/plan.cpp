@@ -13,6 +13,7 @@ struct Marks {
     bool speaksForCalls = false;
     bool spokenFor = false;
     bool hasSpeakers = false; ///< directly, not within a further tool or agent
+    bool runsTools = false;   ///< likewise
     bool isNested = false;    ///< it is, or lies within, a tool or something else that has speakers
 };
 
@@ -67,6 +68,8 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
         own.hasSpeakers = own.speaksForCalls;
         if (own.inConversation && node.isCall && node.kind() == Kind::Chat && own.owner >= 0)
             marks(own.owner).hasSpeakers = true;
+        if (own.inConversation && node.isToolRun && own.owner >= 0)
+            marks(own.owner).runsTools = true;
     }
 
     Plan plan;
@@ -76,7 +79,10 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
         const int outerScope = node.parent >= 0 ? marks(node.parent).scope : -1;
         const bool withinTool = own.owner >= 0 && (marks(own.owner).hasSpeakers || marks(own.owner).isNested);
         own.isNested = isOwner(node) && (withinTool || (node.kind() == Kind::Tool && own.inConversation));
-        own.scope = own.isNested && own.hasSpeakers ? index : outerScope;
+        // Of a sub-agent, the Claude Agent SDK records only the tools.
+        const bool isSilentAgent =
+            node.kind() == Kind::Agent && own.runsTools && !own.speaksBelow && !spansCall(node, speakingCalls);
+        own.scope = own.isNested && (own.hasSpeakers || isSilentAgent) ? index : outerScope;
         if (own.scope == index)
             plan.sections.push_back({index, outerScope});
         if (!own.inConversation)

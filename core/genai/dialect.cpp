@@ -408,11 +408,16 @@ bool namesDialect(std::string_view name)
 void FieldSet::addWithWildcards(const Record &record)
 {
     add(record);
+    const auto isOwnMessages = [](const std::string &key) { // gen_ai.request.functions.0.name is no parameter
+        return std::ranges::any_of(ruleTable().wildcards, [&key](const Entry &entry) {
+            return entry.rule->field == Field::OwnMessages && wildcardMatches(*entry.rule, key);
+        });
+    };
     for (const Entry &entry : ruleTable().wildcards) {
         if (entry.rule->field != Field::Parameter)
             continue; // the others are for their dialect's `read`
         for (const auto &[key, value] : record.m_attributes->members())
-            if (wildcardMatches(*entry.rule, key) && ruleTable().find(key).empty())
+            if (wildcardMatches(*entry.rule, key) && ruleTable().find(key).empty() && !isOwnMessages(key))
                 m_repeatable.push_back({&value, entry.rule, key, entry.rank});
     }
 }

@@ -132,16 +132,14 @@ bool isData(std::string_view key)
 
 void restoreUsage(Span &span, const Facts &recorded)
 {
-    if (!recorded.usage.isRecorded() || summarise(span).value_or(Facts()).usage.isRecorded())
-        return;
-    const Usage &usage = recorded.usage;
-    for (const auto &[key, count] : {std::pair("gen_ai.usage.input_tokens", usage.input),
-                                     {"gen_ai.usage.output_tokens", usage.output},
-                                     {"gen_ai.usage.cache_read.input_tokens", usage.cacheRead},
-                                     {"gen_ai.usage.cache_creation.input_tokens", usage.cacheWrite},
-                                     {"gen_ai.usage.reasoning.output_tokens", usage.reasoning}})
-        if (count)
-            span.attributes.slot(key) = *count;
+    const Usage left = summarise(span).value_or(Facts()).usage;
+    for (const auto &[key, count] : {std::pair("gen_ai.usage.input_tokens", &Usage::input),
+                                     {"gen_ai.usage.output_tokens", &Usage::output},
+                                     {"gen_ai.usage.cache_read.input_tokens", &Usage::cacheRead},
+                                     {"gen_ai.usage.cache_creation.input_tokens", &Usage::cacheWrite},
+                                     {"gen_ai.usage.reasoning.output_tokens", &Usage::reasoning}})
+        if (recorded.usage.*count && !(left.*count))
+            span.attributes.slot(key) = *(recorded.usage.*count);
 }
 
 } // namespace spanreel

@@ -5,7 +5,9 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/calls/node_content.h"
+#include "core/conversation/stitcher.h"
 #include "core/replay/history_filler.h"
+#include "core/replay/told_answers.h"
 #include "core/store/store.h"
 
 #include <algorithm>
@@ -74,6 +76,9 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
     const std::vector<int> nodes = chatCallsOf(*tree);
     HistoryCache cache;
     HistoryFiller filler(*tree);
+    ToldAnswers told(store.overview(), [&store](const ConversationSummary &one) { return stitch(store, one); });
+    std::set<std::string>
+        listToolCalls; // in these conversations an answer without any is whole, which spares stitching
     Messages lastInput;
     for (const int node : nodes) {
         if (stop.stop_requested())
@@ -84,6 +89,11 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
             ++m_leftOut;
             continue;
         }
+        const std::string &conversation = tree->conversationOf(node);
+        if (callsTools(content))
+            listToolCalls.insert(conversation);
+        else if (content.output.empty() || lacksItsToolCalls(content) || !listToolCalls.contains(conversation))
+            told.complete(content, *tree, node);
         if (lacksItsToolCalls(content))
             content.output.clear(); // its words alone would end the agent's turn
         if (const std::string &model = (*tree)[node].facts->model.text();

@@ -5,6 +5,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/replay/history_filler.h"
+#include "core/replay/told_answers.h"
 #include "core/store/store.h"
 
 #include <algorithm>
@@ -58,21 +59,6 @@ void fillHistory(Content &content, const SpanTree &tree, std::span<const int> ea
     filler.complete(content);
 }
 
-bool mayLackItsToolCalls(const Content &content)
-{
-    return lacksItsToolCalls(content) || (content.finishReason.empty() && !callsTools(content));
-}
-
-/// The story also has what only the tools' spans or the next request tell of an answer.
-void takeAnswerFromStory(Content &content, const Story &story, const NodeKey &call)
-{
-    const auto isItsAnswer = [&](const Entry &entry) {
-        return entry.choices == 1 && (*story.tree)[entry.node].key == call;
-    };
-    if (const auto answer = std::ranges::find_if(story.entries, isItsAnswer); answer != story.entries.end())
-        content.output = {answer->message};
-}
-
 Gaps gapsOf(const Content &content, const Lens &lens)
 {
     Gaps gaps;
@@ -111,8 +97,8 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
     Content content = lens.content(*tree, node);
     if (content.step || !content.previousResponse.empty())
         fillHistory(content, *tree, earlier, lens);
-    if (conversation && mayLackItsToolCalls(content))
-        takeAnswerFromStory(content, *lens.story(store, *conversation), key);
+    const auto storyOf = [&](const ConversationSummary &one) { return lens.story(store, one); };
+    ToldAnswers(overview, storyOf).complete(content, *tree, node);
     RecordedCall call{
         .request = {.model = lens.name(facts.model.empty() ? facts.responseModel.text() : facts.model.text()),
                     .messages = content.input,

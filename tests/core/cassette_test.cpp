@@ -170,6 +170,20 @@ private slots:
             QVERIFY(read.usage.input == 100 && read.usage.output == 10 && read.usage.cacheRead == 60);
         }
     }
+
+    void anAnswerHasTheToolCallsThatOnlyTheNextRequestTells()
+    {
+        const Value whole = json(R"({'role': 'assistant', 'parts': [{'type': 'text', 'content': 'Look'},
+            {'type': 'tool_call', 'id': 'k', 'name': 'f', 'arguments': {}}]})");
+        Telemetry made;
+        made.chat({user("q")}, {model("Look")});
+        made.chat({user("q"), whole, toolResult("k", "r")}, {model("done")});
+        made.chat({user("lost")}, {model("Look")}, 0, json("{'gen_ai.response.finish_reasons': ['tool_calls']}"));
+        Cassette cassette = cassetteOf(made);
+        QVERIFY(cassette.calls().at(0).answer.choices.at(0)->has(PartType::ToolCall));
+        CHECK_TEXT(outline(cassette.calls().at(1).answer.choices), "assistant: done");
+        CHECK_HAS(ask(cassette, question("lost")), "whose answer was not recorded");
+    }
 };
 
 SUITE(CassetteTest)

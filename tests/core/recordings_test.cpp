@@ -249,7 +249,7 @@ private slots:
         QCOMPARE(std::pair(report.rows[0].totals.calls, report.rows[1].totals.calls), std::pair(6U, 2U));
     }
 
-    void aCallThatListsNoToolCallsIsRunAgainWithThoseOfItsSpansButNotServed()
+    void aCallThatListsNoToolCallsIsRunAgainAndServedWithThoseOfItsSpans()
     {
         const Loaded loaded = Loaded::fixture("programs/spring-ai.jsonl");
         const auto story = loaded.story();
@@ -260,9 +260,46 @@ private slots:
                                     [](const std::string &gap) { return contains(gap, "no tool definitions"); }));
         Cassette cassette(*loaded.store, {});
         QCOMPARE(cassette.leftOut(), std::size_t{2});
-        CHECK_HAS(cassette.take(written.body, Api::OpenAiChat).refusal, "answer was not recorded");
+        CHECK_HAS(outline(cassette.take(written.body, Api::OpenAiChat).call->answer.choices), "readFile(");
         const RunContext context = readContext(story);
         CHECK_HAS(describeEstimate(context.calls.front()), "without a recorded role");
+    }
+
+    void cachedTokensThatOnlyTheResponseHasOutliveRedaction()
+    {
+        const Loaded loaded = Loaded::fixture("frameworks/mistral-openinference.jsonl");
+        std::string clean;
+        exportOtlp(*loaded.store, {}, {Encoding::Json}, Lens({.allContent = true}),
+                   [&clean](std::string_view piece) { clean += piece; });
+        QCOMPARE(loaded.overview->totals.usage.cached(), 1536);
+        QVERIFY(Loaded(Files{clean}).overview->totals.usage == loaded.overview->totals.usage);
+    }
+
+    void recordingsThatRepeatIdsAndWordsReadAsEachDoesAlone()
+    {
+        const std::string logfire = testData("frameworks/logfire-openai.jsonl");
+        const std::string openLit = testData("frameworks/openlit-openai.jsonl");
+        const auto figures = [](const Files &files) {
+            const Loaded loaded(files);
+            return std::pair(loaded.overview->totals.usage.input.value_or(0), loaded.overview->conversations.size());
+        };
+        const auto one = figures({logfire});
+        const auto other = figures({openLit});
+        QCOMPARE(figures({logfire, openLit}), std::pair(one.first + other.first, one.second + other.second));
+    }
+
+    void agentOpsFunctionsAreToolsAndNoParameters()
+    {
+        const Loaded loaded = Loaded::fixture("frameworks/agentops-openai.jsonl");
+        int withTools = 0;
+        for (std::size_t index = 0; index < loaded.overview->conversations.size(); ++index) {
+            const auto told = loaded.story(index);
+            for (const StoryCall &call : told->calls) {
+                withTools += call.tools && call.tools->size() == 2 ? 1 : 0;
+                CHECK_LACKS(call.parameters.toString(), "functions.");
+            }
+        }
+        QCOMPARE(withTools, 3);
     }
 };
 

@@ -212,8 +212,8 @@ private slots:
                  {"commit deadbeef is gone", "commit N is gone"},
                  {"job 429 died", "job N died"}})
             CHECK_TEXT(errorPattern(error), pattern);
-        for (const char *error : {"I/O error and/or worse", "429 rate limit", "Error code: 503", "S3UploadError",
-                                  "the facade faded", "bad MAX_CONCURRENTREQUESTSTOTAL"})
+        for (const char *error : {"I/O error and/or worse", "429 rate limit", "Error code: 503", "RateLimitError: 429",
+                                  "S3UploadError", "the facade faded", "bad MAX_CONCURRENTREQUESTSTOTAL"})
             CHECK_TEXT(errorPattern(error), error);
     }
 

@@ -5,6 +5,7 @@
 #include "core/conversation/story.h"
 #include "core/export/transcript.h"
 #include "core/genai/setups.h"
+#include "core/query/usage_report.h"
 #include "tests/support/chat.h"
 #include "tests/support/suite.h"
 #include "tests/support/telemetry.h"
@@ -328,6 +329,53 @@ private slots:
             made.chat({user("q")}, {}, 0, Value::object({{"output.value", toJson(response)}}));
             const Usage usage = Loaded(made).overview->totals.usage;
             QVERIFY(usage.input == 100 && usage.cacheRead == cached);
+        }
+    }
+
+    void aSubAgentOfWhichOnlyToolsWereRecordedFollowsTheCallThatStartedIt()
+    {
+        for (const bool isAgent : {true, false}) {
+            Telemetry made;
+            const Value::Array turns{callTool("k", "delegate", json("{}")), toolResult("k", "done"), model("a")};
+            Value attributes = json("{'gen_ai.operation.name': 'invoke_agent', 'gen_ai.usage.input_tokens': 5}");
+            attributes.add("gen_ai.input.messages", toJson(Value::array({user("q")})));
+            attributes.add("gen_ai.output.messages", toJson(turns));
+            Span &main = made.span("invoke_agent main", 0, attributes);
+            main.end += 9 * second;
+            const SpanId run = made.tool("delegate", "k", "done", main.spanId).spanId;
+            const Value helper = isAgent ? json("{'gen_ai.operation.name': 'invoke_agent'}") : Value();
+            made.tool("bash", "b", "17", made.span("helper", run, helper).spanId);
+            const std::string told = storyOf(made);
+            CHECK_FOUND(told, ">tool: 17", isAgent);
+            QVERIFY2(!isAgent || told.find("delegate(") < told.find("bash("), told.c_str());
+        }
+    }
+
+    void ofTwoEqualOpeningsTheOneInTheSameFileIsContinued()
+    {
+        for (const bool areApart : {true, false}) {
+            Telemetry first, other;
+            other.trace.low = 2;
+            other.idsFrom = 10;
+            first.chat({user("q")}, {model("a")});
+            (areApart ? other : first).chat({user("q")}, {model("a")}).traceId = other.trace;
+            first.span("pause");
+            first.chat({user("q"), model("a"), user("r")}, {model("b")}).traceId = {3, 3};
+            QCOMPARE(Loaded(filesOf({&first, &other})).overview->conversations.size(), areApart ? 2U : 3U);
+        }
+    }
+
+    void aLangChainCallIsChargedToTheAgentThatItNamesBeneathATool()
+    {
+        for (const bool isBeneathTool : {true, false}) {
+            Telemetry made;
+            const SpanId router =
+                made.span("invoke_agent router", 0, json("{'gen_ai.operation.name': 'invoke_agent'}")).spanId;
+            made.chat(
+                {user("q")}, {model("a")}, isBeneathTool ? made.tool("ask", "k", "a", router).spanId : router,
+                json("{'llm.request.type': 'chat', 'traceloop.association.properties.lc_agent_name': 'translator'}"));
+            CHECK_TEXT(reportUsage(*Loaded(made).store, {.grouping = Grouping::Agent}).rows.at(0).name,
+                       isBeneathTool ? "translator" : "router");
         }
     }
 };

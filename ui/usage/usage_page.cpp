@@ -40,7 +40,7 @@ void UsagePage::listGroupings()
 {
     const QStringList hints{tr("as requested"),
                             tr("whose API was called"),
-                            tr("the nearest agent above each call"),
+                            tr("the agent that made each call"),
                             tr("runs, errors and time"),
                             tr("the service.name of the resource"),
                             tr("one row each")};

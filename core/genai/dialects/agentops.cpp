@@ -21,6 +21,7 @@ constexpr auto agentOpsRules = std::to_array<Rule>({
     {"agentops.task.output", Field::Output},
     {"agentops.workflow.output", Field::Output},
     {"agentops.session.output", Field::Output},
+    {"gen_ai.request.functions.#", Field::OwnMessages},
     {"group.id", Field::Label},
     {"agentops.tags", Field::Sign},
     {"tool.parameters", Field::OwnContent},
@@ -54,6 +55,7 @@ void refineAgentOps(const Record &record, Facts &facts)
 /// To others, `tool.parameters` is the schema.
 void readAgentOps(const Record &record, Reading &reading)
 {
+    reading.tools(record.list("gen_ai.request.functions."));
     if (reading.facts.kind == Kind::Tool && record.has("agentops.span.kind")) {
         reading.payload(Side::Input, record["tool.parameters"]);
         reading.payload(Side::Output, record["tool.result"]);

@@ -9,6 +9,7 @@ namespace {
 
 constexpr auto langfuseRules = std::to_array<Rule>({
     {"langfuse.observation.type", Field::Kind},
+    {"langfuse.observation.metadata.lc_agent_name", Field::Label},
     {"langfuse.observation.model.name", Field::ResponseModel},
     {"langfuse.session.id", Field::Session},
     {"langfuse.observation.usage_details", Field::UsageJson},
@@ -43,6 +44,8 @@ constexpr auto langfuseKinds = std::to_array<KindRule>({
 
 void refineLangfuse(const Record &record, Facts &facts)
 {
+    if (facts.kind == Kind::Chat && facts.subject.empty())
+        facts.subject = label(record["langfuse.observation.metadata.lc_agent_name"]);
     facts.failed = facts.failed || record["langfuse.observation.level"].text() == "ERROR";
     // Its OpenAI wrapper calls every request a generation.
     if (facts.kind == Kind::Chat && contains(facts.model, "embedding"))

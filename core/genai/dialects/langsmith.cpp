@@ -8,6 +8,7 @@ namespace {
 
 constexpr auto langSmithRules = std::to_array<Rule>({
     {"langsmith.span.kind", Field::Kind},
+    {"langsmith.metadata.lc_agent_name", Field::Label},
     {"langsmith.metadata.ls_model_name", Field::Model},
     {"langsmith.metadata.thread_id", Field::Session},
     {"langsmith.metadata.session_id", Field::Session},
@@ -31,6 +32,8 @@ constexpr auto langSmithKinds = std::to_array<KindRule>({
 
 void refineLangSmith(const Record &record, Facts &facts)
 {
+    if (facts.kind == Kind::Chat && facts.subject.empty())
+        facts.subject = label(record["langsmith.metadata.lc_agent_name"]);
     const Value input = salvageJson(record["gen_ai.usage.input_token_details"].text()).value;
     const Value output = salvageJson(record["gen_ai.usage.output_token_details"].text()).value;
     const Usage details = readUsage(Value::object({{"input_token_details", input}, {"output_token_details", output}}));

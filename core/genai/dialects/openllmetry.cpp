@@ -19,6 +19,7 @@ constexpr auto openLlmetryRules = std::to_array<Rule>({
     {"gen_ai.usage.cache_creation_input_tokens", Field::CacheWrite},
     {"gen_ai.usage.reasoning_tokens", Field::ReasoningTokens},
     {"llm.usage.reasoning_tokens", Field::ReasoningTokens},
+    {"traceloop.association.properties.lc_agent_name", Field::Label},
     {"traceloop.entity.name", Field::Hint},
     {"traceloop.entity.input", Field::Input},
     {"traceloop.entity.output", Field::Output},
@@ -49,6 +50,8 @@ constexpr auto openLlmetryKinds = std::to_array<KindRule>({
 
 void refineOpenLlmetry(const Record &record, Facts &facts)
 {
+    if (facts.kind == Kind::Chat && facts.subject.empty())
+        facts.subject = label(record["traceloop.association.properties.lc_agent_name"]);
     if (facts.subject.empty() && (facts.kind == Kind::Tool || facts.kind == Kind::Agent))
         facts.subject = record["traceloop.entity.name"].text();
     if (facts.kind == Kind::Other && (record.has("gen_ai.prompt.0.role") || record.has("gen_ai.prompt.0.content")))
