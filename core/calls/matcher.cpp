@@ -151,17 +151,16 @@ private:
         }
     }
 
-    /// A served or scripted model repeats its ids, so a span's own trace goes before an id in another.
+    /// A served or scripted model repeats its ids, so a span may belong to a nearer call that has none.
     const Sighting *callOf(const Sighting &part)
     {
-        const auto isInItsTrace = [&part](const Sighting *call) {
-            return call && call->recording.key.trace == part.recording.key.trace;
-        };
         const Sighting *named = callWithIdOf(part);
-        if (part.facts->role == RecordRole::Supplement || (named && (part.isLog() || isInItsTrace(named))))
+        if (part.facts->role == RecordRole::Supplement || (named && part.isLog()))
             return named;
         const Sighting *nearest = nearestCall(part);
-        return !named || isInItsTrace(nearest) ? nearest : named;
+        if (!named || !nearest)
+            return named ? named : nearest;
+        return std::abs(nearest->end - part.end) < std::abs(named->end - part.end) ? nearest : named;
     }
 
     const Sighting *callWithIdOf(const Sighting &part) const
