@@ -138,7 +138,7 @@ QString UsageModel::queryFor(int row) const
 QString UsageModel::nameOf(const UsageRow &row) const
 {
     if (m_report.grouping != Grouping::Conversation)
-        return oneLine(row.name);
+        return oneLine(row.title());
     return m_titles.get(hashBytes(row.key), std::min(row.totals.calls, 3U),
                         [&] { return titleReader(m_workspace, row.key); });
 }

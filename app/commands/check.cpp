@@ -68,6 +68,16 @@ std::size_t printFindings(const Options &options, const DataSet &data, const Run
     return count;
 }
 
+/// An application that crashes before its first call leaves no conversation to check.
+void warnOfOtherFailures(const Overview &overview)
+{
+    const auto count = std::ranges::count_if(
+        overview.traces, [](const auto &trace) { return trace->totals.failures > 0 && trace->conversations.empty(); });
+    if (count > 0)
+        warn("not checked: " + counted(static_cast<std::size_t>(count), "trace") +
+             " with a failure but no conversation; `spanreel search status:error` lists the failed spans");
+}
+
 } // namespace
 
 int runCheck(const Options &options)
@@ -83,6 +93,7 @@ int runCheck(const Options &options)
     if (!options.json)
         print((count == 0 ? "No findings" : counted(count, "finding")) + " in " +
               counted(table.size(), "conversation") + ".\n");
+    warnOfOtherFailures(*data.overview);
     return data.exitStatus(count > 0 ? exitNo : exitDone);
 }
 

@@ -31,7 +31,8 @@ Value comparableParameters(const Facts &facts, const Value &parameters)
             name = "choice.count";
         const bool isTransport = contains(name, "stream") || name.ends_with("_id") || name.ends_with(".id") ||
                                  isOneOf(name, {"max_retries", "user", "metadata", "timeout", "_type"});
-        if (!isTransport && !value.isEmpty())
+        const bool repeatsModel = name == "model_name" && value.text() == facts.model.text();
+        if (!isTransport && !repeatsModel && !value.isEmpty())
             result.slot(name) =
                 name == "stop_sequences" && !essenceOf(value).isArray() ? Value::array({value}) : essenceOf(value);
     }

@@ -40,7 +40,7 @@ void Assembler::run(const std::vector<Passage> &passages)
 {
     const Nanos horizon = m_story.complete ? std::numeric_limits<Nanos>::max() : m_plan.speakers[passages.size()].time;
     m_sideThreads = findSideCalls(m_plan, passages);
-    auto missing = findMissingContent(m_plan, passages);
+    auto missing = findMissingContent(m_tree, m_plan, passages);
     for (std::size_t index = 0; index < passages.size(); ++index) {
         if (m_plan.speakers[index].isAside())
             addAside(m_plan.speakers[index], passages, index);

@@ -19,6 +19,14 @@ template <class Test> bool anyEntry(std::span<const Passage> passages, Test test
         passages, [&test](const Passage &passage) { return std::ranges::any_of(passage.addition.entries, test); });
 }
 
+bool isRecordedInOtherConversation(const SpanTree &tree, int call)
+{
+    for (int node = tree.traceOf(call).firstNode; node < tree.traceOf(call).endNode; ++node)
+        if (tree[node].isCall && tree[node].facts->speaks && tree.conversationOf(node) != tree.conversationOf(call))
+            return true;
+    return false;
+}
+
 bool quotesAnswer(const Passage &passage, const Passage &answered)
 {
     const auto answer = std::ranges::find_if(answered.addition.entries, &Entry::isAnswer);
@@ -67,15 +75,19 @@ void applyCorrections(std::span<Passage> passages)
         earlier.missing == Missing::Everything || earlier.missing == Missing::Input ? Missing::Input : Missing::Nothing;
 }
 
-std::map<std::size_t, std::string> findMissingContent(const Plan &plan, std::span<const Passage> passages)
+std::map<std::size_t, std::string> findMissingContent(const SpanTree &tree, const Plan &plan,
+                                                      std::span<const Passage> passages)
 {
     const auto first =
         std::ranges::find_if(passages, [](const Passage &one) { return one.missing != Missing::Nothing; });
     if (first == passages.end())
         return {};
     const auto firstIndex = static_cast<std::size_t>(first - passages.begin());
-    if (!anyEntry(passages, isContent))
-        return {{firstIndex, describeMissing(Missing::Everything, first->captureSwitch)}};
+    if (!anyEntry(passages, isContent)) {
+        const int node = plan.speakers[firstIndex].node;
+        const bool isSwitchedOn = !tree[node].facts->speaks && isRecordedInOtherConversation(tree, node);
+        return {{firstIndex, describeMissing(Missing::Everything, isSwitchedOn ? "" : first->captureSwitch)}};
+    }
     if (!first->answerSwitch.empty() && !anyEntry(passages, &Entry::isAnswer))
         return {
             {firstIndex, "The model's answers were not recorded. To record them, " + std::string(first->answerSwitch)}};

@@ -22,7 +22,8 @@ void applyCorrections(std::span<Passage> passages);
 // What only the whole conversation can tell. Each takes the passages so far, beside `plan.speakers`.
 
 /// A sentence for each passage that should say what was not recorded.
-std::map<std::size_t, std::string> findMissingContent(const Plan &plan, std::span<const Passage> passages);
+std::map<std::size_t, std::string> findMissingContent(const SpanTree &tree, const Plan &plan,
+                                                      std::span<const Passage> passages);
 /// The threads of one call, whose answer the next call does not quote, while a longer thread goes on after it.
 std::vector<int> findSideCalls(const Plan &plan, std::span<const Passage> passages);
 /// The first thing that a person said: no note that the program inserted, nor a side call's prompt. May be empty.

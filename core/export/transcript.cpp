@@ -85,12 +85,9 @@ std::string figuresOf(const Node &node, const std::function<std::string(const st
     if (!node.facts)
         return formatTimeTaken(node.start, node.end);
     const auto cost = costOf(*node.facts, node.start);
-    const std::string &asked = node.facts->model.text();
-    const std::string &answered = node.facts->responseModel.text();
-    std::string model = shown(asked);
-    // The model that answered sets the price. Mostly it is the requested one with a date.
-    if (!answered.empty() && !contains(answered, asked) && !contains(asked, answered))
-        model += " → " + shown(answered);
+    std::string model = shown(node.facts->model.text());
+    if (wasAnsweredByAnother(*node.facts))
+        model += " → " + shown(node.facts->responseModel.text());
     return dotted({model, formatUsage(node.facts->usage), cost ? formatCost(*cost) : "",
                    node.duration() != 0 ? formatTimeTaken(node.start, node.end) : ""});
 }
@@ -213,23 +210,25 @@ Value callToValue(const SpanTree &tree, int node, const Content &content)
 {
     const Facts facts = tree[node].facts ? *tree[node].facts : Facts();
     const bool isTimed = isKnownTime(tree[node].start) || isKnownTime(tree[node].end);
-    Value json = Value::object({{"trace_id", tree.traceIdOf(node)},
-                                {"span_id", tree.spanIdOf(node)},
-                                {"conversation_id", tree.conversationOf(node)},
-                                {"name", tree.nameOf(node)},
-                                {"start", isTimed ? formatIsoTime(tree[node].start) : Value()},
-                                {"duration_ms", isTimed ? static_cast<double>(tree[node].duration()) / 1e6 : Value()},
-                                {"operation", Value::orNull(facts.operation.text())},
-                                {"provider", Value::orNull(facts.provider.text())},
-                                {"model", Value::orNull(facts.model.text())},
-                                {"input_tokens", facts.usage.input},
-                                {"output_tokens", facts.usage.output},
-                                {"cache_read_tokens", facts.usage.cacheRead},
-                                {"cache_write_tokens", facts.usage.cacheWrite},
-                                {"reasoning_tokens", facts.usage.reasoning},
-                                {"cost_usd", Totals{.cost = costOf(facts, tree[node].start)}.roundedCost()},
-                                {"error", tree[node].failed()},
-                                {"error_message", Value::orNull(tree[node].failed() ? describeError(content) : "")}});
+    Value json =
+        Value::object({{"trace_id", tree.traceIdOf(node)},
+                       {"span_id", tree.spanIdOf(node)},
+                       {"conversation_id", tree.conversationOf(node)},
+                       {"name", tree.nameOf(node)},
+                       {"start", isTimed ? formatIsoTime(tree[node].start) : Value()},
+                       {"duration_ms", isTimed ? static_cast<double>(tree[node].duration()) / 1e6 : Value()},
+                       {"operation", Value::orNull(facts.operation.text())},
+                       {"provider", Value::orNull(facts.provider.text())},
+                       {"model", Value::orNull(facts.model.text())},
+                       {"answered_by", Value::orNull(wasAnsweredByAnother(facts) ? facts.responseModel.text() : "")},
+                       {"input_tokens", facts.usage.input},
+                       {"output_tokens", facts.usage.output},
+                       {"cache_read_tokens", facts.usage.cacheRead},
+                       {"cache_write_tokens", facts.usage.cacheWrite},
+                       {"reasoning_tokens", facts.usage.reasoning},
+                       {"cost_usd", Totals{.cost = costOf(facts, tree[node].start)}.roundedCost()},
+                       {"error", tree[node].failed()},
+                       {"error_message", Value::orNull(tree[node].failed() ? describeError(content) : "")}});
     json.add("input", toValue(content.input));
     json.add("output", toValue(content.output));
     json.add("notices", Value::Array(content.notices.begin(), content.notices.end()));

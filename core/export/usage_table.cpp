@@ -30,7 +30,7 @@ std::vector<std::string> usageCells(const UsageRow &row)
     const auto count = [](const Count &tokens) { return tokens ? formatCount(*tokens) : "–"; };
     const auto time = [](const std::optional<Nanos> &duration) { return duration ? formatDuration(*duration) : "–"; };
     const Totals &totals = row.totals;
-    return {row.name.empty() ? "(not recorded)" : excerpt(row.name, 80),
+    return {row.name.empty() ? "(not recorded)" : excerpt(row.title(), 80),
             formatCount(totals.calls),
             formatCount(totals.failures),
             count(totals.usage.input),

@@ -40,12 +40,6 @@ void keepFirst(std::string &kept, std::string found)
         kept = std::move(found);
 }
 
-void addOnce(Value &object, std::string_view name, const Value &value)
-{
-    if (!value.isEmpty() && !object.has(name) && !isOpaqueRepr(value.text()) && value.text() != "NOT_GIVEN")
-        object.add(name, value);
-}
-
 void readParameters(const FieldSet &fields, Value &parameters)
 {
     for (const auto &[value, rule, key, rank] : fields.found(Field::Parameter))

@@ -176,13 +176,20 @@ Nanos timeOf(const Log &log)
     return log.time != 0 ? log.time : parseIsoTime(Record(log)["event.timestamp"].text()).value_or(log.observedTime);
 }
 
+bool wasAnsweredByAnother(const Facts &facts)
+{
+    const std::string &answered = facts.responseModel.text();
+    return !answered.empty() && !contains(answered, facts.model.text()) && !contains(facts.model.text(), answered);
+}
+
 bool needsPayloads(const Facts &facts, const Span &span, std::string_view raw)
 {
     if (facts.kind != Kind::Chat || !facts.speaks)
         return false;
     if (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")))
         return true;
-    if (!facts.usage.cacheRead && span.attributes.has("output.value") && countsCachedTokens(raw))
+    const bool hasResponse = span.attributes.has("output.value") || span.attributes.has("mlflow.spanOutputs");
+    if (!facts.usage.cacheRead && hasResponse && countsCachedTokens(raw))
         return true;
     return mayHaveDearerTokens(facts) &&
            (contains(raw, "ephemeral_1h") || contains(raw, "_details") || contains(raw, "Details"));

@@ -132,6 +132,8 @@ bool hasFailed(const Span &span);
 Nanos timeOf(const Log &log);
 /// Whether the payloads in a span's bytes may hold what its facts lack. The index then needs a full decode.
 bool needsPayloads(const Facts &facts, const Span &span, std::string_view raw);
+/// The model that answered sets the price. Mostly it is the requested one with a date, which is no other.
+bool wasAnsweredByAnother(const Facts &facts);
 
 /// Corrects what only the name of the emitting library can tell.
 void applyEmitter(Facts &facts, const Scope &scope);

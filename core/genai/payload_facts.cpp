@@ -52,8 +52,11 @@ Value parsedPayload(const Value &payload)
 }
 
 /// Equal counts show that the response is this call's, and that its input includes the cache.
-void takeCachedTokens(const Usage &raw, Facts &facts)
+void takeCachedTokens(const Value &response, Facts &facts)
 {
+    // A framework's own counts, around the provider's response, would lack them too.
+    const Value &innermost = response["raw"].isEmpty() ? response : response["raw"];
+    const Usage raw = readUsage(findWithin(innermost, {"usage", "usage_metadata", "usageMetadata"}, 0));
     if (raw.input != facts.usage.input || raw.output != facts.usage.output || !raw.cacheRead)
         return;
     facts.usage.cacheRead = raw.cacheRead;
@@ -101,8 +104,8 @@ void recoverFromPayloads(const FieldSet &fields, Facts &facts)
             readBilling(Value::object({{"usage", usage}, {"service_tier", findInResponse(json, {"service_tier"})}})));
         if (usage.isObject() && facts.usage.total() == 0)
             facts.usage = readUsage(usage, &facts.cacheAdded);
-        else if (lacksCache) // a framework's own `token_usage` would lack it too
-            takeCachedTokens(readUsage(findInResponse(json, {"usage", "usage_metadata", "usageMetadata"})), facts);
+        else if (lacksCache)
+            takeCachedTokens(json, facts);
     }
 }
 

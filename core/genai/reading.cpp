@@ -130,6 +130,8 @@ Version Reading::versionOf(Side side, const Value &value)
     if (isOpaqueRepr(json.text()))
         return {};
     noteIds(side, json);
+    if (side == Side::Input && facts.kind == Kind::Chat && !json.first({"messages", "input", "contents"}).isNull())
+        parameters(json);
     if (side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion") {
         if (Value lines = messagesInLines(json.text()); lines.isArray()) {
             notices.emplace_back(
@@ -219,6 +221,22 @@ void Reading::instructions(const Value &value)
         message.parts.push_back({.content = value.toString()});
     if (!message.parts.empty())
         m_instructions = share(std::move(message));
+}
+
+void addOnce(Value &object, std::string_view name, const Value &value)
+{
+    if (!value.isEmpty() && !object.has(name) && !isOpaqueRepr(value.text()) && value.text() != "NOT_GIVEN")
+        object.add(name, value);
+}
+
+void Reading::parameters(const Value &request)
+{
+    for (const Value *holder : {&request, &request["kwargs"]})
+        for (const std::string_view key :
+             {"temperature", "top_p", "top_k", "seed", "max_tokens", "max_completion_tokens", "max_output_tokens",
+              "stop", "stop_sequences", "frequency_penalty", "presence_penalty", "thinking", "reasoning",
+              "reasoning_effort", "response_format", "tool_choice", "parallel_tool_calls"})
+            addOnce(content.parameters, key, (*holder)[key]);
 }
 
 void Reading::tools(const Value &value)

@@ -18,6 +18,8 @@ public:
     void say(Side side, const Value &text);
     void messages(Side side, std::vector<Message> messages);
     void instructions(const Value &value);
+    /// Takes those that shape an answer from a request, which may hold much else.
+    void parameters(const Value &request);
     void tools(const Value &value);
     /// An event that is one message. All such events of a record together are one version.
     void messageEvent(std::string_view name, const Value &body);
@@ -60,5 +62,8 @@ private:
     Value m_eventChoices;
     std::ptrdiff_t m_cardsOfEarlierRecords = 0;
 };
+
+/// Unless it is there already, or stands for one that was not given.
+void addOnce(Value &object, std::string_view name, const Value &value);
 
 } // namespace spanreel

@@ -79,6 +79,8 @@ private:
         forEachItem(list, [&](od::value &group) {
             Resource resource;
             forEachField(group, [&](std::string_view key, od::value &value) {
+                if (key == "resource" && signal == Signal::Metrics)
+                    return; // metrics are only counted, and Python's console writes their resource its own way
                 if (key == "resource")
                     forEachField(value, [&](std::string_view name, od::value &field) {
                         if (is(name, "entityRefs", "entity_refs"))

@@ -240,8 +240,11 @@ std::map<std::string, std::set<std::string>> Lens::searchValues(const Store &sto
 UsageReport Lens::usage(Store &store, const UsageRequest &request, const std::stop_token &stop) const
 {
     UsageReport report = reportUsage(store, request, stop);
-    for (UsageRow &row : report.rows)
+    for (UsageRow &row : report.rows) {
         row.name = request.attribute.empty() ? name(row.name) : attribute(request.attribute, row.name).toString();
+        for (std::string &model : row.answeredBy)
+            model = name(model);
+    }
     return report;
 }
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 namespace spanreel {
 namespace {
@@ -15,6 +16,7 @@ constexpr std::size_t bucketCount = 48;
 struct Group {
     Totals totals;
     std::vector<Nanos> durations;
+    std::set<std::string> answeredBy;
 
     /// Percentiles are by nearest rank, so each is a duration that was measured.
     UsageRow finish(const std::string &name)
@@ -24,7 +26,7 @@ struct Group {
             return durations.empty() ? std::nullopt
                                      : std::optional(durations[(durations.size() * percent + 99) / 100 - 1]);
         };
-        return {name, name, totals, percentile(50), percentile(95)};
+        return {name, name, totals, percentile(50), percentile(95), {answeredBy.begin(), answeredBy.end()}};
     }
 
     void add(const Node &node, bool counts)
@@ -155,8 +157,11 @@ UsageReport reportUsage(Store &store, const UsageRequest &request, const std::st
                 continue;
             if (request.conversations && !wanted.contains(tree.conversationOf(index)))
                 continue;
-            groups[grouping == Grouping::Attribute ? attribute.of(index) : groupOf(tree, index, grouping, owner)].add(
-                node, counts);
+            Group &group =
+                groups[grouping == Grouping::Attribute ? attribute.of(index) : groupOf(tree, index, grouping, owner)];
+            group.add(node, counts);
+            if (grouping == Grouping::Model && wasAnsweredByAnother(*node.facts))
+                group.answeredBy.insert(node.facts->responseModel.text());
             all.add(node, counts);
             const auto bucket = static_cast<std::size_t>(
                 std::clamp<Nanos>((node.start - report.start) / report.bucketLength, 0, bucketCount - 1));
@@ -181,6 +186,14 @@ UsageReport reportUsage(Store &store, const UsageRequest &request, const std::st
     });
     report.total = all.finish("");
     return report;
+}
+
+std::string UsageRow::title() const
+{
+    std::string others;
+    for (const std::string &model : answeredBy)
+        others += (others.empty() ? "" : ", ") + model;
+    return others.empty() ? name : name + " (answered by " + others + ")";
 }
 
 Value toValue(const UsageRow &row, Grouping grouping)

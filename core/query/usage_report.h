@@ -28,6 +28,10 @@ struct UsageRow {
     Totals totals;
     std::optional<Nanos> p50;
     std::optional<Nanos> p95;
+    std::vector<std::string> answeredBy{}; ///< by model: the others that answered some of its calls, and set the price
+
+    /// "gpt-5-nano (answered by gpt-4-0613)". Empty if the name was not recorded.
+    std::string title() const;
 };
 
 struct UsageReport {

@@ -349,6 +349,16 @@ private slots:
         const Loaded loaded(Files{bomb});
         CHECK_HAS(loaded.problems(), "unpacks to more than the limit");
     }
+
+    void metricsFromPythonsConsoleAreNoProblem()
+    {
+        Telemetry made;
+        made.span("work");
+        const std::string metrics =
+            R"({"resource_metrics": [{"resource": {"attributes": {"service.name": "s"}},)"
+            R"( "scope_metrics": [{"scope": {"name": "m", "attributes": null}, "metrics": [{}]}]}]})";
+        CHECK_TEXT(Loaded(Files{made.jsonLines() + metrics + "\n"}).problems(), "");
+    }
 };
 
 SUITE(FormatsTest)

@@ -313,6 +313,19 @@ private slots:
         }
         QVERIFY(compared > 40);
     }
+
+    void parametersAreTakenFromARawRequestButNotFromOtherInput()
+    {
+        for (const auto &[attributes, found] :
+             {std::pair(R"('mlflow.spanInputs': '{"messages": [], "max_tokens": 50, "api_key": "k"}')",
+                        R"({"max_tokens":50})"),
+              {R"('invocation_params': '{"max_tokens": 50, "context_window": 9}')", R"({"max_tokens":50})"},
+              {R"('mlflow.spanInputs': '{"city": "Bern", "temperature": 21}')", ""}}) {
+            Telemetry made;
+            made.span("ask", 0, json("{'mlflow.spanType': 'CHAT_MODEL', " + std::string(attributes) + "}"));
+            CHECK_TEXT(readContent(*Loaded(made).tree(), 0).parameters.toString(), found);
+        }
+    }
 };
 
 SUITE(GenAiTest)

@@ -272,6 +272,7 @@ private slots:
         exportOtlp(*loaded.store, {}, {Encoding::Json}, Lens({.allContent = true}),
                    [&clean](std::string_view piece) { clean += piece; });
         QCOMPARE(loaded.overview->totals.usage.cached(), 1536);
+        QVERIFY(Loaded::fixture("frameworks/llamaindex-mlflow.jsonl").overview->totals.usage.cached() > 0);
         QVERIFY(Loaded(Files{clean}).overview->totals.usage == loaded.overview->totals.usage);
     }
 

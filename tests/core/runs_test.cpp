@@ -240,6 +240,15 @@ private slots:
         made.chat({say("user", "Name it")}, {say("assistant", "Title")}, made.tool("final_answer", "k", "42").spanId);
         CHECK_TEXT(Runs(made).table("").digest(0).answer, "final_answer(42)");
     }
+
+    void usageNamesAnotherModelThatAnswered()
+    {
+        for (const auto &[answered, title] : {std::pair("other", "m1 (answered by other)"), {"m1-2026", "m1"}}) {
+            Telemetry made;
+            made.chat({}, {}, 0, Value::object({{"gen_ai.response.model", answered}}));
+            CHECK_TEXT(reportUsage(*Loaded(made).store, {}).rows.at(0).title(), title);
+        }
+    }
 };
 
 SUITE(RunsTest)

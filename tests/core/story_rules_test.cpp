@@ -183,6 +183,11 @@ private slots:
         CHECK_HAS(storyOf(made), "This call's messages were not recorded.");
         CHECK_LACKS(storyOf(made), "TRACELOOP");
 
+        Telemetry two;
+        two.chat({}, {}, 0, json("{'llm.request.type': 'chat', 'gen_ai.conversation.id': 'a'}"));
+        two.chat({user("q")}, {model("A")}, 0, json("{'gen_ai.conversation.id': 'b'}"));
+        CHECK_TEXT(storyOf(two), "[This call's messages were not recorded.]");
+
         Telemetry spoken;
         spoken.span("tts", 0, json("{'gen_ai.operation.name': 'tts', 'gen_ai.request.model': 'voice'}"));
         CHECK_TEXT(storyOf(spoken), "speech:");

@@ -192,6 +192,17 @@ private slots:
         }
         QVERIFY(acknowledged >= 170);
     }
+
+    void checkWarnsOfAFailureOutsideAnyConversation()
+    {
+        for (const bool fails : {true, false}) {
+            Telemetry made;
+            made.span("main").status = fails ? statusError : 0;
+            const QTemporaryDir folder;
+            writeFile(folder.filePath("crash").toStdString(), made.jsonLines());
+            CHECK_FOUND(run({"check", folder.filePath("crash")}).err, "not checked: 1 trace with a failure", fails);
+        }
+    }
 };
 
 SUITE(CommandsTest)

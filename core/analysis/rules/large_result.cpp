@@ -1,5 +1,6 @@
 #include "core/analysis/findings.h"
 #include "core/analysis/gist.h"
+#include "core/base/format.h"
 #include "core/base/text.h"
 
 #include <map>
@@ -39,8 +40,8 @@ void checkLargeResult(const Story &story, FindingList &findings)
         if (bytes * 2 > context)
             findings.add(entry.node, index,
                          "The result of " + (use < 0 ? "a tool" : story.callOf(story.tool(use)).name) + " (" +
-                             std::to_string(bytes / 1000) + " KB) takes up about " +
-                             std::to_string(bytes * 100 / context) + "% of this call's context.",
+                             formatBytes(bytes) + ") takes up about " + std::to_string(bytes * 100 / context) +
+                             "% of this call's context.",
                          use < 0 ? "" : story.callOf(story.tool(use)).name);
     }
 }

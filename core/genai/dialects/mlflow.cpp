@@ -74,6 +74,8 @@ void readMlflow(const Record &record, Reading &reading)
     const std::string instructions = label(record["instructions"]);
     if (reading.facts.kind == Kind::Chat && instructions != "null" && !isOpaqueRepr(instructions))
         reading.instructions(instructions);
+    if (reading.facts.kind == Kind::Chat)
+        reading.parameters(unfolded(record["invocation_params"]));
 }
 
 } // namespace
