@@ -66,6 +66,7 @@ private:
     int addEmptyAnswer(int call);
     void addToAnswer(int call, const Part &toolCall, int use);
     void addUnaskedRun(const Plan::Placed &run);
+    void tellOfSilentCalls();
     bool adoptLooseResult(int use, const Content &content);
 
     Story &m_story;

@@ -48,6 +48,23 @@ void Assembler::addToolRuns(std::span<const Plan::Placed> runs)
             m_looseResults.emplace(entry(index).time, index);
     for (const Plan::Placed &run : unasked)
         addUnaskedRun(run);
+    tellOfSilentCalls();
+}
+
+/// Where answers are known only from their tool runs, a turn would seem to end on its last tool.
+void Assembler::tellOfSilentCalls()
+{
+    const auto answers = std::ranges::count_if(m_story.entries, &Entry::isAnswer);
+    if (m_completedAnswers.empty() || answers != std::ssize(m_completedAnswers) || !m_story.complete)
+        return;
+    for (int call = 0; call < std::ssize(m_story.calls); ++call) {
+        const int node = m_story.call(call).node;
+        if (!m_tree[node].isCall || !stopAt(call).entries.empty())
+            continue;
+        Entry notice = Entry::notice("A call followed, whose answer was not recorded.");
+        notice.call = call;
+        stopAt(call).entries.push_back(add(std::move(notice), node, std::max(stopAt(call).time, m_tree[node].end), 0));
+    }
 }
 
 /// Either the emitter lost the model's arguments or the framework added its own, so both are shown.

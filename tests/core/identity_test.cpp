@@ -386,6 +386,9 @@ private slots:
             CHECK_TEXT(asked.message->text(), words);
             QCOMPARE(story->tools.at(1).callEntry, story->tools.at(0).callEntry);
             CHECK_TEXT(story->callOf(story->tools.at(1)).name, "Grep");
+            addEvent(made, "claude_code.api_request", 5000,
+                     "{'request_id': 's', 'input_tokens': 9, 'duration_ms': 500}");
+            CHECK_FOUND(outline(*Loaded(made).story()), "A call followed", words.empty());
         }
     }
 

@@ -302,6 +302,13 @@ private slots:
         }
         QCOMPARE(withTools, 3);
     }
+
+    void codexCountsACommandThatExitsWithAnErrorAsFailed()
+    {
+        const Loaded loaded = Loaded::fixture("programs/codex-answers.jsonl");
+        const Totals tools = reportUsage(*loaded.store, {.grouping = Grouping::Tool}).total.totals;
+        QCOMPARE(std::pair(tools.calls, tools.failures), std::pair(2U, 1U));
+    }
 };
 
 SUITE(RecordingsTest)

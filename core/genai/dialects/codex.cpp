@@ -41,6 +41,9 @@ void refineCodex(const Record &record, Facts &facts)
                        tokenCount(record["reasoning_token_count"])};
     } else if (event == "tool_result") {
         describeEvent(record, facts, Kind::Tool);
+        // Codex logs a command as a success whatever it exits with.
+        if (const auto command = readCommandResult(record["output"].text()); command && command->failed())
+            facts.failed = true;
     } else if (event == "user_prompt") {
         describeEvent(record, facts, Kind::Message);
     } else if (event == "agent_response") {
@@ -63,9 +66,6 @@ void readCodex(const Record &record, Reading &reading)
         reading.content.toolCallId = record["call_id"].toString();
         reading.payload(Side::Input, record["arguments"]);
         reading.payload(Side::Output, record["output"]);
-        // Codex logs a command as a success whatever it exits with.
-        if (const auto command = readCommandResult(record["output"].text()); command && command->failed())
-            reading.content.toolFailed = true;
     }
     if (!event.empty())
         readEventError(record, reading);
