@@ -6,6 +6,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/conversation/alignment.h"
+#include "core/genai/parameter_names.h"
 
 #include <algorithm>
 #include <map>
@@ -30,9 +31,8 @@ Value comparableParameters(const Facts &facts, const Value &parameters)
         else if (name == "n")
             name = "choice.count";
         const bool isTransport = contains(name, "stream") || name.ends_with("_id") || name.ends_with(".id") ||
-                                 isOneOf(name, {"max_retries", "user", "metadata", "timeout", "_type"});
-        const bool repeatsModel = name == "model_name" && value.text() == facts.model.text();
-        if (!isTransport && !repeatsModel && !value.isEmpty())
+                                 isOneOf(name, {"user", "metadata"}) || !isAskedOfModel(key);
+        if (!isTransport && !value.isEmpty())
             result.slot(name) =
                 name == "stop_sequences" && !essenceOf(value).isArray() ? Value::array({value}) : essenceOf(value);
     }

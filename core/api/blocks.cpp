@@ -144,7 +144,9 @@ Value providersBlock(const Value &json, Api api)
 
 bool lacksMedia(const Part &part)
 {
-    return part.isMedia() && (part.content.empty() || isPlaceholder(part.content));
+    const bool isKeptByStore =
+        part.content.starts_with("mlflow-attachment:") || part.content.starts_with("@@@langfuseMedia:");
+    return part.isMedia() && (part.content.empty() || isPlaceholder(part.content) || isKeptByStore);
 }
 
 std::string nounFor(const Part &part)

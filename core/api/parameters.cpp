@@ -3,6 +3,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/genai/message.h"
+#include "core/genai/parameter_names.h"
 #include "core/genai/payloads.h"
 
 #include <algorithm>
@@ -56,20 +57,6 @@ constexpr auto simpleParameters = std::to_array<Parameter>({
 });
 // clang-format on
 
-constexpr std::string_view notForTheModel =
-    " model modelname modelid type messages input system instructions tools stream streaming isstream isstreaming"
-    " streamoptions background timeout maxretries apikey apibase baseurl apiversion headers extraheaders"
-    " previousresponseid id createdat httpoptions systeminstruction"
-    " contextwindow numoutput ischatmodel isfunctioncallingmodel systemrole ";
-
-/// `top_p`, `topP` and `top.p` are one parameter.
-std::string folded(std::string_view key)
-{
-    std::string name = asciiLower(key);
-    std::erase_if(name, [](char c) { return c == '_' || c == '.' || c == ' '; });
-    return name;
-}
-
 /// Python's SDKs have objects that stand for no value, such as `<openai.Omit object at 0x7f05>`.
 bool isUnset(const Value &value)
 {
@@ -120,9 +107,9 @@ public:
     void addAll(const Value &recorded)
     {
         for (const auto &[key, given] : recorded.members()) {
-            const std::string name = folded(key);
+            const std::string name = foldedParameter(key);
             const Value value = unfolded(given);
-            if (isUnset(value) || contains(notForTheModel, " " + name + " "))
+            if (isUnset(value) || !isAskedOfModel(key))
                 continue;
             if (isOneOf(name, {"extrabody", "modelkwargs", "generationconfig", "inferenceconfig"}) && value.isObject())
                 addAll(value);
@@ -136,6 +123,8 @@ public:
         if (m_wantsJson && m_body["response_format"].isNull() && m_body["text"]["format"].isNull() &&
             m_body["output_config"]["format"].isNull())
             m_gaps.add("The call asked for JSON, but the recording lacks the format, so none is asked for.");
+        if (m_body["thinking"].has("budget_tokens"))
+            setWithin("thinking", "type", "enabled");
         if (m_api == Api::OpenAiChat)
             chooseLimit();
         if (m_api == Api::Anthropic && !m_body.has("max_tokens")) {
@@ -174,6 +163,12 @@ private:
             return group(name, value);
         if (name == "thinking")
             return thinking(value);
+        if (name == "thinkingtype")
+            return m_api == Api::Anthropic && setWithin("thinking", "type", value);
+        if (name == "thinkingbudgettokens")
+            return m_api == Api::Anthropic && setWithin("thinking", "budget_tokens", inForm(value, Form::Integer));
+        if (name == "reasoningsummary")
+            return m_api == Api::OpenAiResponses && setWithin("reasoning", "summary", value);
         if (name == "servicetier")
             return tier(value.text());
         if (name == "outputtype") {

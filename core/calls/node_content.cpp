@@ -19,6 +19,19 @@ Source readSource(const Recording &recording, HistoryCache *cache = nullptr)
     return source;
 }
 
+/// Microsoft's Agent Framework records `previous_response_id` as the conversation's id, of the call or of its agent.
+/// Empty if there is none, or if the call re-sends an answer itself.
+std::string responseNamedAsConversation(const SpanTree &tree, int call, const Content &content)
+{
+    const int parent = tree[call].parent;
+    const bool isAgents = tree[call].facts->conversation.empty() && parent >= 0 && tree[parent].kind() == Kind::Agent;
+    const std::string &id = tree[isAgents ? parent : call].facts->conversation;
+    const auto isAnswer = [](const MessagePtr &message) { return message->role == role::assistant; };
+    const bool goesOn =
+        id.starts_with("resp_") && id != content.responseId && std::ranges::none_of(content.input, isAnswer);
+    return goesOn ? id : "";
+}
+
 bool traceHasContent(const SpanTree &tree, int node)
 {
     const SpanTree::Trace &trace = tree.traceOf(node);
@@ -53,7 +66,10 @@ Content readContent(const SpanTree &tree, int node, HistoryCache *cache)
 {
     static const Facts none;
     const Facts *facts = tree[node].facts;
-    return readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache);
+    Content content = readContent(facts ? *facts : none, tree.recordingOf(node), tree.identityOf(node).copies, cache);
+    if (tree[node].isCall && content.previousResponse.empty())
+        content.previousResponse = responseNamedAsConversation(tree, node, content);
+    return content;
 }
 
 Content readContentToShow(const SpanTree &tree, int node, HistoryCache *cache)

@@ -163,6 +163,11 @@ void Assembler::addSection(const Plan::Placed &section)
     const Node &node = m_tree[section.node];
     const int header =
         add({.type = Entry::Type::Section, .text = nameOfAgent(section.node)}, section.node, node.start, 0);
+    if (m_story.complete && m_sections[section.node].stops.empty() && m_tree.subtreeTotals(section.node).calls == 0) {
+        const Entry notice =
+            Entry::notice("This sub-agent's model calls were not recorded, so the totals may lack them.");
+        m_sections[section.node].before.push_back(add(notice, section.node, node.start, 0));
+    }
     if (putBesideLaterCall(section, header))
         return;
     // Where a call's span lasts through the tool that it then sends the result of, the section goes between them.

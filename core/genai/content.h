@@ -4,6 +4,8 @@
 #include "core/genai/history_decoder.h"
 #include "core/genai/message.h"
 
+#include <map>
+
 namespace spanreel {
 
 using ToolDefinitions = std::vector<ToolDefinition>;
@@ -75,8 +77,7 @@ private:
     };
 
     std::vector<History> m_histories; ///< a few, for interleaved threads; most recent first
-    std::uint64_t m_toolsHash = 0;
-    std::shared_ptr<const ToolDefinitions> m_tools;
+    std::map<std::uint64_t, std::shared_ptr<const ToolDefinitions>> m_tools; ///< by the hash of their JSON
 };
 
 /// One record of a call: a span with its logs, or logs alone.

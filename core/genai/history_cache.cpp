@@ -85,11 +85,14 @@ std::optional<Messages> HistoryCache::read(std::string_view json)
 
 std::shared_ptr<const ToolDefinitions> HistoryCache::tools(const Value &json)
 {
-    if (const std::uint64_t hash = json.hash(); !m_tools || hash != m_toolsHash) {
-        m_tools = std::make_shared<const ToolDefinitions>(readToolDefinitions(json));
-        m_toolsHash = hash;
-    }
-    return m_tools;
+    constexpr std::size_t kept = 8; // a call may list its tools twice, and agents take turns
+    const std::uint64_t hash = json.hash();
+    if (m_tools.size() == kept && !m_tools.contains(hash))
+        m_tools.clear();
+    auto &tools = m_tools[hash];
+    if (!tools)
+        tools = std::make_shared<const ToolDefinitions>(readToolDefinitions(json));
+    return tools;
 }
 
 } // namespace spanreel

@@ -132,6 +132,8 @@ Version Reading::versionOf(Side side, const Value &value)
     noteIds(side, json);
     if (side == Side::Input && facts.kind == Kind::Chat && !json.first({"messages", "input", "contents"}).isNull())
         parameters(json);
+    if (side == Side::Output && facts.kind == Kind::Chat && json["object"].text() == "response")
+        tools(json["tools"]); // the Responses API repeats them
     if (side == Side::Input && facts.kind == Kind::Chat && facts.operation != "text_completion") {
         if (Value lines = messagesInLines(json.text()); lines.isArray()) {
             notices.emplace_back(
@@ -241,10 +243,13 @@ void Reading::parameters(const Value &request)
 
 void Reading::tools(const Value &value)
 {
-    if (content.tools || value.isEmpty())
+    const auto hasSchemas = [](const ToolDefinitions &all) {
+        return std::ranges::any_of(all, [](const ToolDefinition &tool) { return !tool.parameters.isEmpty(); });
+    };
+    if (value.isEmpty() || (content.tools && hasSchemas(*content.tools)))
         return;
     auto tools = m_cache ? m_cache->tools(value) : std::make_shared<const ToolDefinitions>(readToolDefinitions(value));
-    if (!tools->empty())
+    if (content.tools ? hasSchemas(*tools) : !tools->empty())
         content.tools = std::move(tools);
 }
 

@@ -161,6 +161,14 @@ std::string describeDifference(std::span<const Attachment> asked, std::span<cons
     const auto at = [](const Attachment &one) { return "message " + std::to_string(one.number + 1) + ": "; };
     for (const Attachment &known : recorded) {
         const bool isAtItsPlace = !asked.empty() && asked.front().position == known.position;
+        // A request that is made from the recording leaves out what has only a placeholder there.
+        const bool isAnothers =
+            isAtItsPlace && !known.digest && std::ranges::any_of(recorded, [&](const Attachment &other) {
+                return &other > &known && other.position == known.position && other.digest &&
+                       other.digest == asked.front().digest;
+            });
+        if (isAnothers)
+            continue;
         if (isAtItsPlace && (!known.digest || known.digest == asked.front().digest))
             asked = asked.subspan(1);
         else if (known.isCarried.at(static_cast<std::size_t>(api)))

@@ -59,6 +59,16 @@ void fillHistory(Content &content, const SpanTree &tree, std::span<const int> ea
     filler.complete(content);
 }
 
+/// False if the call has its own, or its agent none.
+bool borrowAgentsTools(Content &content, const SpanTree &tree, int call, const Lens &lens)
+{
+    const int parent = tree[call].parent;
+    if (content.tools || parent < 0 || tree[parent].kind() != Kind::Agent)
+        return false;
+    content.tools = lens.content(tree, parent).tools;
+    return content.tools != nullptr;
+}
+
 Gaps gapsOf(const Content &content, const Lens &lens)
 {
     Gaps gaps;
@@ -97,6 +107,7 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
     Content content = lens.content(*tree, node);
     if (content.step || !content.previousResponse.empty())
         fillHistory(content, *tree, earlier, lens);
+    const bool borrowsTools = borrowAgentsTools(content, *tree, node, lens);
     const auto storyOf = [&](const ConversationSummary &one) { return lens.story(store, one); };
     ToldAnswers(overview, storyOf).complete(content, *tree, node);
     RecordedCall call{
@@ -114,6 +125,8 @@ RecordedCall readRecordedCall(Store &store, const Lens &lens, const NodeKey &key
         .number = earlier.size() + 1,
         .toolResults = {},
         .lens = lens};
+    if (borrowsTools)
+        call.request.gaps.add("The call has no tool definitions of its own, so its agent's are offered.");
     call.outcome.answer.model = lens.name(call.outcome.answer.model);
     return call;
 }

@@ -184,6 +184,20 @@ private slots:
         CHECK_TEXT(outline(cassette.calls().at(1).answer.choices), "assistant: done");
         CHECK_HAS(ask(cassette, question("lost")), "whose answer was not recorded");
     }
+
+    void aPlaceholderDoesNotTakeThePlaceOfTheImageAfterIt()
+    {
+        Telemetry made;
+        made.chat(
+            {json("{'role': 'user', 'parts': [{'type': 'uri', 'modality': 'image', 'uri': 'mlflow-attachment://1'},"
+                  " {'type': 'uri', 'modality': 'image', 'uri': 'https://a.example/b'}]}")},
+            {model("a")});
+        Cassette cassette = cassetteOf(made);
+        CHECK_TEXT(
+            ask(cassette,
+                "[{'role': 'user', 'content': [{'type': 'image_url', 'image_url': {'url': 'https://a.example/b'}}]}]"),
+            "a");
+    }
 };
 
 SUITE(CassetteTest)

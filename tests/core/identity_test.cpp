@@ -388,7 +388,11 @@ private slots:
             CHECK_TEXT(story->callOf(story->tools.at(1)).name, "Grep");
             addEvent(made, "claude_code.api_request", 5000,
                      "{'request_id': 's', 'input_tokens': 9, 'duration_ms': 500}");
-            CHECK_FOUND(outline(*Loaded(made).story()), "A call followed", words.empty());
+            CHECK_HAS(outline(*Loaded(made).story()), "A call followed");
+            addEvent(made, "claude_code.api_request", 7000,
+                     "{'request_id': 't', 'input_tokens': 9, 'duration_ms': 500}");
+            addEvent(made, "claude_code.assistant_response", 7001, "{'request_id': 't', 'response': 'b'}");
+            CHECK_LACKS(outline(*Loaded(made).story()), "A call followed");
         }
     }
 

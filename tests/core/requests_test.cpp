@@ -256,6 +256,57 @@ private slots:
         CHECK_TEXT(requestUrl("http://h/v1/", Api::OpenAiResponses), "http://h/v1/responses");
         CHECK_TEXT(requestUrl("http://h/x?api-version=1", Api::Anthropic), "http://h/x/v1/messages?api-version=1");
     }
+
+    void reasoningSettingsThatWereRecordedApartGoTogether()
+    {
+        Telemetry made;
+        made.chat({say("user", "q")}, {}, 0,
+                  json("{'gen_ai.request.thinking_type': 'enabled', "
+                       "'gen_ai.request.thinking.budget_tokens': 1024, 'gen_ai.request.reasoning_summary': 'auto'}"));
+        QVERIFY(written(made, Api::Anthropic).body["thinking"] == json("{'type': 'enabled', 'budget_tokens': 1024}"));
+        const Written responses = written(made, Api::OpenAiResponses);
+        QVERIFY(responses.body["reasoning"] == json("{'summary': 'auto'}") && !responses.body.has("thinking"));
+    }
+
+    void toolsComeFromTheRecordThatHasTheirSchemas()
+    {
+        const std::string tool =
+            R"({"type": "function", "name": "f", "parameters": {"type": "object", "properties": {"bed": {}}}})";
+        for (const Value &attributes :
+             {Value::object({{"gen_ai.tool.definitions", R"([{"name": "f", "parameters": null}])"},
+                             {"llm.tools.0.tool.json_schema", tool},
+                             {"openinference.span.kind", "LLM"}}),
+              Value::object({{"output.value", R"({"object": "response", "output": [], "tools": [)" + tool + "]}"}})}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {}, 0, attributes);
+            CHECK_HAS(toJson(written(made, Api::OpenAiChat).body["tools"]), "bed");
+        }
+    }
+
+    void mediaThatAStoreKeptIsSaidNotToBeRecorded()
+    {
+        Telemetry made;
+        made.chat(
+            {json("{'role': 'user', 'parts': [{'type': 'uri', 'modality': 'image', 'uri': 'mlflow-attachment://1'}]}")},
+            {});
+        CHECK_HAS(written(made, Api::OpenAiChat).gaps, "Not in the recording");
+    }
+
+    void anAgentLendsItsToolsAndTheResponseThatItNamesAsItsConversation()
+    {
+        for (const auto &[conversation, goesOn] : {std::pair("resp_1", true), {"thread_1", false}}) {
+            Telemetry made;
+            made.chat({say("user", "first")}, {say("assistant", "a")}, 0, json("{'gen_ai.response.id': 'resp_1'}"));
+            Value agent =
+                json("{'gen_ai.operation.name': 'invoke_agent', 'gen_ai.tool.definitions': '[{\"name\": \"tide\"}]'}");
+            agent.add("gen_ai.conversation.id", conversation);
+            made.chat({say("user", "next")}, {say("assistant", "b")}, made.span("invoke_agent", 0, agent).spanId);
+            const Written request = written(made, Api::OpenAiChat);
+            CHECK_FOUND(toJson(request.body["messages"]), "first", goesOn);
+            CHECK_HAS(toJson(request.body["tools"]), "tide");
+            CHECK_HAS(request.gaps, "its agent's are offered");
+        }
+    }
 };
 
 SUITE(RequestsTest)

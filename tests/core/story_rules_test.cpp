@@ -352,6 +352,7 @@ private slots:
             made.tool("bash", "b", "17", made.span("helper", run, helper).spanId);
             const std::string told = storyOf(made);
             CHECK_FOUND(told, ">tool: 17", isAgent);
+            CHECK_FOUND(told, "the totals may lack them", isAgent);
             QVERIFY2(!isAgent || told.find("delegate(") < told.find("bash("), told.c_str());
         }
     }

@@ -98,15 +98,25 @@ def said(api, reply):
     return text, [block.name for block in reply.content if block.type == "tool_use"]
 
 
-def recorded_answer(call):
+@cache
+def told_messages(path):
+    return [message for story in spanreel("transcript", path) for message in story["messages"]]
+
+
+def recorded_answer(path, call):
+    """The call's own record, unless only the transcript knows its tool calls."""
     parts = call["output"][0]["parts"]
+    if not any(part["type"] == "tool_call" for part in parts):
+        told = [one for one in told_messages(path) if one["span_id"] == call["span_id"] and one["role"] == "assistant"]
+        parts = parts + [part for one in told[-1:] for part in one["parts"] if part["type"] == "tool_call"]
     text = "".join(part["content"] for part in parts if part["type"] == "text")
     return text, [part["name"] for part in parts if part["type"] == "tool_call"]
 
 
 def can_be_served(call, gaps):
     # Anthropic's API cannot carry arguments that are no object, so such a request is another one.
-    return (call["output"] or call["error"]) and "input was not recorded" not in gaps and "no JSON object" not in gaps
+    flaws = ["input was not recorded", "The input lacks", "no JSON object"]
+    return (call["output"] or call["error"]) and not any(flaw in gaps for flaw in flaws)
 
 
 @pytest.mark.parametrize("path", RECORDINGS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -126,7 +136,8 @@ def test_every_call_becomes_a_request_that_the_sdks_take_and_is_served(path):
                         with pytest.raises((openai.APIStatusError, anthropic.APIStatusError)):
                             ask(server.url, api, body, stream)
                     else:
-                        assert ask(server.url, api, body, stream) == recorded_answer(call), (api, call["span_id"])
+                        answer = ask(server.url, api, body, stream)
+                        assert answer == recorded_answer(path, call), (api, call["span_id"])
             assert server.status == 0 and "of them again" not in server.report, server.report
 
 

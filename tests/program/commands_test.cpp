@@ -203,6 +203,24 @@ private slots:
             CHECK_FOUND(run({"check", folder.filePath("crash")}).err, "not checked: 1 trace with a failure", fails);
         }
     }
+
+    void diffPassesOverWhatIsNotAskedOfTheModel()
+    {
+        const QTemporaryDir folder;
+        const auto recorded = [&folder](const QString &name, const char *parameters) {
+            Telemetry made;
+            made.chat({say("user", "q")}, {say("assistant", "a")}, 0,
+                      Value::object({{"llm.invocation_parameters", parameters}}));
+            writeFile(folder.filePath(name).toStdString(), made.jsonLines());
+            return folder.filePath(name);
+        };
+        const QString first = recorded("a", R"({"id": "r1", "created_at": 1, "api_base": "http://a", "seed": 1})");
+        QCOMPARE(
+            run({"diff", first, recorded("b", R"({"id": "r2", "created_at": 2, "api_base": "http://b", "seed": 1})")})
+                .status,
+            0);
+        QCOMPARE(run({"diff", first, recorded("c", R"({"id": "r1", "seed": 2})")}).status, 1);
+    }
 };
 
 SUITE(CommandsTest)

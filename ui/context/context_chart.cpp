@@ -234,6 +234,9 @@ void ContextChart::paintBars(QPainter &painter, double most, bool isAhead) const
                                  isAhead ? faint(static_cast<Share>(share)) : colourOf(static_cast<Share>(share)));
             bottom = top;
         }
+        if (!call.isRecorded) // or a low guess would look like a history that shrank
+            painter.fillRect(left, bottom, wide, qRound(column.bottom()) - bottom,
+                             QBrush(theme().page, Qt::BDiagPattern));
     }
 }
 
