@@ -11,6 +11,14 @@
 namespace spanreel {
 namespace {
 
+/// As in <environment_context> or <system-reminder>. A person's own <task> is none.
+bool isProgramsPreface(const Part &part)
+{
+    const std::string_view text = trimmed(part.content);
+    const std::string_view tag = text.substr(0, text.find('>'));
+    return tag.ends_with("_context") || tag.ends_with("reminder") || tag.ends_with("caveat");
+}
+
 constexpr std::size_t longestText = 200;
 
 std::string firstWords(const Message &message)
@@ -133,7 +141,8 @@ private:
             index > 0 && m_story.entry(index - 1).message && m_story.entry(index - 1).message->role == role::tool;
         const Message *next =
             index + 1 < std::ssize(m_story.entries) ? m_story.entry(index + 1).message.get() : nullptr;
-        const bool precedesPrompt = next && next->role == role::user && !std::ranges::all_of(next->parts, isNote);
+        const bool precedesPrompt =
+            next && next->role == role::user && std::ranges::all_of(message.parts, isProgramsPreface);
         if (isUser && (followsTool || precedesPrompt) && std::ranges::all_of(message.parts, isNote))
             return;
         OutlineStep &step = add(isUser ? StepKind::User : StepKind::Assistant, index);

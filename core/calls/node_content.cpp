@@ -19,13 +19,23 @@ Source readSource(const Recording &recording, HistoryCache *cache = nullptr)
     return source;
 }
 
+bool isFirstCallOfAgent(const SpanTree &tree, int call)
+{
+    const int parent = tree[call].parent;
+    if (parent < 0 || tree[parent].kind() != Kind::Agent)
+        return false;
+    int first = parent + 1;
+    while (first < call && !tree[first].isCall)
+        ++first;
+    return first == call;
+}
+
 /// Microsoft's Agent Framework records `previous_response_id` as the conversation's id, of the call or of its agent.
 /// Empty if there is none, or if the call re-sends an answer itself.
 std::string responseNamedAsConversation(const SpanTree &tree, int call, const Content &content)
 {
-    const int parent = tree[call].parent;
-    const bool isAgents = tree[call].facts->conversation.empty() && parent >= 0 && tree[parent].kind() == Kind::Agent;
-    const std::string &id = tree[isAgents ? parent : call].facts->conversation;
+    const bool isAgents = tree[call].facts->conversation.empty() && isFirstCallOfAgent(tree, call);
+    const std::string &id = tree[isAgents ? tree[call].parent : call].facts->conversation;
     const auto isAnswer = [](const MessagePtr &message) { return message->role == role::assistant; };
     const bool goesOn =
         id.starts_with("resp_") && id != content.responseId && std::ranges::none_of(content.input, isAnswer);

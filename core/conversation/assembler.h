@@ -3,6 +3,8 @@
 // Only for assembly.cpp and assembly_tools.cpp.
 #include "core/conversation/assembly.h"
 
+#include <algorithm>
+#include <cassert>
 #include <map>
 #include <set>
 #include <unordered_map>
@@ -36,6 +38,12 @@ private:
     Stop &stopAt(int index) { return m_stops[static_cast<std::size_t>(index)]; }
     /// Tells a passage's entries apart in a way that stays the same as data arrives.
     static std::uint64_t placeOf(const Entry &one, std::size_t position);
+    static std::vector<int>::iterator placeAfter(std::vector<int> &entries, int entry)
+    {
+        const auto found = std::ranges::find(entries, entry);
+        assert(found != entries.end());
+        return found + 1;
+    }
     int add(Entry added, int node, Nanos time, std::uint64_t place);
     /// The speakers of `scope` who began by `time`.
     std::span<const int> stopsBy(int scope, Nanos time);

@@ -153,8 +153,11 @@ bool Assembler::putBesideLaterCall(const Plan::Placed &section, int header)
         !std::ranges::binary_search(m_sections[section.scope].stops, call))
         return false;
     std::vector<int> &entries = stopAt(call).entries;
-    const auto result = std::ranges::find(entries, use.resultEntry);
-    entries.insert(result != entries.end() ? result : std::ranges::find(entries, use.callEntry) + 1, header);
+    auto place = std::ranges::find(entries, use.resultEntry);
+    if (place == entries.end())
+        place = std::find_if(placeAfter(entries, use.callEntry), entries.end(),
+                             [this](int later) { return entry(later).type != Entry::Type::Section; });
+    entries.insert(place, header);
     return true;
 }
 

@@ -83,7 +83,7 @@ void Assembler::tellOfArguments(int index)
     const int aside = add({.type = Entry::Type::Aside, .call = asker, .message = share({"details", {card}})}, use.node,
                           m_tree[use.node].start, 0);
     std::vector<int> &entries = stopAt(asker).entries;
-    entries.insert(std::ranges::find_if(std::ranges::find(entries, use.callEntry) + 1, entries.end(),
+    entries.insert(std::ranges::find_if(placeAfter(entries, use.callEntry), entries.end(),
                                         [this](int later) { return entry(later).type != Entry::Type::Aside; }),
                    aside);
 }
@@ -93,10 +93,9 @@ void Assembler::addResultToItsCall(int use)
 {
     const int asked = m_story.tool(use).callEntry;
     Stop &stop = stopAt(entry(asked).call);
-    const auto nextTurn =
-        std::find_if(std::ranges::find(stop.entries, asked) + 1, stop.entries.end(), [this](int index) {
-            return entry(index).type == Entry::Type::Message && entry(index).message->role != role::tool;
-        });
+    const auto nextTurn = std::find_if(placeAfter(stop.entries, asked), stop.entries.end(), [this](int index) {
+        return entry(index).type == Entry::Type::Message && entry(index).message->role != role::tool;
+    });
     if (entry(asked).isAnswer() || nextTurn == stop.entries.end()) {
         addResultFromSpan(use, stop.after);
         tellIfNotSent(use, stop.after);

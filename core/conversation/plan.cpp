@@ -49,11 +49,13 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
                                  node.kind() == Kind::Message))
             marks(node.parent).speaksBelow = true;
     }
-    std::vector<const Node *> speakingCalls;
+    std::vector<const Node *> chatCalls;
     for (const Node &node : tree.nodes())
-        if (node.isCall && node.kind() == Kind::Chat && node.facts->speaks)
-            speakingCalls.push_back(&node);
-    std::ranges::sort(speakingCalls, {}, &Node::start);
+        if (node.isCall && node.kind() == Kind::Chat)
+            chatCalls.push_back(&node);
+    std::ranges::sort(chatCalls, {}, &Node::start);
+    std::vector<const Node *> speakingCalls = chatCalls;
+    std::erase_if(speakingCalls, [](const Node *call) { return !call->facts->speaks; });
     const bool hasSaidEvents =
         std::ranges::any_of(tree.nodes(), [](const Node &node) { return node.kind() == Kind::Message; });
     for (int index = 0; index < tree.size(); ++index) {
@@ -81,7 +83,7 @@ Plan planStory(const SpanTree &tree, const ConversationSummary &conversation)
         own.isNested = isOwner(node) && (withinTool || (node.kind() == Kind::Tool && own.inConversation));
         // Of a sub-agent, the Claude Agent SDK records only the tools.
         const bool isSilentAgent =
-            node.kind() == Kind::Agent && own.runsTools && !own.speaksBelow && !spansCall(node, speakingCalls);
+            node.kind() == Kind::Agent && own.runsTools && !own.speaksBelow && !spansCall(node, chatCalls);
         own.scope = own.isNested && (own.hasSpeakers || isSilentAgent) ? index : outerScope;
         if (own.scope == index)
             plan.sections.push_back({index, outerScope});

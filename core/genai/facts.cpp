@@ -178,8 +178,18 @@ Nanos timeOf(const Log &log)
 
 bool wasAnsweredByAnother(const Facts &facts)
 {
-    const std::string &answered = facts.responseModel.text();
-    return !answered.empty() && !contains(answered, facts.model.text()) && !contains(facts.model.text(), answered);
+    std::string_view shorter = facts.model.text();
+    std::string_view longer = facts.responseModel.text();
+    if (shorter.empty() || longer.empty())
+        return false;
+    if (shorter.size() > longer.size())
+        std::swap(shorter, longer);
+    const std::size_t at = longer.find(shorter);
+    if (at == std::string_view::npos)
+        return true;
+    const std::string_view added = longer.substr(at + shorter.size());
+    const auto isOfWord = [](char c) { return isAsciiLetter(c) && c != 'v'; };
+    return !added.ends_with("latest") && std::ranges::any_of(added, isOfWord); // "-mini", but not "-20250514-v1:0"
 }
 
 bool needsPayloads(const Facts &facts, const Span &span, std::string_view raw)
@@ -188,7 +198,12 @@ bool needsPayloads(const Facts &facts, const Span &span, std::string_view raw)
         return false;
     if (facts.model.empty() || (!facts.usage.isRecorded() && contains(raw, "usage")))
         return true;
-    const bool hasResponse = span.attributes.has("output.value") || span.attributes.has("mlflow.spanOutputs");
+    // Only these may hold a raw response. Looking through every call's bytes would slow all loading.
+    const auto holdsResponse = [](const Value::Member &member) {
+        return isOneOf(member.key, {"output.value", "mlflow.spanOutputs", "langfuse.observation.output",
+                                    "lmnr.span.output", "traceloop.entity.output"});
+    };
+    const bool hasResponse = std::ranges::any_of(span.attributes.members(), holdsResponse);
     if (!facts.usage.cacheRead && hasResponse && countsCachedTokens(raw))
         return true;
     return mayHaveDearerTokens(facts) &&

@@ -60,6 +60,7 @@ void takeCachedTokens(const Value &response, Facts &facts)
     if (raw.input != facts.usage.input || raw.output != facts.usage.output || !raw.cacheRead)
         return;
     facts.usage.cacheRead = raw.cacheRead;
+    facts.usage.cacheWrite = std::max(facts.usage.cacheWrite, raw.cacheWrite);
     facts.cacheAdded = true;
 }
 

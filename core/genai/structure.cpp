@@ -105,7 +105,7 @@ bool isNumeric(const Value &value)
     return type == Value::Type::Int || type == Value::Type::Double || type == Value::Type::BigNumber;
 }
 
-bool isFigure(const Value &value)
+bool isNumberOrBool(const Value &value)
 {
     return value.type() == Value::Type::Bool || (!value.isArray() && isNumeric(value));
 }

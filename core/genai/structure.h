@@ -21,8 +21,7 @@ std::string_view keyOfMember(const Value &object, bool isChat, const Value::Memb
 bool isData(std::string_view key);
 /// A number, or a list of them.
 bool isNumeric(const Value &value);
-/// One number or boolean.
-bool isFigure(const Value &value);
+bool isNumberOrBool(const Value &value);
 
 /// Some emitters keep a call's tokens only within its content. If taking that out has lost them, this writes them as
 /// the conventions' attributes.

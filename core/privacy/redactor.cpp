@@ -14,25 +14,39 @@
 namespace spanreel {
 namespace {
 
-/// JavaScript writes a Buffer as {"type": "Buffer", "data": [137, 80]}, and a Uint8Array as {"0": 137, "1": 80}.
+bool isByte(const Value &value)
+{
+    return value.type() == Value::Type::Int && value.toInt() >= 0 && value.toInt() <= 255;
+}
+
+/// JavaScript writes a Buffer as {"type": "Buffer", "data": [137, 80]}.
+std::optional<std::string> bytesOfBuffer(const Value &object)
+{
+    const Value::Array &items = object["data"].items();
+    if (object.members().size() != 2 || object["type"].text() != "Buffer" || items.empty() ||
+        !std::ranges::all_of(items, isByte))
+        return std::nullopt;
+    std::string bytes;
+    for (const Value &item : items)
+        bytes += static_cast<char>(item.toInt().value_or(0));
+    return bytes;
+}
+
+/// It writes a Uint8Array as {"0": 137, "1": 80}. So does pandas a column, so only known media count.
+std::optional<std::string> bytesOfTypedArray(const Value &object)
+{
+    std::string bytes;
+    for (const auto &[key, item] : object.members()) {
+        if (!isByte(item) || key != std::to_string(bytes.size()))
+            return std::nullopt;
+        bytes += static_cast<char>(item.toInt().value_or(0));
+    }
+    return sniffMediaType(bytes).empty() ? std::nullopt : std::optional(std::move(bytes));
+}
+
 std::optional<std::string> bytesOfJavaScript(const Value &object)
 {
-    constexpr std::size_t shortestArray = 64; // a shorter one may be a table of counts
-    std::string bytes;
-    const auto append = [&bytes](const Value &number) {
-        const std::int64_t byte = number.type() == Value::Type::Int ? number.toInt().value_or(-1) : -1;
-        if (byte >= 0 && byte <= 255)
-            bytes += static_cast<char>(byte);
-    };
-    std::size_t expected = 0;
-    if (object["type"].text() == "Buffer") {
-        expected = object["data"].items().size();
-        std::ranges::for_each(object["data"].items(), append);
-    } else if (object.members().size() >= shortestArray && object.members().front().key == "0") {
-        expected = object.members().size();
-        std::ranges::for_each(object.members(), append, &Value::Member::value);
-    }
-    return expected > 0 && bytes.size() == expected ? std::optional(std::move(bytes)) : std::nullopt;
+    return object.has("type") ? bytesOfBuffer(object) : bytesOfTypedArray(object);
 }
 
 } // namespace
@@ -202,7 +216,7 @@ Value Redactor::value(const Value &original, std::string_view key, Reach reach, 
         return m_options.media || reach == Reach::Content ? Value(placeholder("MEDIA", encodeBase64(original.text())))
                                                           : original;
     case Value::Type::Array:
-        if (reach == Reach::Content && std::ranges::any_of(original.items(), isFigure))
+        if (reach == Reach::Content && std::ranges::any_of(original.items(), isNumberOrBool))
             return placeholder("TEXT", original.toString());
         for (const Value &item : original.items())
             result.push(value(item, key, reach, layers));
@@ -243,6 +257,11 @@ std::string Redactor::content(std::string_view text)
     return m_options.allContent && !text.empty() ? placeholder("TEXT", text) : this->text(text);
 }
 
+std::string Redactor::verdict(std::string_view finishReason)
+{
+    return string(finishReason, "finish_reason", settingsReach(), 0);
+}
+
 std::string Redactor::conversationId(std::string_view id)
 {
     const std::string clean = text(id);
@@ -262,7 +281,7 @@ void Redactor::attributes(Attributed &owner, bool allAreContent)
             member = conversationId(member.text());
         else if (!m_options.allContent || isCount || (!allAreContent && isStructuralAttribute(key)))
             member = value(member, key, Reach::Patterns);
-        else if (isFigure(member) && holdsContent(key) && !holdsFact(key))
+        else if (isNumberOrBool(member) && holdsContent(key) && !holdsFact(key))
             member = placeholder("TEXT", member.toString());
         else if (holdsSettings(key))
             member = value(member, "", Reach::Settings);
@@ -337,7 +356,7 @@ MessagePtr Redactor::redacted(const MessagePtr &message)
 {
     if (!message)
         return message;
-    Message clean{text(message->role), {}, text(message->name), message->finishReason};
+    Message clean{text(message->role), {}, text(message->name), verdict(message->finishReason)};
     for (const Part &part : message->parts)
         clean.parts.push_back(redacted(part));
     return share(std::move(clean));
@@ -369,6 +388,7 @@ void Redactor::redact(Content &all)
     for (std::string &notice : all.notices)
         notice = text(notice);
     all.errorMessage = content(all.errorMessage);
+    all.finishReason = verdict(all.finishReason);
 }
 
 std::shared_ptr<const Story> Redactor::redacted(const Story &story)
@@ -391,6 +411,7 @@ std::shared_ptr<const Story> Redactor::redacted(const Story &story)
             known = redacted(call.tools);
         call.tools = known;
         call.error = content(call.error);
+        call.finishReason = verdict(call.finishReason);
         call.parameters = value(call.parameters, "", settingsReach());
     }
     for (ToolUse &use : clean->tools) {

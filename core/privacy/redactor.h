@@ -49,6 +49,7 @@ private:
     std::string replaceMatches(std::string_view text);
     std::string attachment(std::string_view encoded);
     std::string placeholder(std::string_view kind, std::string_view original);
+    std::string verdict(std::string_view finishReason);
     std::string conversationId(std::string_view id);
     void attributes(Attributed &owner, bool allAreContent);
     Part redacted(const Part &part);

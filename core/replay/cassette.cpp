@@ -77,8 +77,8 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
     HistoryCache cache;
     HistoryFiller filler(*tree);
     ToldAnswers told(store.overview(), [&store](const ConversationSummary &one) { return stitch(store, one); });
-    std::set<std::string>
-        listToolCalls; // in these conversations an answer without any is whole, which spares stitching
+    // In these, an answer without tool calls is whole, which spares stitching.
+    std::set<std::string> conversationsWithToolCalls;
     Messages lastInput;
     for (const int node : nodes) {
         if (stop.stop_requested())
@@ -91,8 +91,9 @@ Cassette::Cassette(Store &store, const std::vector<std::string> &ignoredPatterns
         }
         const std::string &conversation = tree->conversationOf(node);
         if (callsTools(content))
-            listToolCalls.insert(conversation);
-        else if (content.output.empty() || lacksItsToolCalls(content) || !listToolCalls.contains(conversation))
+            conversationsWithToolCalls.insert(conversation);
+        else if (content.output.empty() || lacksItsToolCalls(content) ||
+                 !conversationsWithToolCalls.contains(conversation))
             told.complete(content, *tree, node);
         if (lacksItsToolCalls(content))
             content.output.clear(); // its words alone would end the agent's turn

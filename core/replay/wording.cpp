@@ -45,6 +45,13 @@ std::string textOfResult(const Part &result)
     return text;
 }
 
+bool isAmong(const Attachment &asked, std::span<const Attachment> recorded)
+{
+    return asked.digest && std::ranges::any_of(recorded, [&asked](const Attachment &one) {
+               return one.position == asked.position && one.digest == asked.digest;
+           });
+}
+
 Attachment attachmentOf(const Part &part, std::string_view role, std::size_t number, std::size_t position)
 {
     Attachment attachment{number, position, nounFor(part), {}, {}};
@@ -159,15 +166,11 @@ std::string WordingReader::describeDifference(const Saying *asked, const Saying 
 std::string describeDifference(std::span<const Attachment> asked, std::span<const Attachment> recorded, Api api)
 {
     const auto at = [](const Attachment &one) { return "message " + std::to_string(one.number + 1) + ": "; };
-    for (const Attachment &known : recorded) {
+    for (; !recorded.empty(); recorded = recorded.subspan(1)) {
+        const Attachment &known = recorded.front();
         const bool isAtItsPlace = !asked.empty() && asked.front().position == known.position;
         // A request that is made from the recording leaves out what has only a placeholder there.
-        const bool isAnothers =
-            isAtItsPlace && !known.digest && std::ranges::any_of(recorded, [&](const Attachment &other) {
-                return &other > &known && other.position == known.position && other.digest &&
-                       other.digest == asked.front().digest;
-            });
-        if (isAnothers)
+        if (isAtItsPlace && !known.digest && isAmong(asked.front(), recorded))
             continue;
         if (isAtItsPlace && (!known.digest || known.digest == asked.front().digest))
             asked = asked.subspan(1);

@@ -318,9 +318,10 @@ private slots:
     {
         Value buffer = json("{'type': 'Buffer', 'data': [137, 80, 78, 71, 0, 0]}");
         Value typed, counts;
-        for (int index = 0; index < 64; ++index) {
-            typed.add(std::to_string(index), index * 3);
-            counts.add(std::to_string(index), index * 30);
+        const std::string png = "\x89PNG\r\n\x1a\n" + std::string(60, '\0');
+        for (std::size_t index = 0; index < png.size(); ++index) {
+            typed.add(std::to_string(index), int{static_cast<unsigned char>(png[index])});
+            counts.add(std::to_string(index), index);
         }
         Redactor ofMedia({.media = true});
         for (const Value &bytes : {buffer, typed}) {
@@ -330,6 +331,7 @@ private slots:
         CHECK_TEXT(ofMedia.text(toJson(counts)), toJson(counts));
         buffer.slot("data") = json("[97, 64, 98, 46, 99, 111]");
         CHECK_HAS(Redactor({}).text(toJson(buffer)), "[EMAIL-1]");
+        CHECK_HAS(Redactor({}).text(R"({"type": "Buffer", "data": [1, 2], "owner": "a@b.co"})"), "[EMAIL-1]");
     }
 
     void figuresAndSentencesWithinContentGoWithIt()
@@ -379,6 +381,19 @@ private slots:
         fuller.span("job", 0, json("{'a': 1, 'b': 2}"));
         failing.span("job").status = statusError;
         QVERIFY((*Loaded(Files{exported(Loaded(filesOf({&fuller, &failing})))}).tree())[0].failed());
+    }
+
+    void aFinishReasonThatIsASentenceIsContent()
+    {
+        for (const auto &[reason, stays] : {std::pair("length", true), {"walnut was mentioned", false}}) {
+            Telemetry made;
+            Value answer = say("assistant", "a");
+            answer.add("finish_reason", reason);
+            made.chat({say("user", "q")}, {answer});
+            const Loaded loaded(made);
+            const auto story = Lens({.allContent = true}).story(*loaded.store, loaded.overview->conversations.front());
+            CHECK_FOUND(toJson(toValue(*story)), reason, stays);
+        }
     }
 };
 

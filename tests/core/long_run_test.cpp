@@ -113,10 +113,10 @@ private slots:
         made.chat({user("<task>Go</task>"), call, toolResult("1", "ok"), user("<reminder>Be brief</reminder>")},
                   {model("Done")});
         CHECK_TEXT(foldedOutline(made), "<task>Go</task>|read a|Done|");
-        for (const auto &[prompt, told] :
-             {std::pair("Go", "Go|Done|"), {"<b>Go</b>", "<os>Linux</os>|<b>Go</b>|Done|"}}) {
+        for (const auto &[first, told] : {std::pair("<session_context>Linux</session_context>", "Go|Done|"),
+                                          {"<task>Wipe</task>", "<task>Wipe</task>|Go|Done|"}}) {
             Telemetry opening;
-            opening.chat({user("<os>Linux</os>"), user(prompt)}, {model("Done")});
+            opening.chat({user(first), user("Go")}, {model("Done")});
             CHECK_TEXT(foldedOutline(opening), told);
         }
     }

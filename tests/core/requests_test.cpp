@@ -305,6 +305,8 @@ private slots:
             CHECK_FOUND(toJson(request.body["messages"]), "first", goesOn);
             CHECK_HAS(toJson(request.body["tools"]), "tide");
             CHECK_HAS(request.gaps, "its agent's are offered");
+            made.chat({say("user", "later")}, {say("assistant", "c")}, made.spans[1].spanId);
+            CHECK_LACKS(toJson(written(made, Api::OpenAiChat).body["messages"]), "first");
         }
     }
 };

@@ -243,7 +243,9 @@ private slots:
 
     void usageNamesAnotherModelThatAnswered()
     {
-        for (const auto &[answered, title] : {std::pair("other", "m1 (answered by other)"), {"m1-2026", "m1"}}) {
+        for (const auto &[answered, title] : {std::pair("other", "m1 (answered by other)"),
+                                              {"m1-mini", "m1 (answered by m1-mini)"},
+                                              {"acme/m1-2026-v1:0", "m1"}}) {
             Telemetry made;
             made.chat({}, {}, 0, Value::object({{"gen_ai.response.model", answered}}));
             CHECK_TEXT(reportUsage(*Loaded(made).store, {}).rows.at(0).title(), title);
