@@ -49,7 +49,11 @@ void CallFinder::run()
         findToolRuns(above);
         applyVerdicts();
         countUsage();
-        if (std::ranges::any_of(nodes, [](const Node &one) { return one.isCall && !hasUsage(one); }))
+        const auto mayBeUnmetered = [this](const Node &one) {
+            const bool isSubAgent = one.kind() == Kind::Agent && one.parent >= 0 && node(one.parent).isToolRun;
+            return (one.isCall || isSubAgent) && !hasUsage(one);
+        };
+        if (std::ranges::any_of(nodes, mayBeUnmetered))
             findUnmetered();
     }
     assignConversations();
@@ -236,6 +240,21 @@ void CallFinder::countUsage()
     }
 }
 
+/// It ran tools, so it called a model at least once.
+bool CallFinder::isSubAgentWithoutCalls(int index)
+{
+    const Node &agent = node(index);
+    if (agent.kind() != Kind::Agent || agent.parent < 0 || node(agent.parent).kind() != Kind::Tool)
+        return false;
+    bool ranTools = false;
+    for (int inner = agent.parent; inner < node(agent.parent).subtreeEnd; ++inner) {
+        if (node(inner).isCall || node(inner).isRepeat || hasUsage(node(inner)))
+            return false;
+        ranTools = ranTools || (node(inner).kind() == Kind::Tool && node(inner).parent == index);
+    }
+    return ranTools;
+}
+
 void CallFinder::findUnmetered()
 {
     std::pmr::vector<bool> isStoodInFor(local(m_trace.endNode), false, &m_scratch);
@@ -244,8 +263,10 @@ void CallFinder::findUnmetered()
         const int parent = current.parent;
         isStoodInFor[local(index)] =
             parent >= 0 && (isStoodInFor[local(parent)] || (node(parent).countsUsage && !node(parent).isCall));
-        current.isUnmetered = current.isCall && current.kind() == Kind::Chat && !current.failed() &&
-                              !hasUsage(current) && !isStoodInFor[local(index)];
+        const bool takesTokens = current.kind() == Kind::Chat || current.kind() == Kind::Embeddings;
+        const bool lacksUsage =
+            current.isCall && takesTokens && !current.failed() && !hasUsage(current) && !isStoodInFor[local(index)];
+        current.isUnmetered = lacksUsage || isSubAgentWithoutCalls(index);
     }
 }
 

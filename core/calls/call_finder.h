@@ -26,6 +26,7 @@ private:
     void link(int keeper, int copy, Reason reason, bool takesUsage);
     void applyVerdicts();
     void countUsage();
+    bool isSubAgentWithoutCalls(int index);
     void findUnmetered();
     const std::string *findConversations();
     void assignConversations();

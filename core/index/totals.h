@@ -9,9 +9,10 @@ struct Totals {
     std::uint32_t calls = 0;
     std::uint32_t tools = 0;
     std::uint32_t failures = 0;
-    std::uint32_t unpriced = 0;       ///< calls with tokens that `cost` leaves out
-    std::uint32_t unmetered : 31 = 0; ///< chat calls that succeeded, whose tokens were not recorded
-    bool estimated : 1 = false;       ///< some of `cost` comes from the price table
+    std::uint32_t unpriced = 0; ///< calls with tokens that `cost` leaves out
+    std::uint32_t unmetered : 31 =
+        0; ///< calls that succeeded without recorded tokens; a sub-agent without recorded calls is one
+    bool estimated : 1 = false; ///< some of `cost` comes from the price table
     Usage usage;
     Cost cost;
     Nanos start = 0; ///< 0 until something with a time is added

@@ -153,10 +153,14 @@ UsageReport reportUsage(Store &store, const UsageRequest &request, const std::st
             const int inherited = node.parent < 0 ? -1 : owners[static_cast<std::size_t>(node.parent)];
             const int owner = owners.emplace_back(owns ? index : inherited);
             const bool counts = grouping == Grouping::Tool ? node.isToolRun : node.isCall;
-            if ((!counts && !node.countsUsage) || (grouping == Grouping::Tool && owner < 0))
+            if ((!counts && !node.countsUsage && !node.isUnmetered) || (grouping == Grouping::Tool && owner < 0))
                 continue;
             if (request.conversations && !wanted.contains(tree.conversationOf(index)))
                 continue;
+            if (!counts && !node.countsUsage) { // a sub-agent without recorded calls belongs in no row
+                ++all.totals.unmetered;
+                continue;
+            }
             Group &group =
                 groups[grouping == Grouping::Attribute ? attribute.of(index) : groupOf(tree, index, grouping, owner)];
             group.add(node, counts);

@@ -251,6 +251,15 @@ private slots:
             CHECK_TEXT(reportUsage(*Loaded(made).store, {}).rows.at(0).title(), title);
         }
     }
+
+    void anEmbeddingWithoutTokensIsLeftOutButSpeechTakesNone()
+    {
+        for (const auto &[operation, isLeftOut] : {std::pair("embeddings", true), {"tts", false}}) {
+            Telemetry made;
+            made.span("call", 0, Value::object({{"gen_ai.operation.name", operation}, {"gen_ai.request.model", "m"}}));
+            QCOMPARE(Loaded(made).overview->totals.unmetered > 0, isLeftOut);
+        }
+    }
 };
 
 SUITE(RunsTest)

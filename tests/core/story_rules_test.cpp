@@ -353,6 +353,9 @@ private slots:
             const std::string told = storyOf(made);
             CHECK_FOUND(told, ">tool: 17", isAgent);
             CHECK_FOUND(told, "the totals may lack them", isAgent);
+            const Loaded loaded(made);
+            QCOMPARE(loaded.overview->totals.unmetered > 0, isAgent);
+            QCOMPARE(reportUsage(*loaded.store, {}).total.totals.unmetered > 0, isAgent);
             QVERIFY2(!isAgent || told.find("delegate(") < told.find("bash("), told.c_str());
         }
     }
