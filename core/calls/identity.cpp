@@ -88,6 +88,14 @@ bool onlyRepeatsUsage(const Sighting &one, const Sighting &call)
            one.start >= call.start && haveEqualUsage(*one.facts, *call.facts);
 }
 
+bool isWrapperOfDetached(const Sighting &outer, const Sighting &inner)
+{
+    return isDetachedFromWrapper(inner) &&
+           inner.recording.name().starts_with(std::string(outer.recording.name()) + ".do") &&
+           outer.start <= inner.start && inner.end <= later(outer.end, 10 * millisecond) &&
+           haveEqualUsage(*outer.facts, *inner.facts);
+}
+
 std::optional<Reason> judgeWithoutIds(const Sighting &a, const Sighting &b, Digests &digests)
 {
     const bool involvesLog = a.isLog() || b.isLog();
@@ -171,6 +179,14 @@ bool areDistinct(const Sighting &a, const Sighting &b)
            failedWhereOtherAnswered(a, b) || failedWhereOtherAnswered(b, a) || inOtherConversations;
 }
 
+bool isDetachedFromWrapper(const Sighting &one)
+{
+    if (one.hasParent || one.isLog())
+        return false;
+    const std::string_view name = one.recording.name();
+    return name.starts_with("ai.") && contains(name, ".do");
+}
+
 bool haveOneEmitter(const Sighting &a, const Sighting &b)
 {
     return a.isLog() == b.isLog() && a.recording.origin().scope.name == b.recording.origin().scope.name &&
@@ -193,6 +209,8 @@ std::optional<Reason> judge(const Sighting &a, const Sighting &b, Digests &diges
         return std::nullopt;
     if (!oneEmitter)
         return judgeWithoutIds(a, b, digests);
+    if (isWrapperOfDetached(a, b) || isWrapperOfDetached(b, a))
+        return Reason::SameUsage;
     return onlyRepeatsUsage(a, b) || onlyRepeatsUsage(b, a) ? std::optional(Reason::RepeatsUsage) : std::nullopt;
 }
 
@@ -213,8 +231,8 @@ bool isBetterKeeper(const Sighting &a, const Sighting &b)
     // Times and ids come last, so that the order of arrival never decides.
     const auto rank = [](const Sighting &one) {
         const bool hasName = !(one.isTool() ? one.facts->subject : one.facts->model).empty();
-        return std::tuple(hasName, !one.isLog(), one.hasParent, !one.facts->isUnlabelled, one.facts->speaks, -one.start,
-                          one.end, one.recording.key.span);
+        return std::tuple(hasName, !one.isLog(), one.hasParent || isDetachedFromWrapper(one), !one.facts->isUnlabelled,
+                          one.facts->speaks, -one.start, one.end, one.recording.key.span);
     };
     return rank(a) > rank(b);
 }

@@ -31,6 +31,8 @@ bool contradicts(const Usage &a, const Usage &b);
 
 /// Whether something proves that they are two, whatever else agrees.
 bool areDistinct(const Sighting &a, const Sighting &b);
+/// Without a context manager, Vercel's `ai.generateText.doGenerate` has no parent, though `ai.generateText` wraps it.
+bool isDetachedFromWrapper(const Sighting &one);
 /// One emitter records a call once, unless an id says otherwise.
 bool haveOneEmitter(const Sighting &a, const Sighting &b);
 /// The surest evidence that two whole records, neither within the other, are one. Nothing if they are two.

@@ -88,7 +88,8 @@ private:
     void pairByTime(Sightings &all)
     {
         const auto isLikeFirst = [&all](const Sighting *one) {
-            return haveOneEmitter(*one, *all.front()) && one->facts->isUnlabelled == all.front()->facts->isUnlabelled;
+            return haveOneEmitter(*one, *all.front()) && !isDetachedFromWrapper(*one) &&
+                   one->facts->isUnlabelled == all.front()->facts->isUnlabelled;
         };
         if (std::ranges::all_of(all, isLikeFirst))
             return; // the usual case, which then costs nothing

@@ -272,6 +272,21 @@ private slots:
             QVERIFY2(loaded.overview->unread.empty(), which.c_str());
         }
     }
+
+    void vercelsInnerSpanIsItsWrappersCallEvenInATraceOfItsOwn()
+    {
+        for (const auto &[name, calls] :
+             {std::pair("ai.generateText.doGenerate", 1U), {"ai.streamText.doStream", 2U}}) {
+            Telemetry made;
+            Span &outer = made.chat({say("user", "q")}, {say("assistant", "a")});
+            Span &inner = made.chat({say("user", "q")}, {say("assistant", "a")});
+            outer.name = "ai.generateText";
+            outer.end = inner.end;
+            inner.name = name;
+            inner.traceId = {2, 2};
+            QCOMPARE(Loaded(made).overview->totals.calls, calls);
+        }
+    }
 };
 
 SUITE(MixedEmittersTest)
