@@ -137,7 +137,9 @@ QVariant SubjectListModel::rowData(int row, int role) const
         return totals.failures > 0 ? tr("%1 failed").arg(totals.failures) : QString();
     if (role != DetailRole)
         return {};
-    const std::string tokens = totals.usage.isRecorded() ? formatShortCount(totals.usage.total()) + " tokens" : "";
+    const std::string atLeast = totals.unmetered > 0 ? "≥ " : "";
+    const std::string tokens =
+        totals.usage.isRecorded() ? atLeast + formatShortCount(totals.usage.total()) + " tokens" : "";
     const std::string time = shortTime(totals.start).toStdString();
     if (m_content == Content::Conversations)
         return qs(dotted({counted(totals.calls, "call"), tokens, time}));

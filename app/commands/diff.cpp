@@ -32,19 +32,34 @@ std::string idToMatch(const DataSet &data, const std::string &id, const DataSet 
     return id;
 }
 
+bool lacksAnAnswer(const Story &story, std::optional<TraceIndex> onlyTrace)
+{
+    const auto saysSo = [&](const Entry &entry) {
+        const bool isCompared = !onlyTrace || (*story.tree)[entry.node].key.trace == onlyTrace;
+        return isCompared && entry.note == Note::Notice && entry.text == describeMissing(Missing::Answer);
+    };
+    return std::ranges::any_of(story.entries, saysSo);
+}
+
 /// Everything in the path, or the conversation, trace or span with this id.
 Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
 {
     const Lens lens;
     Run run;
+    bool lacksAnswers = false;
+    const auto add = [&](const ConversationSummary &conversation, std::optional<TraceIndex> onlyTrace) {
+        const auto story = lens.story(*data.store, conversation);
+        addStory(run, *story, onlyTrace);
+        lacksAnswers = lacksAnswers || lacksAnAnswer(*story, onlyTrace);
+    };
     const auto trace = std::ranges::find_if(data.overview->traces,
                                             [&id](const auto &one) { return toHex(one->id) == asciiLower(id); });
     if (id.empty() || data.overview->conversation(id)) {
         for (const ConversationSummary *conversation : data.conversations(id))
-            addStory(run, *lens.story(*data.store, *conversation));
+            add(*conversation, std::nullopt);
     } else if (trace != data.overview->traces.end()) {
         for (const ConversationShare &share : (*trace)->conversations)
-            addStory(run, *lens.story(*data.store, *data.overview->conversation(share.id)), (*trace)->index);
+            add(*data.overview->conversation(share.id), (*trace)->index);
     } else {
         const NodeKey key = spanNamed(*data.store, id);
         const auto tree = data.store->tree({&key.trace, 1});
@@ -52,6 +67,8 @@ Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
     }
     if (run.steps.empty())
         throw Error(path + " holds no messages to compare");
+    if (lacksAnswers)
+        warn(path + " has calls whose answers were not recorded, so a change in those would not show");
     return run;
 }
 

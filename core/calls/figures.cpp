@@ -55,12 +55,13 @@ std::string describeUnread(const Unread &unread)
 
 std::string formatChange(const Totals &before, const Totals &after)
 {
+    const bool areTimed = isKnownTime(before.end) && isKnownTime(after.end);
     return dotted({before.usage.isRecorded() && after.usage.isRecorded()
                        ? change("tokens ", before.usage.total(), after.usage.total(),
                                 [](std::int64_t count) { return formatCount(count); })
                        : "",
                    before.cost && after.cost ? change("cost ", *before.cost, *after.cost, formatCost) : "",
-                   change("time ", before.duration(), after.duration(), formatDuration)});
+                   areTimed ? change("time ", before.duration(), after.duration(), formatDuration) : ""});
 }
 
 } // namespace spanreel

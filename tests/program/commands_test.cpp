@@ -221,6 +221,22 @@ private slots:
             0);
         QCOMPARE(run({"diff", first, recorded("c", R"({"id": "r1", "seed": 2})")}).status, 1);
     }
+
+    void diffSaysWhatItCannotCompare()
+    {
+        const QTemporaryDir folder;
+        const QString path = folder.filePath("run");
+        for (const bool isAnswered : {true, false}) {
+            Telemetry made;
+            made.chat({say("user", "q")}, isAnswered ? Value::Array{say("assistant", "a")} : Value::Array());
+            writeFile(path.toStdString(), made.jsonLines());
+            const Result result = run({"diff", path, path});
+            CHECK_FOUND(result.err, "answers were not recorded", !isAnswered);
+            CHECK_HAS(result.out, "time ");
+        }
+        writeFile(path.toStdString(), R"([{"role": "user", "content": "q"}, {"role": "assistant", "content": "a"}])");
+        CHECK_LACKS(run({"diff", path, path}).out, "time ");
+    }
 };
 
 SUITE(CommandsTest)
