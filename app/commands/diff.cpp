@@ -32,15 +32,6 @@ std::string idToMatch(const DataSet &data, const std::string &id, const DataSet 
     return id;
 }
 
-bool lacksAnAnswer(const Story &story, std::optional<TraceIndex> onlyTrace)
-{
-    const auto saysSo = [&](const Entry &entry) {
-        const bool isCompared = !onlyTrace || (*story.tree)[entry.node].key.trace == onlyTrace;
-        return isCompared && entry.note == Note::Notice && entry.text == describeMissing(Missing::Answer);
-    };
-    return std::ranges::any_of(story.entries, saysSo);
-}
-
 /// Everything in the path, or the conversation, trace or span with this id.
 Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
 {
@@ -50,7 +41,7 @@ Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
     const auto add = [&](const ConversationSummary &conversation, std::optional<TraceIndex> onlyTrace) {
         const auto story = lens.story(*data.store, conversation);
         addStory(run, *story, onlyTrace);
-        lacksAnswers = lacksAnswers || lacksAnAnswer(*story, onlyTrace);
+        lacksAnswers = lacksAnswers || std::ranges::any_of(story->calls, &StoryCall::lacksAnswer);
     };
     const auto trace = std::ranges::find_if(data.overview->traces,
                                             [&id](const auto &one) { return toHex(one->id) == asciiLower(id); });
@@ -68,7 +59,7 @@ Run loadRun(const DataSet &data, const std::string &path, const std::string &id)
     if (run.steps.empty())
         throw Error(path + " holds no messages to compare");
     if (lacksAnswers)
-        warn(path + " has calls whose answers were not recorded, so a change in those would not show");
+        warn(path + " has calls whose answers were not recorded, so the comparison lacks them");
     return run;
 }
 

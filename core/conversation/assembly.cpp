@@ -93,6 +93,7 @@ void Assembler::addPassage(const Plan::Speaker &speaker, const Passage &passage,
     added.node = speaker.node;
     added.thread = passage.addition.thread;
     added.previous = std::exchange(m_lastCallOfThread.try_emplace(added.thread, -1).first->second, call);
+    added.lacksAnswer = !missing.empty() && passage.missing != Missing::Input;
     added.isSideCall = added.isSideCall || std::ranges::binary_search(m_sideThreads, added.thread);
     if (added.previous >= 0)
         m_story.calls[static_cast<std::size_t>(added.previous)].next = call;

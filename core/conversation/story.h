@@ -78,9 +78,10 @@ struct StoryCall {
     std::shared_ptr<const ToolDefinitions> tools{};
     Value parameters{};
     std::string finishReason{};
-    bool cut = false;        ///< some of its record was cut or dropped
-    bool damaged = false;    ///< that, or its input was not recorded
-    bool isSideCall = false; ///< the conversation goes on without its answer
+    bool cut = false;         ///< some of its record was cut or dropped
+    bool damaged = false;     ///< that, or its input was not recorded
+    bool lacksAnswer = false; ///< a notice at this call says that its answer, and maybe later ones, were not recorded
+    bool isSideCall = false;  ///< the conversation goes on without its answer
     std::shared_ptr<const SentInput> sent{};
 };
 

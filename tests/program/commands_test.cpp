@@ -234,6 +234,8 @@ private slots:
             CHECK_FOUND(result.err, "answers were not recorded", !isAnswered);
             CHECK_HAS(result.out, "time ");
         }
+        writeFile(path.toStdString(), testData("dialects/codex.jsonl"));
+        CHECK_HAS(run({"diff", path, path}).err, "answers were not recorded");
         writeFile(path.toStdString(), R"([{"role": "user", "content": "q"}, {"role": "assistant", "content": "a"}])");
         CHECK_LACKS(run({"diff", path, path}).out, "time ");
     }
