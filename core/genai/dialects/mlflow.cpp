@@ -25,6 +25,7 @@ constexpr auto mlflowRules = std::to_array<Rule>({
     {"usage", Field::Common},
     {"id", Field::Common},
     {"instructions", Field::OwnMessages},
+    {"invocation_params", Field::OwnDetail},
 });
 
 constexpr auto mlflowKinds = std::to_array<KindRule>({
